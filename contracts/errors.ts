@@ -1,0 +1,72 @@
+export const ERROR_CODES = [
+  'CONFIG_INVALID',
+  'POLICY_INVALID',
+  'HANDLER_MISSING',
+  'REQUEST_INVALID',
+  'REQUEST_TOO_LARGE',
+  'REQUEST_TOO_DEEP',
+  'KEY_CONFLICT',
+  'TOKEN_INVALID',
+  'NOT_AUTHENTICATED',
+  'TENANT_UNKNOWN',
+  'PRINCIPAL_EXISTS',
+  'PRINCIPAL_NOT_FOUND',
+  'EPISODE_NOT_FOUND',
+  'EPISODE_FAULTED',
+  'STATUS_INVALID',
+  'FILE_INVALID',
+  'KEY_INVALID',
+  'RECEIPT_INVALID',
+  'MASTER_KEY_INVALID',
+  'SCHEMA_TOO_NEW',
+  'STORE_UNAVAILABLE',
+  'TEMPORAL_UNAVAILABLE',
+  'NO_WORKER',
+  'STACK_FAILED',
+] as const;
+export type ErrorCode = (typeof ERROR_CODES)[number];
+
+/**
+ * A fault: something kept Countersign from doing what was asked. An outcome, even a denial, is never
+ * one. The message is written for a person and holds no secret.
+ */
+export class CountersignError extends Error {
+  override readonly name = 'CountersignError';
+  readonly code: ErrorCode;
+
+  constructor(code: ErrorCode, message: string, options?: ErrorOptions) {
+    super(message, options);
+    this.code = code;
+  }
+}
+
+export function isErrorCode(value: unknown): value is ErrorCode {
+  return ERROR_CODES.some((code) => code === value);
+}
+
+/**
+ * Thrown by an action or a rollback to promise that it had no effect. Any other error leaves the
+ * effect unknown.
+ */
+export class ActionRefused extends Error {
+  override readonly name = 'ActionRefused';
+}
+
+/** The message of anything that was thrown. */
+export function messageOf(thrown: unknown): string {
+  try {
+    if (thrown instanceof AggregateError && thrown.message === '') {
+      return messageOf(thrown.errors[0]);
+    }
+    return thrown instanceof Error ? String(thrown.message) : String(thrown);
+  } catch {
+    return 'a value that cannot be printed was thrown';
+  }
+}
+
+/** Marks a bug in Countersign itself. */
+export function assert(condition: unknown, invariant: string): asserts condition {
+  if (!condition) {
+    throw new Error(`Invariant broken: ${invariant}`);
+  }
+}

@@ -1,0 +1,36 @@
+/** The ordered vocabularies. Each one ascends, from the mildest to the strictest. */
+
+export const BLAST_RADII = ['none', 'tiny', 'small', 'medium', 'large'] as const;
+export type BlastRadius = (typeof BLAST_RADII)[number];
+
+/** The rungs that trouble or a `degrade` signal can reach. */
+export const DEGRADE_STEPS = [
+  'cache_bundle',
+  'small_model',
+  'rules_only',
+  'hitl',
+  'abstain',
+] as const;
+export type DegradeStep = (typeof DEGRADE_STEPS)[number];
+
+/** `bypass` sits on a ladder too, but only two signatures lead to it. */
+export const RUNGS = [...DEGRADE_STEPS, 'bypass'] as const;
+export type RungName = (typeof RUNGS)[number];
+
+export const APPROVAL_MODES = ['solo', 'team', 'enterprise'] as const;
+export type ApprovalMode = (typeof APPROVAL_MODES)[number];
+
+export const PRIORITIES = ['batch', 'standard', 'urgent', 'critical'] as const;
+export type Priority = (typeof PRIORITIES)[number];
+
+export const SEVERITIES = ['green', 'yellow', 'red'] as const;
+export type Severity = (typeof SEVERITIES)[number];
+
+/** Whether `value` is strictly above `threshold`. */
+export function isAbove<Level>(scale: readonly Level[], value: Level, threshold: Level): boolean {
+  return scale.indexOf(value) > scale.indexOf(threshold);
+}
+
+export function highest<Level>(scale: readonly Level[], first: Level, ...others: Level[]): Level {
+  return others.reduce((top, level) => (isAbove(scale, level, top) ? level : top), first);
+}

@@ -1,0 +1,46 @@
+import { z } from 'zod';
+import { CountersignError } from '../errors.js';
+import { checkRequestBounds } from '../request-bounds.js';
+import { describeIssues, identifier, jsonObject, name } from './fields.js';
+import { actionsSchema } from './plan.js';
+
+export const episodeIdSchema = z
+  .string()
+  .regex(/^ep_[0-9a-f]{32}$/, 'must be an episode id: "ep_" and 32 hex digits');
+
+const actorSchema = z.strictObject({
+  id: name,
+  type: z.enum(['human', 'automated']).optional(),
+  name: name.optional(),
+  role: name.optional(),
+  authority: name.optional(),
+});
+export type Actor = z.infer<typeof actorSchema>;
+
+const requestSchema = z.strictObject({
+  decision: identifier,
+  key: name,
+  input: jsonObject,
+  actor: actorSchema.optional(),
+  actions: actionsSchema.optional(),
+  confidence: z.number().min(0).max(1).optional(),
+  evidence: z.array(jsonObject).max(100).optional(),
+  subject: name.optional(),
+  chain: name.optional(),
+  parent: episodeIdSchema.optional(),
+  policyVersion: name.optional(),
+  review: z.boolean().optional(),
+  metadata: jsonObject.optional(),
+});
+export type EpisodeRequest = z.infer<typeof requestSchema>;
+
+/** Checks a request from outside, and returns it with nothing added or dropped. */
+export function parseRequest(value: unknown): EpisodeRequest {
+  checkRequestBounds(value);
+  const parsed = requestSchema.safeParse(value);
+  if (!parsed.success) {
+    const message = `The request is not valid: ${describeIssues(parsed.error)}`;
+    throw new CountersignError('REQUEST_INVALID', message);
+  }
+  return parsed.data;
+}

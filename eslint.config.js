@@ -1,0 +1,113 @@
+import js from '@eslint/js';
+import { defineConfig } from 'eslint/config';
+import tseslint from 'typescript-eslint';
+
+/** A folder imports only from folders that come before it here. */
+const LAYERS = [
+  'contracts',
+  'policies',
+  'receipts',
+  'store',
+  'workflows',
+  'activities',
+  'connectors',
+  'client',
+  'worker',
+  'cli',
+];
+const CONSUMERS = ['examples', 'bench', 'conformance', 'test', 'scripts', 'index.js'];
+
+const ours = (names) => `^(\\.\\./)+(${names.join('|')})(/|$)`;
+const TEMPORAL = { regex: '^@temporalio/', message: 'This folder knows nothing of Temporal.' };
+const POSTGRES = { regex: '^pg$', message: 'Every SQL statement lives in store/.' };
+const SELF = { regex: '^countersign(/|$)', message: 'Import the file, not the package.' };
+
+/** What each folder must not import, beyond the folders after it. */
+const FORBIDDEN = {
+  contracts: [TEMPORAL, POSTGRES, { regex: '^node:', message: 'contracts/ runs anywhere.' }],
+  policies: [TEMPORAL, POSTGRES],
+  receipts: [
+    TEMPORAL,
+    POSTGRES,
+    { regex: ours(['policies']), message: 'A verifier needs no policy engine.' },
+    { regex: '^node:', message: 'receipts/ runs in a browser.' },
+  ],
+  store: [TEMPORAL],
+  workflows: [
+    {
+      regex: '^(?!\\./|@temporalio/(workflow|common)$|\\.\\./contracts/(?!schemas/))',
+      allowTypeImports: true,
+      message: 'Workflow code is deterministic and small: no I/O, no zod, and types only.',
+    },
+  ],
+  activities: [POSTGRES],
+  connectors: [{ regex: ours(['store', 'workflows']), message: 'Connectors are plain handlers.' }],
+  client: [
+    POSTGRES,
+    { regex: '^@temporalio/worker', message: 'The client loads no worker code.' },
+    { regex: ours(['store', 'activities']), message: 'The client loads no database code.' },
+  ],
+  worker: [POSTGRES],
+};
+
+function importDirection(folder, position) {
+  const later = [...LAYERS.slice(position + 1), ...CONSUMERS];
+  // Only workflows/ may look ahead, and only for the types of the activities that it calls.
+  const typesOnly = folder === 'workflows' ? ['activities'] : [];
+  const direction = {
+    regex: ours(later.filter((name) => !typesOnly.includes(name))),
+    message: `${folder}/ imports only from: ${LAYERS.slice(0, position).join(', ') || 'itself'}.`,
+  };
+  const patterns = [direction, SELF, ...(FORBIDDEN[folder] ?? [])];
+  return {
+    files: [`${folder}/**/*.ts`],
+    rules: { '@typescript-eslint/no-restricted-imports': ['error', { patterns }] },
+  };
+}
+
+const CLOCK = 'The gate is pure: take the time as an argument.';
+
+export default defineConfig(
+  { ignores: ['dist/', '.countersign/'] },
+  js.configs.recommended,
+  tseslint.configs.strict,
+  {
+    rules: {
+      eqeqeq: 'error',
+      'no-nested-ternary': 'error',
+      '@typescript-eslint/no-unused-vars': ['error', { ignoreRestSiblings: true }],
+    },
+  },
+  {
+    files: ['**/*.ts'],
+    ignores: ['test/**', 'vitest.config.ts'],
+    extends: [tseslint.configs.recommendedTypeCheckedOnly],
+    languageOptions: { parserOptions: { projectService: true } },
+    rules: {
+      '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }],
+      '@typescript-eslint/switch-exhaustiveness-check': [
+        'error',
+        { considerDefaultExhaustiveForUnions: true },
+      ],
+    },
+  },
+  { files: ['scripts/*.js'], rules: { 'no-undef': 'off' } },
+  {
+    files: ['test/**'],
+    rules: {
+      '@typescript-eslint/no-explicit-any': 'off',
+      '@typescript-eslint/no-non-null-assertion': 'off',
+    },
+  },
+  ...LAYERS.map(importDirection),
+  {
+    files: ['policies/**/*.ts'],
+    rules: {
+      'no-restricted-properties': ['error', { object: 'Date', property: 'now', message: CLOCK }],
+      'no-restricted-syntax': [
+        'error',
+        { selector: 'NewExpression[callee.name="Date"][arguments.length=0]', message: CLOCK },
+      ],
+    },
+  },
+);
