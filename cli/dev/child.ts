@@ -6,12 +6,17 @@ import { identify } from './process-identity.js';
 import { writeRecord, type CrashSignal } from './process-records.js';
 import { endProcess } from './signals.js';
 
+export interface Account {
+  uid: number;
+  gid: number;
+}
+
 export interface Command {
   file: string;
   args: string[];
   env: NodeJS.ProcessEnv;
   cwd?: string;
-  account?: { uid: number; gid: number };
+  account?: Account;
   /** Ends the program at once, with everything that it started. SIGKILL unless set. */
   crashSignal?: CrashSignal;
   /** The folder in which to record the process, so that a later run can tell if it survived. */

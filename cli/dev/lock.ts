@@ -19,7 +19,11 @@ export async function lockFolder(folder: StateFolder): Promise<() => Promise<voi
   for (let attempt = 1; ; attempt++) {
     const ours = writeRecord(folder.running, { role: 'owner', ...identifySelf() });
     const unlock = (): Promise<void> => rm(ours, { force: true });
-    const rival = (await readRecords(folder.running)).find(
+    const records = await readRecords(folder.running).catch(async (error: unknown) => {
+      await unlock();
+      throw error;
+    });
+    const rival = records.find(
       ({ file, record, running }) => file !== ours && record.role === 'owner' && running,
     );
     if (!rival) {

@@ -1,12 +1,8 @@
 import { existsSync } from 'node:fs';
 import { lchown, readdir, stat } from 'node:fs/promises';
 import { join } from 'node:path';
+import type { Account } from './child.js';
 import { stackFailed } from './failure.js';
-
-export interface Account {
-  uid: number;
-  gid: number;
-}
 
 const NOBODY: Readonly<Account> = { uid: 65534, gid: 65534 };
 

@@ -4,9 +4,8 @@ import { createRequire } from 'node:module';
 import { dirname, join, relative } from 'node:path';
 import { z } from 'zod';
 import { addToCache, cacheFolder } from './cache.js';
-import { run } from './child.js';
+import { run, type Account } from './child.js';
 import { hasCode, stackFailed } from './failure.js';
-import type { Account } from './postgres-account.js';
 import { flush } from './private-file.js';
 
 /** Every user can enter /var/cache, and only root can put anything there. */

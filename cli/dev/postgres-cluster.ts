@@ -2,8 +2,8 @@ import { randomBytes } from 'node:crypto';
 import { existsSync } from 'node:fs';
 import { mkdir, rename, rm } from 'node:fs/promises';
 import { join } from 'node:path';
-import { run, type Command } from './child.js';
-import { handOver, type Account } from './postgres-account.js';
+import { run, type Account, type Command } from './child.js';
+import { handOver } from './postgres-account.js';
 import { readIfPresent, writePrivateFile } from './private-file.js';
 import type { StateFolder } from './state-folder.js';
 

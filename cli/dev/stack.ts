@@ -1,4 +1,5 @@
 import { randomBytes } from 'node:crypto';
+import { existsSync } from 'node:fs';
 import { rm } from 'node:fs/promises';
 import { publishAddresses, type StackAddresses } from './addresses.js';
 import { asStackFailure } from './failure.js';
@@ -65,6 +66,9 @@ async function takeFolder(folder: StateFolder): Promise<() => Promise<void>> {
 }
 
 async function erase(folder: StateFolder): Promise<void> {
+  if (!existsSync(folder.root)) {
+    return;
+  }
   // Another stack may have started on the folder since ours stopped.
   const unlock = await takeFolder(folder);
   try {
@@ -115,7 +119,10 @@ async function startInFolder(settings: ServerSettings): Promise<Stack> {
 
     const addresses = { ...temporal.address, database: postgres.address };
     await publishAddresses(folder, addresses);
-    const servers = { temporal: temporal.server, postgres: postgres.server };
+    const servers = {
+      ...(temporal.server && { temporal: temporal.server }),
+      ...(postgres.server && { postgres: postgres.server }),
+    };
     return {
       ...addresses,
       masterKey,
