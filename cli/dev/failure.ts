@@ -16,7 +16,16 @@ export function hasCode(thrown: unknown, ...codes: string[]): boolean {
   return thrown instanceof Error && 'code' in thrown && codes.includes(String(thrown.code));
 }
 
-const MAX_CAUSE_LENGTH = 300;
+const KEPT_START = 80;
+const KEPT_END = 220;
+
+/** Go wraps an error in a long chain of others, and the root cause comes last. */
+function shorten(line: string): string {
+  if (line.length <= KEPT_START + KEPT_END) {
+    return line;
+  }
+  return `${line.slice(0, KEPT_START)} ... ${line.slice(-KEPT_END)}`;
+}
 
 /** The line of a failed program's output that best explains the failure. */
 export function causeIn(output: string): string | undefined {
@@ -28,5 +37,5 @@ export function causeIn(output: string): string | undefined {
     lines.find((line) => /\b(fatal|panic):|^error:/i.test(line)) ??
     lines.findLast((line) => /\berror\b/i.test(line)) ??
     lines.at(-1);
-  return cause?.slice(0, MAX_CAUSE_LENGTH).replace(/\.$/, '');
+  return cause && shorten(cause).replace(/\.$/, '');
 }
