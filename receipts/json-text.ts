@@ -38,6 +38,7 @@ function findStructureFault(text: string): string | undefined {
   // The member names seen so far in each open object or array.
   const open: (Set<string> | undefined)[] = [];
   let lastString = '';
+  let containers = 0;
 
   for (let index = 0; index < text.length; index++) {
     const character = text[index];
@@ -48,6 +49,9 @@ function findStructureFault(text: string): string | undefined {
     } else if (character === '{' || character === '[') {
       if (open.push(undefined) > RECEIPT_LIMITS.nesting) {
         return `is nested deeper than ${RECEIPT_LIMITS.nesting} levels`;
+      }
+      if (++containers > RECEIPT_LIMITS.containers) {
+        return `holds more than ${RECEIPT_LIMITS.containers} objects and arrays`;
       }
     } else if (character === '}' || character === ']') {
       open.pop();

@@ -104,7 +104,7 @@ function decodePem(text: string): PublicJwk[] {
 }
 
 function decodeKeyText(text: string): unknown {
-  if (/^\s*[[{]/.test(text)) {
+  if (text.includes('{') && !/^\s*-----BEGIN /m.test(text)) {
     const maxBytes = RECEIPT_LIMITS.keyFileBytes;
     return parseJsonText(text, { subject: 'The key text', code: 'KEY_INVALID', maxBytes });
   }

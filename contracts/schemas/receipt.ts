@@ -10,6 +10,8 @@ export const RECEIPT_LIMITS = {
   keyFileBytes: KIB * KIB,
   checkpointBytes: 64 * KIB,
   nesting: 64,
+  /** Objects and arrays. Each costs far more memory than its two bytes. 100 results of 256 KiB hold fewer. */
+  containers: 10_000_000,
   /** Hashes in one proof. A tree of 2^53 leaves needs 54 at most. */
   pathLength: 64,
   /** The receipts in `proof.keys`. */
@@ -23,9 +25,14 @@ const BASE64_OF_32 = /^[A-Za-z0-9+/]{42}[AEIMQUYcgkosw048]=$/;
 const BASE64_OF_64 = /^[A-Za-z0-9+/]{85}[AQgw]==$/;
 const BASE64URL_OF_32 = /^[\w-]{42}[AEIMQUYcgkosw048]$/;
 
+/** Counts before it checks, so that a huge list costs one issue and not one for each item. */
+export function boundedList<Item>(item: z.ZodType<Item>, maxLength: number): z.ZodType<Item[]> {
+  return z.array(z.unknown()).max(maxLength).pipe(z.array(item));
+}
+
 const hash = z.string().regex(BASE64_OF_32, 'must be 32 bytes in padded base64');
 const count = z.int().min(0);
-const path = z.array(hash).max(RECEIPT_LIMITS.pathLength);
+const path = boundedList(hash, RECEIPT_LIMITS.pathLength);
 
 /** The name of a log. A checkpoint's signature line could not carry a space or a plus sign. */
 export const originSchema = name.regex(/^[^\s+\p{Cc}\p{Cs}]+$/u, 'must hold no space and no "+"');
@@ -77,7 +84,7 @@ export const receiptSchema = z.strictObject({
   ...entryShape,
   proof: z.strictObject({
     ...proofShape,
-    keys: z.array(supportingReceiptSchema).max(RECEIPT_LIMITS.supportingReceipts).optional(),
+    keys: boundedList(supportingReceiptSchema, RECEIPT_LIMITS.supportingReceipts).optional(),
   }),
 });
 export type Receipt = z.infer<typeof receiptSchema>;

@@ -1,0 +1,82 @@
+import { z } from 'zod';
+import { CountersignError } from '../../contracts/errors.js';
+import type { Header, Receipt } from '../../contracts/schemas/receipt.js';
+import type { Vote } from '../../contracts/vote.js';
+import type { Evidence } from './evidence.js';
+import type { Trust } from './trust.js';
+
+export const rolesSchema = z.custom<string[]>(
+  (roles) => Array.isArray(roles) && roles.every((role) => typeof role === 'string'),
+  'must be a list of role names',
+);
+
+const principalSchema = z.object({
+  id: z.string(),
+  publicKey: z.string(),
+  roles: rolesSchema,
+});
+
+/** What the log says about someone who may vote. */
+export interface PrincipalRecord extends z.infer<typeof principalSchema> {
+  event: 'created' | 'revoked';
+  header: Header;
+}
+
+function readRecord(entry: Receipt, evidence: Evidence, trust: Trust): PrincipalRecord[] {
+  const { header, body } = entry;
+  const refuse = (message: string): Error => new CountersignError('RECEIPT_INVALID', message);
+
+  const damage = evidence.damage.get(entry);
+  if (damage !== undefined) {
+    throw refuse(damage);
+  }
+  // An entry may be older than the key that the auditor pinned. A trusted checkpoint then vouches for it.
+  const doubt = trust.doubtEntrySigner(entry);
+  if (doubt !== undefined && trust.doubtCheckpointSigner(entry) !== undefined) {
+    throw refuse(`The principal entry ${header.index} is not trusted. ${doubt}`);
+  }
+  const { event } = body;
+  if ((event !== 'created' && event !== 'revoked') || body.principal === undefined) {
+    return [];
+  }
+  const principal = principalSchema.safeParse(body.principal);
+  if (!principal.success) {
+    throw refuse(`The principal entry ${header.index} is malformed.`);
+  }
+  return [{ ...principal.data, event, header }];
+}
+
+/** The principal entries in `proof.keys`. Throws if one does not verify. */
+export function readPrincipals(evidence: Evidence, trust: Trust): PrincipalRecord[] {
+  return evidence.supporting
+    .filter(({ header }) => header.kind === 'principal')
+    .flatMap((entry) => readRecord(entry, evidence, trust));
+}
+
+/** How a vote contradicts its voter's records, completing a sentence about the vote. */
+export function findVoterFault(
+  vote: Pick<Vote, 'voter' | 'signedBy' | 'publicKey' | 'at'>,
+  records: PrincipalRecord[],
+  sealedIndex: number,
+): string | undefined {
+  // Where the server signed for someone, the key is the server's and not theirs.
+  const held = records.filter(
+    ({ publicKey }) => vote.signedBy !== 'voter' || publicKey === vote.publicKey,
+  );
+  if (held.length === 0) {
+    return 'is signed with a key that the log does not give that voter';
+  }
+  if (!held.some(({ roles }) => vote.voter.roles.every((role) => roles.includes(role)))) {
+    return 'claims a role that the log does not give that voter';
+  }
+  if (held.every(({ event, header }) => event === 'created' && header.index > sealedIndex)) {
+    return 'is older than its voter';
+  }
+  const wasRevoked = held.some(
+    ({ event, header }) =>
+      event === 'revoked' &&
+      header.index < sealedIndex &&
+      Date.parse(header.sealedAt) < Date.parse(vote.at),
+  );
+  return wasRevoked ? 'was cast after its voter was revoked' : undefined;
+}

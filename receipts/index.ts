@@ -1,0 +1,15 @@
+/** `countersign/verify`: needs no network, database or Temporal, and runs in a browser. */
+export { CountersignError, type ErrorCode } from '../contracts/errors.js';
+export type { Header, Receipt } from '../contracts/schemas/receipt.js';
+export type { CheckStatus } from './checks/finding.js';
+export type { ExpectedRuntime } from './checks/runtime.js';
+export { withhold } from './fields.js';
+export { parseKeys, type KeySource, type PublicJwk } from './keys.js';
+export { parseReceipt } from './parse.js';
+export {
+  verifyReceipt,
+  type Check,
+  type CheckName,
+  type Verification,
+  type VerifyOptions,
+} from './verify.js';

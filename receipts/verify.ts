@@ -1,0 +1,119 @@
+import { messageOf } from '../contracts/errors.js';
+import type { Receipt } from '../contracts/schemas/receipt.js';
+import { checkChain } from './checks/chain.js';
+import { checkConsistency } from './checks/consistency.js';
+import { isCovered } from './checks/coverage.js';
+import { gatherEvidence, type Evidence } from './checks/evidence.js';
+import { checkFields } from './checks/fields.js';
+import { attempt, fail, notChecked, type Finding } from './checks/finding.js';
+import { checkInclusion } from './checks/inclusion.js';
+import { checkKeyTrust } from './checks/key-trust.js';
+import { checkRuntime, type ExpectedRuntime } from './checks/runtime.js';
+import { checkSignature } from './checks/signature.js';
+import { Trust } from './checks/trust.js';
+import { checkVotes } from './checks/votes.js';
+import { readKeys, type KeySource } from './keys.js';
+import { readReceipt } from './parse.js';
+import { portable, type Primitives } from './primitives.js';
+
+const REQUIRED_CHECKS = ['fields', 'signature', 'key_trust', 'inclusion'] as const;
+const CHECK_NAMES = [...REQUIRED_CHECKS, 'chain', 'votes', 'runtime', 'consistency'] as const;
+export type CheckName = (typeof CHECK_NAMES)[number];
+
+export interface Check extends Finding {
+  name: CheckName;
+}
+
+export interface VerifyOptions {
+  /** The keys to trust. A key inside the receipt is trusted only through one of these. */
+  keys: KeySource;
+  /** The text of a checkpoint that was saved earlier, out of the operator's reach. */
+  checkpoint?: string;
+  runtime?: ExpectedRuntime;
+  /** The receipt before this one in its chain. */
+  previous?: unknown;
+}
+
+export interface Verification {
+  /** The first four checks pass, and none fails. */
+  valid: boolean;
+  checks: Check[];
+  /** The names of the fields that show only a digest. */
+  withheld: string[];
+  /** What even a valid receipt leaves unproven. */
+  notes: string[];
+}
+
+function runChecks(evidence: Evidence, options: VerifyOptions): Check[] {
+  const { primitives, receipt, keyring } = evidence;
+  const trust = new Trust(evidence);
+  const checks: Record<CheckName, () => Finding> = {
+    fields: () => checkFields(primitives, receipt),
+    signature: () => checkSignature(primitives, receipt, keyring),
+    key_trust: () => checkKeyTrust(evidence, trust),
+    inclusion: () => checkInclusion(primitives, receipt, keyring),
+    chain: () => checkChain(evidence, options.previous),
+    votes: () => checkVotes(evidence, trust),
+    runtime: () => checkRuntime(receipt, options.runtime),
+    consistency: () => checkConsistency(evidence, trust),
+  };
+  return CHECK_NAMES.map((name) => ({ name, ...attempt(checks[name]) }));
+}
+
+function isValid(checks: Check[]): boolean {
+  return checks.every(({ name, status }) =>
+    REQUIRED_CHECKS.some((required) => required === name) ? status === 'pass' : status !== 'fail',
+  );
+}
+
+function notesOn(evidence: Evidence): string[] {
+  if (evidence.saved === undefined) {
+    return [
+      'Completeness is unproven: without a saved checkpoint, a rewritten log would not show.',
+    ];
+  }
+  return isCovered(evidence, evidence.receipt)
+    ? []
+    : ['The saved checkpoint does not cover this entry.'];
+}
+
+/** The report on something that could not be read as a receipt at all. */
+export function reportUnreadable(cause: string, options: VerifyOptions): Verification {
+  const asked: Partial<Record<CheckName, unknown>> = {
+    chain: options.previous,
+    runtime: options.runtime,
+    consistency: options.checkpoint,
+  };
+  const checks = CHECK_NAMES.map((name) => {
+    const finding = asked[name] === undefined ? notChecked : fail;
+    return { name, ...(name === 'fields' ? fail(cause) : finding('The receipt cannot be read.')) };
+  });
+  return { valid: false, checks, withheld: [], notes: [] };
+}
+
+/** `verifyReceipt`, on the primitives of the caller's choice. */
+export function verifyReceiptWith(
+  primitives: Primitives,
+  value: unknown,
+  options: VerifyOptions,
+): Verification {
+  const supplied = readKeys(primitives, options.keys);
+  let receipt: Receipt;
+  try {
+    receipt = readReceipt(value);
+  } catch (thrown) {
+    return reportUnreadable(messageOf(thrown), options);
+  }
+  const evidence = gatherEvidence({ primitives, receipt, supplied, saved: options.checkpoint });
+  const checks = runChecks(evidence, options);
+  const withheld = Object.keys(receipt.withheld).sort();
+  return { valid: isValid(checks), checks, withheld, notes: notesOn(evidence) };
+}
+
+/**
+ * Verifies a receipt offline. Whatever is wrong with the receipt is reported, never thrown.
+ * Only keys that cannot be read throw, with `KEY_INVALID`.
+ */
+export function verifyReceipt(receipt: unknown, options: VerifyOptions): Verification {
+  return verifyReceiptWith(portable, receipt, options);
+}
