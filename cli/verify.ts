@@ -1,0 +1,82 @@
+import { CountersignError, messageOf } from '../contracts/errors.js';
+import { isPlainObject } from '../contracts/json.js';
+import { RECEIPT_LIMITS } from '../contracts/schemas/receipt.js';
+import { quote } from '../receipts/json-text.js';
+import { parseKeys, type PublicJwk } from '../receipts/keys.js';
+import { native } from '../receipts/native.js';
+import { parseReceiptJson } from '../receipts/parse.js';
+import {
+  reportUnreadable,
+  verifyReceiptWith,
+  type Verification,
+  type VerifyOptions,
+} from '../receipts/verify.js';
+import { EXIT } from './exit-codes.js';
+import { printable } from './printable.js';
+import { readTextFile } from './read-file.js';
+
+export interface VerifyFlags {
+  key: string;
+  checkpoint?: string;
+  json?: boolean;
+}
+
+const MAX_NAMES_SHOWN = 50;
+
+async function readKeyFile(file: string): Promise<PublicJwk[]> {
+  const text = (await readTextFile(file, RECEIPT_LIMITS.keyFileBytes))();
+  try {
+    return parseKeys(text);
+  } catch (cause) {
+    throw new CountersignError('KEY_INVALID', `${file}: ${messageOf(cause)}`, { cause });
+  }
+}
+
+async function readCheckpointFile(file: string | undefined): Promise<string | undefined> {
+  return file === undefined
+    ? undefined
+    : (await readTextFile(file, RECEIPT_LIMITS.checkpointBytes))();
+}
+
+function verifyDocument(readText: () => string, options: VerifyOptions): Verification {
+  let document: unknown;
+  try {
+    document = parseReceiptJson(readText());
+  } catch (thrown) {
+    return reportUnreadable(messageOf(thrown), options);
+  }
+  // With a header of its own the file poses as a receipt, and must not pass on one tucked inside it.
+  if (!isPlainObject(document) || !('receipt' in document) || 'header' in document) {
+    return verifyReceiptWith(native, document, options);
+  }
+  const verification = verifyReceiptWith(native, document.receipt, options);
+  const note = 'Only the "receipt" member was verified. Nothing else in the file is signed.';
+  return { ...verification, notes: [...verification.notes, note] };
+}
+
+function describe({ valid, checks, withheld, notes }: Verification): string[] {
+  const table = checks.map(
+    ({ name, status, detail }) => `${name.padEnd(13)}${status.padEnd(13)}${detail}`,
+  );
+  const names = withheld.slice(0, MAX_NAMES_SHOWN).map(quote).join(', ');
+  const more = withheld.length > MAX_NAMES_SHOWN ? ', and more' : '';
+  return [
+    ...table,
+    '',
+    ...(withheld.length > 0 ? [`Withheld: ${names}${more}.`] : []),
+    ...notes,
+    valid ? 'The receipt is valid.' : 'The receipt is NOT valid.',
+  ];
+}
+
+/** Prints the report, and returns the exit code. */
+export async function verifyCommand(file: string, flags: VerifyFlags): Promise<number> {
+  const keys = await readKeyFile(flags.key);
+  const checkpoint = await readCheckpointFile(flags.checkpoint);
+  const readText = await readTextFile(file, RECEIPT_LIMITS.receiptBytes);
+
+  const verification = verifyDocument(readText, { keys, checkpoint });
+  const lines = flags.json ? [JSON.stringify(verification)] : describe(verification);
+  console.log(lines.map(printable).join('\n'));
+  return verification.valid ? EXIT.yes : EXIT.no;
+}
