@@ -1,0 +1,14 @@
+/** Something wrong with a policy file, told to its author. */
+export interface PolicyProblem {
+  file: string;
+  line: number;
+  column?: number;
+  cause: string;
+  fix: string;
+  /** Present whenever the decision's name could be read. */
+  decision?: string;
+}
+
+export function formatProblem({ file, line, cause, fix }: PolicyProblem): string {
+  return `${file}:${line}: ${cause}. ${fix}`.replace(/[\p{Cc}\u2028\u2029]+/gu, ' ');
+}
