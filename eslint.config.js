@@ -15,12 +15,20 @@ const LAYERS = [
   'worker',
   'cli',
 ];
-const CONSUMERS = ['examples', 'bench', 'conformance', 'test', 'scripts', 'index.js'];
+const CONSUMERS = ['examples', 'bench', 'chaos', 'conformance', 'test', 'scripts', 'index.js'];
 
 const ours = (names) => `^(\\.\\./)+(${names.join('|')})(/|$)`;
 const TEMPORAL = { regex: '^@temporalio/', message: 'This folder knows nothing of Temporal.' };
 const POSTGRES = { regex: '^pg$', message: 'Every SQL statement lives in store/.' };
 const SELF = { regex: '^countersign(/|$)', message: 'Import the file, not the package.' };
+
+const WORKFLOW_SAFE = [
+  '\\./',
+  '@temporalio/(workflow|common)$',
+  '@noble/hashes/',
+  '\\.\\./contracts/(?!schemas/)',
+  '\\.\\./receipts/requests\\.js$',
+];
 
 /** What each folder must not import, beyond the folders after it. */
 const FORBIDDEN = {
@@ -35,7 +43,7 @@ const FORBIDDEN = {
   store: [TEMPORAL],
   workflows: [
     {
-      regex: '^(?!\\./|@temporalio/(workflow|common)$|\\.\\./contracts/(?!schemas/))',
+      regex: `^(?!${WORKFLOW_SAFE.join('|')})`,
       allowTypeImports: true,
       message: 'Workflow code is deterministic and small: no I/O, no zod, and types only.',
     },

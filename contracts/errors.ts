@@ -14,6 +14,7 @@ export const ERROR_CODES = [
   'EPISODE_NOT_FOUND',
   'EPISODE_FAULTED',
   'STATUS_INVALID',
+  'VOTE_UNANSWERED',
   'FILE_INVALID',
   'KEY_INVALID',
   'RECEIPT_INVALID',
@@ -38,6 +39,11 @@ export class CountersignError extends Error {
     super(message, options);
     this.code = code;
   }
+}
+
+export function keyConflict(episode: string): CountersignError {
+  const message = `The key was first used for another request, in episode ${episode}. Use a new key.`;
+  return new CountersignError('KEY_CONFLICT', message);
 }
 
 export function isErrorCode(value: unknown): value is ErrorCode {

@@ -8,8 +8,15 @@ import type { PolicyProblem } from './problem.js';
 import { checkEnvelopeSource, checkPolicySource } from './source/check.js';
 import { parseSource, unreadableSource, type Source } from './source/source.js';
 
+export interface PolicyFile {
+  file: string;
+  policy: Policy;
+  /** Where a top-level field stands, for problems that show only against handlers or the store. */
+  lineOf: (field: string) => number;
+}
+
 export interface LoadedPolicies {
-  policies: { file: string; policy: Policy }[];
+  policies: PolicyFile[];
   problems: PolicyProblem[];
 }
 
@@ -151,7 +158,9 @@ export async function loadPolicyFiles(paths: string[]): Promise<LoadedPolicies> 
       ...all.map((problem) => (name ? { ...problem, decision: name } : problem)),
     );
     if (policy && all.length === 0) {
-      loaded.policies.push({ file, policy });
+      const lineOf = (field: string): number =>
+        source.locate({ path: [field], cause: '', fix: '' }).line;
+      loaded.policies.push({ file, policy, lineOf });
     }
   }
   return loaded;

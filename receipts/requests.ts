@@ -4,9 +4,11 @@ import { fromBase64, toBase64, toHex, utf8 } from './bytes.js';
 import { canonicalJson } from './canonical.js';
 import type { Primitives, Signer } from './primitives.js';
 
+type Hasher = Pick<Primitives, 'sha256'>;
+
 /** The id of an episode, and of its workflow. The same key always leads to the same one. */
 export function episodeIdOf(
-  primitives: Primitives,
+  primitives: Hasher,
   tenant: string,
   { decision, key }: Pick<EpisodeRequest, 'decision' | 'key'>,
 ): string {
@@ -14,7 +16,7 @@ export function episodeIdOf(
   return `ep_${toHex(hash.subarray(0, 16))}`;
 }
 
-export function requestHashOf(primitives: Primitives, request: EpisodeRequest): string {
+export function requestHashOf(primitives: Hasher, request: EpisodeRequest): string {
   return toBase64(primitives.sha256(utf8(canonicalJson(request))));
 }
 

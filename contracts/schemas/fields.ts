@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { CountersignError, type ErrorCode } from '../errors.js';
 import { isPlainObject, type JsonObject } from '../json.js';
 import { LIMITS } from '../limits.js';
 
@@ -26,4 +27,18 @@ export function describeIssues(error: z.ZodError): string {
     .join('; ')
     .slice(0, LIMITS.textLength)
     .toWellFormed();
+}
+
+/** `what` begins the error's sentence, such as "The request". */
+export function parseOrRefuse<Value>(
+  schema: z.ZodType<Value>,
+  value: unknown,
+  what: string,
+  code: ErrorCode = 'REQUEST_INVALID',
+): Value {
+  const parsed = schema.safeParse(value);
+  if (!parsed.success) {
+    throw new CountersignError(code, `${what} is not valid: ${describeIssues(parsed.error)}`);
+  }
+  return parsed.data;
 }

@@ -1,7 +1,6 @@
 import { z } from 'zod';
-import { CountersignError } from '../errors.js';
 import { checkRequestBounds } from '../request-bounds.js';
-import { describeIssues, identifier, jsonObject, name } from './fields.js';
+import { identifier, jsonObject, name, parseOrRefuse } from './fields.js';
 import { actionsSchema } from './plan.js';
 
 export const episodeIdSchema = z
@@ -37,10 +36,5 @@ export type EpisodeRequest = z.infer<typeof requestSchema>;
 /** Checks a request from outside, and returns it with nothing added or dropped. */
 export function parseRequest(value: unknown): EpisodeRequest {
   checkRequestBounds(value);
-  const parsed = requestSchema.safeParse(value);
-  if (!parsed.success) {
-    const message = `The request is not valid: ${describeIssues(parsed.error)}`;
-    throw new CountersignError('REQUEST_INVALID', message);
-  }
-  return parsed.data;
+  return parseOrRefuse(requestSchema, value, 'The request');
 }

@@ -1,0 +1,75 @@
+import type { ApprovalTerms, Verdict } from './gate.js';
+import type { Reason } from './reasons.js';
+import type { Plan } from './schemas/plan.js';
+import type { Receipt } from './schemas/receipt.js';
+import type { VoteAct, VoteSubject } from './vote.js';
+
+/** How an episode ends when it never claimed an effect. */
+export const QUIET_OUTCOMES = [
+  'denied',
+  'incomplete',
+  'abstained',
+  'expired',
+  'cancelled',
+] as const;
+export type QuietOutcome = (typeof QUIET_OUTCOMES)[number];
+
+export type Outcome =
+  QuietOutcome | 'verified' | 'executed' | 'allowed' | 'failed' | 'rolled_back' | 'unresolved';
+
+export interface EpisodeRef {
+  tenant: string;
+  id: string;
+}
+
+/** What a handler threw. It is kept apart from the reasons because it may hold anything. */
+export interface HandlerError {
+  stage: 'context' | 'plan' | 'act' | 'lookup' | 'verify' | 'rollback';
+  /** The feature, planner, action type or verifier. */
+  subject: string;
+  message: string;
+}
+
+export interface EpisodeResult {
+  id: string;
+  state: 'sealed';
+  outcome: Outcome;
+  /** `null` when the episode ended before the gate. */
+  verdict: Verdict | null;
+  /** The deciding ones come first. */
+  reasons: Reason[];
+  errors: HandlerError[];
+  /** With the outcome `allowed`: until when the caller may act. */
+  expiresAt?: string;
+  receipt: Receipt;
+  /** SHA-256 of the request's canonical JSON. Absent when the episode was fetched by its id alone. */
+  requestHash?: string;
+}
+
+/** The question that an episode has put to people. */
+export interface ApprovalRequest extends VoteSubject {
+  /** What a vote signs. */
+  digest: string;
+  /** `null` when a stage failed, and approving means trying it again. */
+  plan: Plan | null;
+  /** With `plan` it gives `fieldDigest`, so a voter can check what the digest covers. */
+  salt: string;
+  reasons: Reason[];
+  terms: ApprovalTerms;
+  /** The roles that may vote now. */
+  asked: string[];
+  /** The votes that count now. */
+  votes: { voter: string; act: VoteAct }[];
+  openedAt: string;
+  /** When the next role is asked, if there is one. */
+  escalatesAt?: string;
+  expiresAt: string;
+}
+
+export type Phase =
+  'admit' | 'context' | 'plan' | 'gate' | 'act' | 'lookup' | 'verify' | 'rollback' | 'seal';
+
+export type EpisodeStatus =
+  | { id: string; state: 'running'; phase: Phase; requestHash?: string }
+  | { id: string; state: 'waiting'; approval: ApprovalRequest; requestHash?: string }
+  | EpisodeResult;
