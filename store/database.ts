@@ -1,0 +1,115 @@
+import pg from 'pg';
+import { CountersignError, messageOf } from '../contracts/errors.js';
+
+const CONNECT_TIMEOUT_MS = 5000;
+const QUERY_TIMEOUT_MS = 20_000;
+/** A process that pauses inside a transaction gives up its locks after this long. */
+const IDLE_TRANSACTION_TIMEOUT_MS = 10_000;
+
+/** SQLSTATEs that are about the server or the connection, and not about the statement. */
+const UNAVAILABLE = /^(08|28|3D|53|57|58|25006|25P03)/;
+
+/** The pool, or one transaction. */
+export interface Session {
+  /** Runs one statement, prepared once for each connection. */
+  query<Row extends object>(sql: string, values: unknown[]): Promise<Row[]>;
+}
+
+export interface Transaction extends Session {
+  /** Runs several statements that take no values. */
+  script(sql: string): Promise<void>;
+}
+
+function placeOf(url: string): string {
+  const parsed = URL.canParse(url) ? new URL(url) : undefined;
+  if (parsed === undefined || !/^postgres(ql)?:$/.test(parsed.protocol)) {
+    const message = 'DATABASE_URL must look like postgres://user:password@host:5432/database.';
+    throw new CountersignError('CONFIG_INVALID', message);
+  }
+  return `${parsed.host}${parsed.pathname}`;
+}
+
+function parserFor(type: number): (text: string) => unknown {
+  // Sizes and indexes stay far below 2^53.
+  const INT8 = 20;
+  return type === INT8 ? Number : (pg.types.getTypeParser(type) as (text: string) => unknown);
+}
+
+export class Database implements Session {
+  readonly #pool: pg.Pool;
+  readonly #place: string;
+  readonly #statementNames = new Map<string, string>();
+
+  constructor(url: string, maxConnections = 10) {
+    this.#place = placeOf(url);
+    this.#pool = new pg.Pool({
+      connectionString: url,
+      application_name: 'countersign',
+      max: maxConnections,
+      idleTimeoutMillis: 60_000,
+      connectionTimeoutMillis: CONNECT_TIMEOUT_MS,
+      query_timeout: QUERY_TIMEOUT_MS,
+      keepAlive: true,
+      types: { getTypeParser: parserFor },
+    });
+    // A lost connection fails its next statement. Unheard, it would also end the process.
+    this.#pool.on('error', () => undefined);
+    this.#pool.on('connect', (client) => client.on('error', () => undefined));
+  }
+
+  query<Row extends object>(sql: string, values: unknown[]): Promise<Row[]> {
+    return this.#run(this.#pool, sql, values);
+  }
+
+  async transaction<Result>(work: (transaction: Transaction) => Promise<Result>): Promise<Result> {
+    const client = await this.#guard(this.#pool.connect());
+    const transaction: Transaction = {
+      query: (sql, values) => this.#run(client, sql, values),
+      script: async (sql) => void (await this.#guard(client.query(sql))),
+    };
+    try {
+      await transaction.script(
+        `BEGIN; SET LOCAL idle_in_transaction_session_timeout = ${IDLE_TRANSACTION_TIMEOUT_MS}`,
+      );
+      const result = await work(transaction);
+      await transaction.script('COMMIT');
+      client.release();
+      return result;
+    } catch (error) {
+      // Closing the connection rolls back, and works when the server no longer answers.
+      client.release(true);
+      throw error;
+    }
+  }
+
+  close(): Promise<void> {
+    return this.#pool.end();
+  }
+
+  async #run<Row extends object>(
+    target: pg.Pool | pg.PoolClient,
+    text: string,
+    values: unknown[],
+  ): Promise<Row[]> {
+    const name = this.#statementNames.get(text) ?? `countersign_${this.#statementNames.size}`;
+    this.#statementNames.set(text, name);
+    return (await this.#guard(target.query<Row>({ name, text, values }))).rows;
+  }
+
+  async #guard<Result>(call: Promise<Result>): Promise<Result> {
+    try {
+      return await call;
+    } catch (cause) {
+      if (cause instanceof pg.DatabaseError && !UNAVAILABLE.test(cause.code ?? '')) {
+        throw cause;
+      }
+      const message = `Postgres at ${this.#place} is not available: ${messageOf(cause)}. Check that it runs, and DATABASE_URL.`;
+      throw new CountersignError('STORE_UNAVAILABLE', message, { cause });
+    }
+  }
+}
+
+/** A value for a `json` parameter. The driver would turn an array into a Postgres array. */
+export function asJson(value: unknown): string | null {
+  return value === undefined ? null : JSON.stringify(value);
+}

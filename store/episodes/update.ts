@@ -1,0 +1,113 @@
+import type { Claim, Verification } from '../../contracts/claim.js';
+import type { Journal } from '../../contracts/journal.js';
+import type { Round } from '../../contracts/round.js';
+import { asJson } from '../database.js';
+import { enqueueSql, type QueueTicket } from '../queue.js';
+import type { Tenant } from '../tenant.js';
+import type { Halt, OpenEpisode } from './load.js';
+
+/** What one write changes. Whatever is left out stays as it is. */
+export interface Change {
+  journal?: Journal;
+  halt?: Halt;
+  verification?: Verification;
+  policyHash?: string;
+  clockStartedAt?: number;
+  claims?: Claim[];
+  round?: Round;
+  /** Goes with `round`: the episode's place in the queue while the round is open. */
+  ticket?: QueueTicket;
+  /** The write grants authority, so it must not outlive a freeze or a revocation that it missed. */
+  grantsAuthority?: boolean;
+}
+
+const AUTHORITY_HOLDS = `AND EXISTS (
+  SELECT FROM countersign.tenants WHERE name = $1 AND authority_revision = $10 FOR SHARE)`;
+
+const WRITE_CLAIMS = `, claims AS (
+  INSERT INTO countersign.claims (tenant, episode_id, position, direction, state, claim)
+  SELECT $1, $2, (claim ->> 'position')::integer, claim ->> 'direction', claim ->> 'state', claim
+  FROM episode, json_array_elements($9) AS claim
+  ON CONFLICT (tenant, episode_id, position, direction)
+  DO UPDATE SET state = excluded.state, claim = excluded.claim)`;
+
+const WRITE_ROUND = `, round AS (
+  INSERT INTO countersign.rounds (tenant, episode_id, number, round)
+  SELECT $1, $2, ($10::json ->> 'number')::integer, $10 FROM episode
+  ON CONFLICT (tenant, episode_id, number) DO UPDATE SET round = excluded.round
+), entered AS (
+  ${enqueueSql('episode, json_array_elements($11) AS ticket')}
+), left_queue AS (
+  DELETE FROM countersign.queue
+  WHERE tenant = $1 AND episode_id IN (SELECT id FROM episode) AND json_array_length($11) = 0)`;
+
+function updateSql(condition: string, writes: string): string {
+  return `
+    WITH episode AS (
+      UPDATE countersign.episodes SET
+        revision = revision + 1,
+        journal = coalesce($4, journal),
+        halt = coalesce($5, halt),
+        verification = coalesce($6, verification),
+        policy_hash = coalesce($7, policy_hash),
+        clock_started_at = coalesce($8, clock_started_at)
+      WHERE tenant = $1 AND id = $2 AND revision = $3 AND outcome IS NULL ${condition}
+      RETURNING id
+    ) ${WRITE_CLAIMS} ${writes}
+    SELECT id FROM episode`;
+}
+
+const UPDATE = updateSql('', '');
+const UPDATE_WITH_AUTHORITY = updateSql(AUTHORITY_HOLDS, '');
+const UPDATE_WITH_ROUND = updateSql('', WRITE_ROUND);
+
+function statementFor(episode: OpenEpisode, change: Change): [sql: string, values: unknown[]] {
+  if (change.round) {
+    const tickets = change.ticket ? [change.ticket] : [];
+    return [UPDATE_WITH_ROUND, [asJson(change.round), asJson(tickets)]];
+  }
+  return change.grantsAuthority
+    ? [UPDATE_WITH_AUTHORITY, [episode.authorityRevision]]
+    : [UPDATE, []];
+}
+
+function applied(episode: OpenEpisode, change: Change): OpenEpisode {
+  const { claims = [], round, ticket, grantsAuthority, ...columns } = change;
+  const kept = episode.claims.filter(
+    (old) =>
+      !claims.some((claim) => claim.position === old.position && claim.direction === old.direction),
+  );
+  return {
+    ...episode,
+    ...Object.fromEntries(Object.entries(columns).filter(([, value]) => value !== undefined)),
+    revision: episode.revision + 1,
+    claims: [...kept, ...claims],
+    rounds: round ? [...episode.rounds.slice(0, round.number - 1), round] : episode.rounds,
+  };
+}
+
+/**
+ * Commits a change in one statement, under the lock on the episode's row, and only if nobody has
+ * written or sealed the episode since it was read. No lock is ever held between statements, so a
+ * paused worker blocks nobody. Gives the episode as it now stands, or nothing if it had changed.
+ */
+export async function updateEpisode(
+  tenant: Tenant,
+  episode: OpenEpisode,
+  change: Change,
+): Promise<OpenEpisode | undefined> {
+  const [sql, values] = statementFor(episode, change);
+  const rows = await tenant.database.query(sql, [
+    tenant.name,
+    episode.id,
+    episode.revision,
+    asJson(change.journal),
+    asJson(change.halt),
+    asJson(change.verification),
+    change.policyHash,
+    change.clockStartedAt === undefined ? null : new Date(change.clockStartedAt),
+    asJson(change.claims ?? []),
+    ...values,
+  ]);
+  return rows.length > 0 ? applied(episode, change) : undefined;
+}

@@ -1,0 +1,210 @@
+CREATE TABLE countersign.tenants (
+  name text PRIMARY KEY,
+  -- The first line of this tenant's checkpoints.
+  origin text NOT NULL UNIQUE,
+  -- Keys the hashes of callers' text. Wrapped by the master key.
+  wrapped_secret bytea NOT NULL,
+  -- Rises with each freeze, degrade and revocation. A claim commits only under the value it read.
+  authority_revision bigint NOT NULL DEFAULT 0
+);
+
+CREATE TABLE countersign.signing_keys (
+  tenant text NOT NULL REFERENCES countersign.tenants,
+  key_id text NOT NULL,
+  public_key text NOT NULL,
+  wrapped_seed bytea NOT NULL,
+  state text NOT NULL,
+  created_at timestamptz NOT NULL DEFAULT now(),
+  PRIMARY KEY (tenant, key_id)
+);
+
+CREATE TABLE countersign.principals (
+  tenant text NOT NULL REFERENCES countersign.tenants,
+  id text NOT NULL,
+  public_key text NOT NULL,
+  roles text[] NOT NULL,
+  revoked_at timestamptz,
+  PRIMARY KEY (tenant, id),
+  UNIQUE (tenant, public_key)
+);
+
+-- The log ------------------------------------------------------------------------------------------
+
+CREATE TABLE countersign.log_heads (
+  tenant text PRIMARY KEY REFERENCES countersign.tenants,
+  size bigint NOT NULL DEFAULT 0,
+  -- The roots of the tree's complete subtrees, left to right: all that an append needs.
+  frontier bytea NOT NULL DEFAULT '',
+  sealed_at timestamptz,
+  key_id text NOT NULL,
+  checkpoint text
+);
+
+CREATE TABLE countersign.entries (
+  tenant text NOT NULL,
+  index bigint NOT NULL,
+  id text NOT NULL,
+  kind text NOT NULL,
+  chain text NOT NULL,
+  sealed_at timestamptz NOT NULL,
+  -- The exact bytes that were hashed.
+  leaf text NOT NULL,
+  PRIMARY KEY (tenant, index),
+  UNIQUE (tenant, id)
+);
+CREATE INDEX entries_by_chain ON countersign.entries (tenant, chain, index);
+
+-- Apart from the entries, so that a value can be erased together with its salt.
+CREATE TABLE countersign.entry_fields (
+  tenant text NOT NULL,
+  index bigint NOT NULL,
+  -- Canonical JSON of {name: [salt, value]}: each member is the exact bytes that were hashed.
+  fields text NOT NULL,
+  -- {name: digest} of the fields that are gone.
+  withheld json NOT NULL DEFAULT '{}',
+  PRIMARY KEY (tenant, index)
+);
+
+CREATE TABLE countersign.tree_nodes (
+  tenant text NOT NULL,
+  level smallint NOT NULL,
+  position bigint NOT NULL,
+  hash bytea NOT NULL,
+  PRIMARY KEY (tenant, level, position)
+);
+
+CREATE FUNCTION countersign.refuse_change() RETURNS trigger LANGUAGE plpgsql AS $$
+BEGIN
+  RAISE EXCEPTION '% is append-only: % is refused', TG_TABLE_NAME, TG_OP;
+END
+$$;
+
+CREATE TRIGGER append_only BEFORE UPDATE OR DELETE OR TRUNCATE ON countersign.entries
+  FOR EACH STATEMENT EXECUTE FUNCTION countersign.refuse_change();
+CREATE TRIGGER append_only BEFORE UPDATE OR DELETE OR TRUNCATE ON countersign.tree_nodes
+  FOR EACH STATEMENT EXECUTE FUNCTION countersign.refuse_change();
+
+-- Policies -----------------------------------------------------------------------------------------
+
+CREATE TABLE countersign.policies (
+  tenant text NOT NULL REFERENCES countersign.tenants,
+  decision text NOT NULL,
+  version text NOT NULL,
+  hash text NOT NULL,
+  -- The exact bytes that were hashed.
+  document text NOT NULL,
+  PRIMARY KEY (tenant, decision, version)
+);
+CREATE INDEX policies_by_hash ON countersign.policies (tenant, hash);
+
+CREATE TABLE countersign.active_policies (
+  tenant text NOT NULL,
+  decision text NOT NULL,
+  hash text NOT NULL,
+  -- The name of the file that it came from, by which a file too broken to read is recognised.
+  file_name text NOT NULL,
+  PRIMARY KEY (tenant, decision)
+);
+
+-- Episodes -----------------------------------------------------------------------------------------
+
+-- A row is also the episode's idempotency key, so it is kept for ever.
+CREATE TABLE countersign.episodes (
+  tenant text NOT NULL,
+  id text NOT NULL,
+  decision text NOT NULL,
+  -- Keyed, so that it confirms no guess once the request is erased.
+  request_hash text NOT NULL,
+  -- Null until the episode is sealed.
+  outcome text,
+  -- Every write raises it, and commits only if it has not moved since the writer read the episode.
+  revision integer NOT NULL DEFAULT 0,
+  policy_hash text,
+  admitted_at timestamptz NOT NULL,
+  -- Where the deadline runs from: the admission, or the re-check after the last approval.
+  clock_started_at timestamptz NOT NULL,
+  queue_ms bigint NOT NULL,
+  -- Null when the request's parent does not exist.
+  depth integer,
+  hops integer,
+  actor_hash text NOT NULL,
+  workflow json NOT NULL,
+  -- Sealing moves the rest into the entry and clears it here.
+  request json,
+  principal json,
+  plan_salt text,
+  journal json,
+  halt json,
+  verification json,
+  PRIMARY KEY (tenant, id)
+) WITH (fillfactor = 80);
+CREATE INDEX open_episodes ON countersign.episodes (tenant, id) WHERE outcome IS NULL;
+
+CREATE TABLE countersign.claims (
+  tenant text NOT NULL,
+  episode_id text NOT NULL,
+  position integer NOT NULL,
+  direction text NOT NULL CHECK (direction IN ('act', 'rollback')),
+  state text NOT NULL,
+  claim json NOT NULL,
+  PRIMARY KEY (tenant, episode_id, position, direction)
+);
+
+CREATE TABLE countersign.rounds (
+  tenant text NOT NULL,
+  episode_id text NOT NULL,
+  number integer NOT NULL,
+  round json NOT NULL,
+  PRIMARY KEY (tenant, episode_id, number)
+);
+
+-- Oversight ----------------------------------------------------------------------------------------
+
+CREATE TABLE countersign.queue (
+  tenant text NOT NULL,
+  episode_id text NOT NULL,
+  state text NOT NULL CHECK (state IN ('waiting', 'unresolved')),
+  decision text NOT NULL,
+  priority text NOT NULL,
+  roles text[] NOT NULL,
+  digest text,
+  entered_at timestamptz NOT NULL,
+  due_at timestamptz NOT NULL,
+  expires_at timestamptz,
+  PRIMARY KEY (tenant, episode_id)
+);
+
+CREATE TABLE countersign.drift (
+  number bigint GENERATED ALWAYS AS IDENTITY PRIMARY KEY,
+  tenant text NOT NULL,
+  episode_id text NOT NULL,
+  decision text NOT NULL,
+  type text NOT NULL,
+  severity text NOT NULL,
+  fingerprint text NOT NULL,
+  detected_at timestamptz NOT NULL DEFAULT clock_timestamp(),
+  drift json NOT NULL
+);
+CREATE INDEX drift_by_fingerprint ON countersign.drift (tenant, fingerprint, number);
+CREATE INDEX drift_by_episode ON countersign.drift (tenant, episode_id);
+
+CREATE TABLE countersign.standing_degrades (
+  tenant text NOT NULL REFERENCES countersign.tenants,
+  -- Empty for every decision of the tenant.
+  decision text NOT NULL,
+  step text NOT NULL,
+  reason text NOT NULL,
+  set_by text NOT NULL,
+  set_at timestamptz NOT NULL DEFAULT now(),
+  PRIMARY KEY (tenant, decision, step)
+);
+
+CREATE TABLE countersign.snapshots (
+  tenant text NOT NULL,
+  decision text NOT NULL,
+  input_hash text NOT NULL,
+  features json NOT NULL,
+  kept_until timestamptz NOT NULL,
+  PRIMARY KEY (tenant, decision, input_hash)
+);
+CREATE INDEX snapshots_by_age ON countersign.snapshots (kept_until);

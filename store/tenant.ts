@@ -1,0 +1,89 @@
+import { createHmac, randomBytes } from 'node:crypto';
+import { assert } from '../contracts/errors.js';
+import type { Receipt } from '../contracts/schemas/receipt.js';
+import { canonicalJson } from '../receipts/canonical.js';
+import type { Database, Transaction } from './database.js';
+import { sealEpisodes, type Sealing } from './episodes/seal.js';
+import { appendEntry, type LogOwner } from './log/append.js';
+import { draftEntry } from './log/draft.js';
+import { GroupCommit } from './log/group-commit.js';
+import type { MasterKey } from './master-key.js';
+import { SigningKeys } from './signing-keys.js';
+
+/** One tenant's part of the store. Every query takes one, so none can forget whose rows it reads. */
+export interface Tenant extends LogOwner {
+  database: Database;
+  /** Gives no receipt for an episode that has changed since it was read. */
+  seals: GroupCommit<Sealing, Receipt | undefined>;
+  /** A hash that nobody can test a guess against without the master key. */
+  keyedHash(purpose: string, value: unknown): string;
+}
+
+function secretPlace(tenant: string): string {
+  return `tenants/${tenant}`;
+}
+
+/** The first entry of a log introduces the key that signs it. */
+async function startLog(transaction: Transaction, owner: LogOwner): Promise<void> {
+  const { keyId, jwk } = await owner.keys.create(transaction);
+  await transaction.query('INSERT INTO countersign.log_heads (tenant, key_id) VALUES ($1, $2)', [
+    owner.name,
+    keyId,
+  ]);
+  const body = { event: 'created', key: jwk };
+  await appendEntry(
+    transaction,
+    owner,
+    draftEntry({ kind: 'key', id: `key_${keyId}`, chain: 'keys', body }),
+  );
+}
+
+/** Opens a tenant, and on first use makes it, its signing key and its log. */
+export async function openTenant(
+  database: Database,
+  masterKey: MasterKey,
+  name: string,
+): Promise<Tenant> {
+  const keys = new SigningKeys(name, masterKey);
+  const row = await database.transaction(async (transaction) => {
+    // The random part keeps a vote or a checkpoint of one installation from fitting another.
+    const origin = `countersign/${name}/${randomBytes(8).toString('hex')}`;
+    const created = await transaction.query(
+      `INSERT INTO countersign.tenants (name, origin, wrapped_secret) VALUES ($1, $2, $3)
+       ON CONFLICT (name) DO NOTHING RETURNING name`,
+      [name, origin, masterKey.wrap(randomBytes(32), secretPlace(name))],
+    );
+    if (created.length > 0) {
+      await startLog(transaction, { name, origin, keys });
+    }
+    const [stored] = await transaction.query<{ origin: string; wrapped_secret: Buffer }>(
+      'SELECT origin, wrapped_secret FROM countersign.tenants WHERE name = $1',
+      [name],
+    );
+    assert(stored, 'a tenant exists once it was inserted');
+    return stored;
+  });
+
+  const secret = masterKey.unwrap(row.wrapped_secret, secretPlace(name));
+  const owner = { name, origin: row.origin, keys };
+  return {
+    ...owner,
+    database,
+    seals: new GroupCommit((sealings) => sealEpisodes(database, owner, sealings)),
+    keyedHash: (purpose, value) =>
+      createHmac('sha256', secret)
+        .update(canonicalJson([purpose, value]))
+        .digest('base64'),
+  };
+}
+
+/**
+ * Call this first in a transaction that takes authority away. It waits for claims that are being
+ * committed, and every claim that was prepared before it has to start again.
+ */
+export async function fenceClaims(transaction: Transaction, tenant: Tenant): Promise<void> {
+  await transaction.query(
+    'UPDATE countersign.tenants SET authority_revision = authority_revision + 1 WHERE name = $1',
+    [tenant.name],
+  );
+}
