@@ -1,0 +1,140 @@
+import type { EpisodeRef, EpisodeResult } from '../contracts/episode.js';
+import { CountersignError, keyConflict } from '../contracts/errors.js';
+import type { Incident, Journal } from '../contracts/journal.js';
+import type { Signature } from '../contracts/protocol.js';
+import { parseRequest } from '../contracts/schemas/request.js';
+import { endAs, type Turn } from '../contracts/turn.js';
+import { checkInput } from '../policies/input.js';
+import { native } from '../receipts/native.js';
+import { episodeIdOf, isRequestSigned, requestHashOf } from '../receipts/requests.js';
+import { insertEpisode } from '../store/episodes/insert.js';
+import type { OpenEpisode, StoredEpisode, WorkflowIds } from '../store/episodes/load.js';
+import { findPrincipals } from '../store/principals.js';
+import type { Tenant } from '../store/tenant.js';
+import { adopt } from './adopt.js';
+import { briefOf, type Brief } from './brief.js';
+import { fileOf, readEpisode, type CaseFile } from './case-file.js';
+import { halt } from './effects/halt.js';
+import { findChainTroubles } from './envelope-checks.js';
+import { findVersionMismatch } from './judge.js';
+import { storedResult } from './sealing/result.js';
+import { tenantOf, type Services } from './services.js';
+
+export interface AdmitCall {
+  episode: EpisodeRef;
+  /** `null` picks up whatever Postgres has under the episode's id. */
+  request: unknown;
+  signed?: Signature;
+  /** From the workflow's start to its first task, on the server's clock. */
+  queueMs: number;
+  workflow: WorkflowIds;
+}
+
+export type Admission = { decision: string; requestHash?: string; searchable: boolean } & (
+  | { state: 'sealed'; result: EpisodeResult }
+  | { state: 'unruled'; turn: Turn }
+  | { state: 'open'; brief: Brief; journal?: Journal; turn?: Turn }
+);
+
+const WORKFLOW_LOST: Incident = {
+  code: 'WORKFLOW_LOST',
+  stage: 'admit',
+  message: "The episode's workflow was terminated or lost, so no further action was taken.",
+};
+
+async function authenticate(
+  tenant: Tenant,
+  { episode, signed }: AdmitCall,
+  requestHash: string,
+): Promise<OpenEpisode['principal']> {
+  if (signed === undefined) {
+    return null;
+  }
+  const isSigned = isRequestSigned(native, signed, episode.id, requestHash);
+  const [principal] = await findPrincipals(tenant, isSigned ? [signed.publicKey] : []);
+  if (principal === undefined || principal.revoked) {
+    const message = `The request is not signed by a current principal of the tenant "${tenant.name}".`;
+    throw new CountersignError('NOT_AUTHENTICATED', message);
+  }
+  return { id: principal.id, publicKey: principal.publicKey };
+}
+
+/** Takes the request's key, or finds the episode that took it first. */
+async function takeKey(
+  services: Services,
+  tenant: Tenant,
+  call: AdmitCall,
+): Promise<{ episode: StoredEpisode; requestHash: string }> {
+  const admittedAt = services.now();
+  const request = parseRequest(call.request);
+  const id = episodeIdOf(native, tenant.name, request);
+  if (id !== call.episode.id) {
+    const message = `The workflow id follows from tenant, decision and key. For this request it must be ${id}.`;
+    throw new CountersignError('REQUEST_INVALID', message);
+  }
+
+  const requestHash = requestHashOf(native, request);
+  const arrival = {
+    id,
+    request,
+    requestHash: tenant.keyedHash('request', requestHash),
+    principal: await authenticate(tenant, call, requestHash),
+    admittedAt,
+    queueMs: call.queueMs,
+    workflow: call.workflow,
+  };
+  const episode = (await insertEpisode(tenant, arrival)) ?? (await readEpisode(tenant, id));
+  if (episode.requestHash !== arrival.requestHash) {
+    throw keyConflict(id);
+  }
+  return { episode, requestHash };
+}
+
+/** What keeps an episode from its first stage. */
+function screen(file: CaseFile): Turn | undefined {
+  const { episode, policy } = file;
+  const mismatch = findVersionMismatch(file);
+  if (mismatch) {
+    return endAs('denied', mismatch);
+  }
+  if (episode.depth === null) {
+    return endAs('denied', { code: 'PARENT_NOT_FOUND', message: 'The parent is not an episode.' });
+  }
+  const fault = checkInput(policy, episode.request.input);
+  if (fault) {
+    return endAs(fault.verdict === 'clarify' ? 'incomplete' : 'denied', ...fault.reasons);
+  }
+  if (episode.queueMs > policy.maxQueueMs) {
+    const message = `The episode waited ${episode.queueMs} ms for a worker, and maxQueueMs is ${policy.maxQueueMs}.`;
+    const timeout: Incident = { code: 'QUEUE_TIMEOUT', stage: 'admit', message };
+    return endAs('abstained', timeout);
+  }
+  const [trouble] = findChainTroubles(file);
+  return trouble && { to: 'ladder', trouble };
+}
+
+export async function admit(services: Services, call: AdmitCall): Promise<Admission> {
+  const tenant = tenantOf(services, call.episode.tenant);
+  const { episode, requestHash } =
+    call.request === null
+      ? { episode: await readEpisode(tenant, call.episode.id), requestHash: undefined }
+      : await takeKey(services, tenant, call);
+  const known = { decision: episode.decision, requestHash, searchable: services.searchable };
+
+  if (episode.outcome !== null) {
+    return { ...known, state: 'sealed', result: await storedResult(tenant, episode.id) };
+  }
+  if (episode.policyHash === null) {
+    const message = `No policy is active for the decision "${episode.decision}".`;
+    return { ...known, state: 'unruled', turn: endAs('denied', { code: 'NO_POLICY', message }) };
+  }
+
+  const file = await fileOf(services, tenant, episode);
+  // A reset or a continue-as-new keeps the first run's id. Another id means that the first is gone.
+  const isOrphan = call.request === null || episode.workflow.runId !== call.workflow.runId;
+  const turn = isOrphan
+    ? await halt(services, { episode: call.episode, reason: WORKFLOW_LOST })
+    : (adopt(file, 0) ?? screen(file));
+  const journal = episode.journal ?? undefined;
+  return { ...known, state: 'open', brief: briefOf(file), journal, turn };
+}

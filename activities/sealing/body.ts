@@ -1,0 +1,87 @@
+import type { Claim } from '../../contracts/claim.js';
+import type { Policy } from '../../policies/policy.js';
+import type { OpenEpisode } from '../../store/episodes/load.js';
+import { idempotencyKeyOf } from '../effects/effect.js';
+import { actionAt } from '../effects/next-step.js';
+import { actorOf } from '../judge.js';
+import type { RuntimeManifest } from '../services.js';
+import type { Conclusion } from './conclusion.js';
+
+function iso(time: number): string {
+  return new Date(time).toISOString();
+}
+
+function effectOf(episode: OpenEpisode, claim: Claim): object {
+  const { position, direction, state, result, lookedUp } = claim;
+  const { type, target } = actionAt(episode, position);
+  return {
+    position,
+    direction,
+    type,
+    target,
+    state,
+    idempotencyKey: idempotencyKeyOf(episode.id, claim),
+    claimedAt: iso(claim.claimedAt),
+    attempts: claim.attempts.map(({ error, ...attempt }) => attempt),
+    result,
+    lookedUp,
+  };
+}
+
+/** The fields of an episode's receipt. `docs/receipts.md` describes each. */
+export function bodyOf(
+  episode: OpenEpisode,
+  policy: Policy | undefined,
+  runtime: RuntimeManifest,
+  { journal, ...conclusion }: Conclusion,
+): Record<string, unknown> {
+  const { input, actor: asserted, decision, ...request } = episode.request;
+  const { claims, rounds, principal } = episode;
+  const { judgement } = journal;
+  const actor = actorOf(episode);
+  const allowed = claims.find((claim) => claim.state === 'allowed');
+  return {
+    decision,
+    policy: policy
+      ? { version: policy.version, hash: episode.policyHash, ...policy.envelope.policyPack }
+      : null,
+    runtime,
+    principal,
+    actor: actor ? { ...actor, authenticated: actor.id === principal?.id } : null,
+    input,
+    request,
+    context: journal.context ?? {},
+    facts: {
+      ...judgement?.facts,
+      blastRadius: judgement?.blastRadius,
+      planner: journal.plan && journal.course.planner,
+      toolCalls: journal.course.toolCalls,
+      depth: episode.depth,
+      hops: episode.hops,
+      rounds: rounds.map(({ number, state, digest, terms, reasons, openedAt }) => {
+        return { number, state, digest, terms, reasons, openedAt: iso(openedAt) };
+      }),
+    },
+    plan: journal.plan ?? null,
+    verdict: conclusion.verdict,
+    reasons: conclusion.reasons,
+    trace: judgement?.trace ?? [],
+    ladder: journal.ladder,
+    votes: rounds.flatMap((round) => round.votes.map(({ ballot, ...vote }) => vote)),
+    effects: claims.map((claim) => effectOf(episode, claim)),
+    verification: episode.verification?.checks ?? [],
+    drift: conclusion.drift,
+    errors: conclusion.errors,
+    timings: {
+      queueMs: episode.queueMs,
+      admittedAt: iso(episode.admittedAt),
+      clockStartedAt: iso(episode.clockStartedAt),
+      deadlineMs: policy?.envelope.deadlineMs,
+      extraMs: journal.course.extraMs,
+      stages: conclusion.stages,
+    },
+    outcome: conclusion.outcome,
+    expiresAt: allowed && iso(allowed.leaseEndsAt),
+    workflow: episode.workflow,
+  };
+}

@@ -1,0 +1,16 @@
+import type { Facts } from '../contracts/gate.js';
+import type { ActionHandler, Decision } from '../contracts/handlers.js';
+import { ownMember } from '../contracts/json.js';
+
+/** What the gate is told about a decision's handlers. */
+export function traitsOf(decision: Decision): NonNullable<Facts['handlers']> {
+  const actions = Object.entries(decision.actions ?? {}).map(([type, handler]) => {
+    const traits = { idempotent: handler.idempotent === true, rollback: !!handler.rollback };
+    return [type, traits] as const;
+  });
+  return { actions: Object.fromEntries(actions), verifiers: Object.keys(decision.verifiers ?? {}) };
+}
+
+export function handlerFor(decision: Decision, type: string): ActionHandler | undefined {
+  return ownMember(decision.actions, type) ?? ownMember(decision.actions, '*');
+}

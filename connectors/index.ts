@@ -1,0 +1,2 @@
+/** `countersign/connectors`: ready handlers. */
+export { invariantCheck, readAfterWrite, type ReadAfterWrite } from './verifiers.js';

@@ -1,0 +1,4 @@
+/** The workflows that a Countersign worker runs. The build bundles this file. */
+export { episode } from './episode.js';
+export { follow } from './follow.js';
+export { resolution } from './resolution.js';
