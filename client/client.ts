@@ -1,0 +1,102 @@
+import { defaultPayloadConverter } from '@temporalio/common';
+import type { EpisodeResult } from '../contracts/episode.js';
+import type { Config, RequestFor } from '../contracts/handlers.js';
+import { parseOrRefuse } from '../contracts/schemas/fields.js';
+import { episodeIdSchema, parseRequest } from '../contracts/schemas/request.js';
+import { canonicalJson } from '../receipts/canonical.js';
+import { portable } from '../receipts/primitives.js';
+import { episodeIdOf, requestHashOf, signRequest } from '../receipts/requests.js';
+import { signerOfToken } from '../receipts/token.js';
+import { openLink, parseTenant } from './connection.js';
+import { EpisodeHandle } from './episode.js';
+import type { Link } from './link.js';
+import type { Errand } from './result.js';
+import type { TemporalOptions } from './temporal-settings.js';
+
+export interface StartOptions {
+  /** Signs the request, so that the receipt names an authenticated principal. */
+  token?: string;
+}
+
+export interface ConnectOptions extends TemporalOptions, StartOptions {
+  /** `default` unless set. */
+  tenant?: string;
+}
+
+/** Starts, signals and reads episodes. It talks to Temporal alone. */
+export class CountersignClient<Setup extends Config = Config> {
+  readonly #link: Link;
+  readonly #token?: string;
+  readonly #close?: () => Promise<void>;
+
+  /** @internal */
+  constructor(link: Link, options: StartOptions & { close?: () => Promise<void> }) {
+    this.#link = link;
+    this.#token = options.token;
+    this.#close = options.close;
+  }
+
+  /** Starts an episode, or joins the one that has this key, and waits until it is sealed. */
+  async run(request: RequestFor<Setup>, options?: StartOptions): Promise<EpisodeResult> {
+    return (await this.start(request, options)).result();
+  }
+
+  /** Starts an episode, or joins the one that has this key. Another request under the key is refused. */
+  start(given: RequestFor<Setup>, options: StartOptions = {}): Promise<EpisodeHandle> {
+    return this.#link.guard(async () => {
+      const request = parseRequest(given);
+      const id = episodeIdOf(portable, this.#link.tenant, request);
+      const hash = requestHashOf(portable, request);
+      const token = options.token ?? this.#token;
+      const signed =
+        token === undefined ? undefined : signRequest(signerOfToken(portable, token), id, hash);
+
+      const own = await this.#link.launch(id, { request, signed });
+      const errand = { id, asked: { request, hash, signed }, own };
+      const episode = new EpisodeHandle(this.#link, errand);
+      if (own === undefined && !(await this.#wasStartedWithSame(errand))) {
+        await episode.status();
+      }
+      return episode;
+    });
+  }
+
+  episode(id: string): EpisodeHandle {
+    return new EpisodeHandle(this.#link, { id: parseOrRefuse(episodeIdSchema, id, 'The id') });
+  }
+
+  async close(): Promise<void> {
+    await this.#close?.();
+  }
+
+  /** The first event of a history answers this without a worker, so a retry needs none. */
+  async #wasStartedWithSame({ id, asked }: Errand): Promise<boolean> {
+    const { temporal } = this.#link;
+    const { history } = await this.#link.call(() =>
+      temporal.workflowService.getWorkflowExecutionHistory({
+        namespace: temporal.options.namespace,
+        execution: { workflowId: id },
+        maximumPageSize: 1,
+      }),
+    );
+    const [first] =
+      history?.events?.[0]?.workflowExecutionStartedEventAttributes?.input?.payloads ?? [];
+    try {
+      return (
+        !!first &&
+        canonicalJson(defaultPayloadConverter.fromPayload(first)) === canonicalJson(asked?.request)
+      );
+    } catch {
+      return false;
+    }
+  }
+}
+
+/** Connects to Temporal. `connect<typeof config>()` gives `run` the types of your decisions. */
+export async function connect<Setup extends Config = Config>(
+  options: ConnectOptions = {},
+): Promise<CountersignClient<Setup>> {
+  const link = await openLink(options, parseTenant(options.tenant));
+  const close = (): Promise<void> => link.temporal.connection.close();
+  return new CountersignClient(link, { token: options.token, close });
+}

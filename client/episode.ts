@@ -1,0 +1,121 @@
+import { setTimeout } from 'node:timers/promises';
+import type { EpisodeResult, EpisodeStatus } from '../contracts/episode.js';
+import { CountersignError } from '../contracts/errors.js';
+import {
+  DEGRADE_SIGNAL,
+  refuseVote,
+  STATUS_QUERY,
+  type BallotAct,
+  type VoteAnswer,
+} from '../contracts/protocol.js';
+import { recordableText } from '../contracts/recordable.js';
+import type { ResolutionAnswer } from '../contracts/resolution.js';
+import { DEGRADE_STEPS, type DegradeStep } from '../contracts/scales.js';
+import {
+  castBallot,
+  checkApproval,
+  printBallot,
+  signBallot,
+  type SignedSignal,
+  type VoteOptions,
+} from './ballots.js';
+import type { Link } from './link.js';
+import { sendResolution, type ResolveOptions } from './resolve.js';
+import { awaitResult, checkSameRequest, type Errand } from './result.js';
+
+const LONGEST_PAUSE_MS = 500;
+
+/** One episode. Every method throws a `CountersignError` for a fault, and never for an outcome. */
+export class EpisodeHandle {
+  readonly id: string;
+  readonly #link: Link;
+  readonly #errand: Errand;
+
+  /** @internal */
+  constructor(link: Link, errand: Errand) {
+    this.id = errand.id;
+    this.#link = link;
+    this.#errand = errand;
+  }
+
+  /** Waits until the episode is sealed, which includes any wait for people. */
+  result(): Promise<EpisodeResult> {
+    return this.#link.guard(() => awaitResult(this.#link, this.#errand));
+  }
+
+  /** What the episode is doing now, what it asks of people, or its result. */
+  status(): Promise<EpisodeStatus> {
+    return this.#link.guard(async () => {
+      if (!(await this.#link.isRunning(this.id))) {
+        return this.result();
+      }
+      const status = await this.#link.query<EpisodeStatus>(this.id, STATUS_QUERY);
+      checkSameRequest(this.#errand, status.requestHash);
+      if (status.state === 'waiting') {
+        checkApproval(this.id, status.approval);
+      }
+      return status;
+    });
+  }
+
+  /** Waits until the episode is sealed or asks people. */
+  async settled(): Promise<Exclude<EpisodeStatus, { state: 'running' }>> {
+    for (let pauseMs = 10; ; pauseMs = Math.min(pauseMs * 2, LONGEST_PAUSE_MS)) {
+      const status = await this.status();
+      if (status.state !== 'running') {
+        return status;
+      }
+      await setTimeout(pauseMs);
+    }
+  }
+
+  approve(vote: VoteOptions): Promise<VoteAnswer> {
+    return this.#vote('approve', vote);
+  }
+
+  deny(vote: VoteOptions): Promise<VoteAnswer> {
+    return this.#vote('deny', vote);
+  }
+
+  /** One of the two signatures that a bypass needs. */
+  bypass(vote: VoteOptions & { reason: string }): Promise<VoteAnswer> {
+    return this.#vote('bypass', vote);
+  }
+
+  /** Signs a vote without sending it. */
+  signedSignal(act: BallotAct, vote: VoteOptions): SignedSignal {
+    return printBallot(this.#link, this.id, act, vote);
+  }
+
+  /** Moves the episode to `step`, or to the next rung that can help. Says whether it was running. */
+  async degrade(
+    order: DegradeStep | { step?: DegradeStep; reason?: string } = {},
+  ): Promise<boolean> {
+    const { step, reason } = typeof order === 'string' ? { step: order, reason: undefined } : order;
+    if (step !== undefined && !DEGRADE_STEPS.includes(step)) {
+      const message = `A degrade step is one of: ${DEGRADE_STEPS.join(', ')}.`;
+      throw new CountersignError('REQUEST_INVALID', message);
+    }
+    const payload = { step, reason: reason && recordableText(reason) };
+    return this.#link.guard(() => this.#link.signal(this.id, DEGRADE_SIGNAL, payload));
+  }
+
+  /** Stops the episode before its next action, and rolls back a plan that is half done. */
+  async cancel(): Promise<void> {
+    await this.#link.guard(() => this.#link.cancel(this.id));
+  }
+
+  /** Records what a person found on looking into an `unresolved` episode. */
+  resolve(resolution: ResolveOptions): Promise<ResolutionAnswer> {
+    return this.#link.guard(async () => {
+      const status = await this.status();
+      return status.state === 'sealed'
+        ? sendResolution(this.#link, status, resolution)
+        : refuseVote('NOT_UNRESOLVED', 'The episode is still running.');
+    });
+  }
+
+  #vote(act: BallotAct, vote: VoteOptions): Promise<VoteAnswer> {
+    return this.#link.guard(() => castBallot(this.#link, this.id, act, signBallot(act, vote)));
+  }
+}

@@ -1,0 +1,34 @@
+import { isGrpcServiceError, WorkflowFailedError } from '@temporalio/client';
+import { ApplicationFailure } from '@temporalio/common';
+import { CountersignError, isErrorCode, messageOf } from '../contracts/errors.js';
+
+const MAX_DETAIL_LENGTH = 200;
+
+/** The innermost cause that gRPC gave, which is where the SDK keeps the useful words. */
+function detailOf(error: unknown): string {
+  if (isGrpcServiceError(error)) {
+    return error.details;
+  }
+  return error instanceof Error && error.cause ? detailOf(error.cause) : messageOf(error);
+}
+
+/** Any failure to talk to Temporal, as one line. */
+export function temporalFault(address: string, cause: unknown): CountersignError {
+  if (cause instanceof CountersignError) {
+    return cause;
+  }
+  const detail = detailOf(cause)
+    .replace(/\s+/g, ' ')
+    .slice(0, MAX_DETAIL_LENGTH)
+    .replace(/[. ]+$/, '');
+  const message = `Temporal at ${address} is not available: ${detail}. Check that it runs, and TEMPORAL_ADDRESS.`;
+  return new CountersignError('TEMPORAL_UNAVAILABLE', message, { cause });
+}
+
+/** The error with which a worker refused a workflow's request, if that is why the workflow failed. */
+export function refusalIn(error: unknown): CountersignError | undefined {
+  const cause = error instanceof WorkflowFailedError ? error.cause : undefined;
+  return cause instanceof ApplicationFailure && isErrorCode(cause.type)
+    ? new CountersignError(cause.type, cause.message)
+    : undefined;
+}

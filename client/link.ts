@@ -1,0 +1,177 @@
+import {
+  isGrpcDeadlineError,
+  WorkflowExecutionAlreadyStartedError,
+  WorkflowNotFoundError,
+  type Client,
+  type WorkflowHandle,
+} from '@temporalio/client';
+import { CountersignError } from '../contracts/errors.js';
+import {
+  EPISODE_WORKFLOW,
+  summaryOf,
+  WORKFLOW_TASK_TIMEOUT_MS,
+  type Signature,
+} from '../contracts/protocol.js';
+import type { EpisodeRequest } from '../contracts/schemas/request.js';
+import { temporalFault } from './faults.js';
+
+const CALL_TIMEOUT_MS = 15_000;
+/** A query needs a worker, and after a worker's death the wait for its task to time out. */
+const QUERY_TIMEOUT_MS = 30_000;
+const WORKER_CHECK_MS = 10_000;
+const WORKFLOW_TASK_QUEUE = 1;
+
+export interface LinkOptions {
+  temporal: Client;
+  address: string;
+  taskQueue: string;
+  tenant: string;
+  /** A worker shares the connection, so the first task can skip the task queue. */
+  eager?: boolean;
+}
+
+export interface Launch {
+  /** `null` picks up the episode that Postgres has under the id. */
+  request: EpisodeRequest | null;
+  signed?: Signature;
+  /** Also where a workflow with this id has completed. Its new run finds the receipt. */
+  evenIfCompleted?: boolean;
+}
+
+/** The calls to Temporal that the client is made of, each bounded in time. */
+export class Link {
+  readonly temporal: Client;
+  readonly address: string;
+  readonly taskQueue: string;
+  readonly tenant: string;
+  readonly #eager: boolean;
+
+  constructor(options: LinkOptions) {
+    this.temporal = options.temporal;
+    this.address = options.address;
+    this.taskQueue = options.taskQueue;
+    this.tenant = options.tenant;
+    this.#eager = options.eager ?? false;
+  }
+
+  /** Whatever goes wrong in `work` reaches the caller as a `CountersignError`. */
+  async guard<Result>(work: () => Promise<Result>): Promise<Result> {
+    try {
+      return await work();
+    } catch (error) {
+      throw temporalFault(this.address, error);
+    }
+  }
+
+  call<Result>(work: () => Promise<Result>, timeoutMs = CALL_TIMEOUT_MS): Promise<Result> {
+    return this.temporal.withDeadline(Date.now() + timeoutMs, work);
+  }
+
+  /** The newest run of a workflow. */
+  handle(id: string): WorkflowHandle {
+    return this.temporal.workflow.getHandle(id);
+  }
+
+  /** Starts an episode's workflow. Gives nothing if one with this id is there already. */
+  async launch(id: string, launch: Launch): Promise<WorkflowHandle | undefined> {
+    const { request, signed, evenIfCompleted } = launch;
+    try {
+      return await this.call(() =>
+        this.temporal.workflow.start(EPISODE_WORKFLOW, {
+          workflowId: id,
+          taskQueue: this.taskQueue,
+          args: [request, { tenant: this.tenant, signed }],
+          workflowIdReusePolicy: evenIfCompleted
+            ? 'ALLOW_DUPLICATE'
+            : 'ALLOW_DUPLICATE_FAILED_ONLY',
+          workflowTaskTimeout: WORKFLOW_TASK_TIMEOUT_MS,
+          staticSummary: request ? summaryOf(request) : 'Picks the episode up from Postgres',
+          requestEagerStart: this.#eager,
+        }),
+      );
+    } catch (error) {
+      if (error instanceof WorkflowExecutionAlreadyStartedError) {
+        return undefined;
+      }
+      throw error;
+    }
+  }
+
+  async isRunning(id: string): Promise<boolean> {
+    const description = await this.#ifFound(() => this.handle(id).describe());
+    return description?.status.name === 'RUNNING';
+  }
+
+  /** Says whether a running workflow took the signal. */
+  async signal(id: string, name: string, payload: unknown): Promise<boolean> {
+    const send = (): Promise<true> =>
+      this.handle(id)
+        .signal(name, payload)
+        .then(() => true);
+    return (await this.#ifFound(send)) ?? false;
+  }
+
+  async cancel(id: string): Promise<void> {
+    await this.#ifFound(() => this.handle(id).cancel());
+  }
+
+  async query<Answer>(id: string, name: string, ...args: unknown[]): Promise<Answer> {
+    try {
+      const ask = (): Promise<Answer> => this.handle(id).query<Answer, unknown[]>(name, ...args);
+      return await this.call(ask, QUERY_TIMEOUT_MS);
+    } catch (error) {
+      const isUnanswered =
+        isGrpcDeadlineError(error) || /no poller seen/.test(String((error as Error).cause));
+      throw isUnanswered ? this.#noWorker(id) : error;
+    }
+  }
+
+  /** A workflow's result, however long it takes, as long as some worker serves the task queue. */
+  async resultOf<Result>(workflow: WorkflowHandle): Promise<Result> {
+    const giveUp = new AbortController();
+    const watch = setTimeout(() => {
+      this.#isUnserved(workflow).then(
+        (isUnserved) => isUnserved && giveUp.abort(),
+        () => undefined,
+      );
+    }, WORKER_CHECK_MS);
+    try {
+      return (await this.temporal.withAbortSignal(giveUp.signal, () =>
+        workflow.result(),
+      )) as Result;
+    } catch (error) {
+      throw giveUp.signal.aborted ? this.#noWorker(workflow.workflowId) : error;
+    } finally {
+      clearTimeout(watch);
+    }
+  }
+
+  async #ifFound<Result>(work: () => Promise<Result>): Promise<Result | undefined> {
+    try {
+      return await this.call(work);
+    } catch (error) {
+      if (error instanceof WorkflowNotFoundError) {
+        return undefined;
+      }
+      throw error;
+    }
+  }
+
+  /** No task of the workflow has ever been taken, and nobody is asking for one. */
+  async #isUnserved(workflow: WorkflowHandle): Promise<boolean> {
+    const { historyLength } = await this.call(() => workflow.describe());
+    const { pollers } = await this.call(() =>
+      this.temporal.workflowService.describeTaskQueue({
+        namespace: this.temporal.options.namespace,
+        taskQueue: { name: this.taskQueue },
+        taskQueueType: WORKFLOW_TASK_QUEUE,
+      }),
+    );
+    return historyLength <= 2 && pollers.length === 0;
+  }
+
+  #noWorker(id: string): CountersignError {
+    const message = `No worker answers on the task queue "${this.taskQueue}". Start one: ${id} waits for it.`;
+    return new CountersignError('NO_WORKER', message);
+  }
+}

@@ -1,0 +1,38 @@
+// Compiles to dist/, bundles the workflows, and records the hash of the code that ships.
+import { execFileSync } from 'node:child_process';
+import { cpSync, mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { bundleWorkflowCode, DefaultLogger } from '@temporalio/worker';
+import { filesUnder, hashFiles, ROOT } from './files.js';
+
+const DIST = join(ROOT, 'dist');
+const BUILD = join(DIST, 'build');
+const NOT_RUNTIME = ['bench', 'build', 'chaos', 'conformance', 'examples'];
+
+rmSync(DIST, { recursive: true, force: true });
+const compiler = join(ROOT, 'node_modules/typescript/bin/tsc');
+execFileSync(process.execPath, [compiler, '-p', 'tsconfig.build.json'], {
+  cwd: ROOT,
+  stdio: 'inherit',
+});
+cpSync(join(ROOT, 'store/migrations'), join(DIST, 'store/migrations'), { recursive: true });
+
+const { code } = await bundleWorkflowCode({
+  workflowsPath: join(DIST, 'workflows/bundle.js'),
+  payloadConverterPath: join(DIST, 'workflows/payload-converter.js'),
+  logger: new DefaultLogger('ERROR'),
+});
+if (code.includes('/node_modules/zod/')) {
+  throw new Error('The workflow bundle has pulled in zod, which slows every replay.');
+}
+mkdirSync(BUILD);
+writeFileSync(join(BUILD, 'workflows.js'), code);
+
+// The bundle holds the paths of the machine that built it, so its sources are hashed in its place.
+const runtime = filesUnder(DIST, NOT_RUNTIME).filter((file) => /\.(js|sql)$/.test(file));
+/** @type {{ version: string }} */
+const { version } = JSON.parse(readFileSync(join(ROOT, 'package.json'), 'utf8'));
+writeFileSync(
+  join(BUILD, 'runtime.json'),
+  JSON.stringify({ version, hash: hashFiles(DIST, runtime) }),
+);

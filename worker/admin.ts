@@ -1,0 +1,194 @@
+import { snapshotLifeMs, toContext, toFeature } from '../activities/stages/features.js';
+import type { Link } from '../client/link.js';
+import { CountersignError, messageOf } from '../contracts/errors.js';
+import type { Features } from '../contracts/journal.js';
+import { checkRequestBounds } from '../contracts/request-bounds.js';
+import type { Principal } from '../contracts/round.js';
+import { parseOrRefuse } from '../contracts/schemas/fields.js';
+import type { Receipt } from '../contracts/schemas/receipt.js';
+import { compilePolicy } from '../policies/policy.js';
+import { toBase64 } from '../receipts/bytes.js';
+import type { PublicJwk } from '../receipts/keys.js';
+import { native } from '../receipts/native.js';
+import { createToken, signerOfToken } from '../receipts/token.js';
+import { groupDrift, listDrift, type DriftEvent, type DriftGroup } from '../store/drift.js';
+import { readHead, readLog, readReceipt } from '../store/log/read.js';
+import { listActivePolicies, readPolicyDocument, type ActivePolicy } from '../store/policies.js';
+import { insertPrincipal, listPrincipals, revokePrincipal } from '../store/principals.js';
+import { listQueue, measureQueue, type QueueDepth, type QueueItem } from '../store/queue.js';
+import { saveSnapshot } from '../store/snapshots.js';
+import {
+  changeStandingDegrade,
+  listStandingDegrades,
+  type StandingDegrade,
+} from '../store/standing-degrades.js';
+import type { Tenant } from '../store/tenant.js';
+import {
+  byWhom,
+  degradeSchema,
+  driftFilterSchema,
+  newPrincipalSchema,
+  queueFilterSchema,
+  snapshotSchema,
+  storableName,
+  type DegradeOptions,
+  type DriftOptions,
+  type FreezeOptions,
+  type NewPrincipal,
+  type QueueOptions,
+  type SnapshotOptions,
+} from './admin-options.js';
+import { signalRunning, type Reach } from './standing.js';
+
+function featuresOf(context: Record<string, unknown>): Features {
+  const now = Date.now();
+  try {
+    return toContext(
+      Object.entries(context).map(([name, value]) => [name, toFeature(value, now, now)]),
+    );
+  } catch (error) {
+    throw new CountersignError('REQUEST_INVALID', messageOf(error));
+  }
+}
+
+/** What an operator does to one tenant. It needs the database and the master key. */
+export class Admin {
+  readonly #tenant: Tenant;
+  readonly #link: () => Promise<Link>;
+
+  /** @internal Temporal is reached only when needed, so that a freeze works while it is down. */
+  constructor(tenant: Tenant, link: () => Promise<Link>) {
+    this.#tenant = tenant;
+    this.#link = link;
+  }
+
+  /** The token is shown only here. Postgres keeps its public key. */
+  async createPrincipal(
+    options: NewPrincipal,
+  ): Promise<{ id: string; roles: string[]; token: string }> {
+    const { id, roles, by } = parseOrRefuse(newPrincipalSchema, options, 'The principal');
+    const token = createToken(native);
+    const publicKey = toBase64(signerOfToken(native, token).publicKey);
+    await insertPrincipal(this.#tenant, { id, roles, publicKey }, by);
+    return { id, roles, token };
+  }
+
+  /** Once this returns, the principal's votes authorise nothing, even those already cast. */
+  async revokePrincipal(id: string, options: { by?: string } = {}): Promise<void> {
+    const by = parseOrRefuse(byWhom, options.by, '"by"');
+    await revokePrincipal(this.#tenant, parseOrRefuse(storableName, id, 'The id'), by);
+  }
+
+  principals(): Promise<Principal[]> {
+    return listPrincipals(this.#tenant);
+  }
+
+  /** Holds a decision, or the whole tenant, at a rung until it is lifted. */
+  async degrade(options: DegradeOptions): Promise<Reach> {
+    const degrade = await this.#change('set', options);
+    return this.#link().then(
+      (link) => signalRunning(this.#tenant, link, degrade),
+      () => ({ signalled: 0, incomplete: true }),
+    );
+  }
+
+  async liftDegrade(options: DegradeOptions): Promise<void> {
+    await this.#change('lifted', options);
+  }
+
+  /** Once this returns, no worker claims a new action. Look-ups and rollbacks go on. */
+  freeze(options: FreezeOptions): Promise<Reach> {
+    return this.degrade({ ...options, step: 'abstain' });
+  }
+
+  liftFreeze(options: FreezeOptions): Promise<void> {
+    return this.liftDegrade({ ...options, step: 'abstain' });
+  }
+
+  /** The standing degrades, freezes included. */
+  degrades(): Promise<(StandingDegrade & { setAt: string })[]> {
+    return listStandingDegrades(this.#tenant);
+  }
+
+  /** The episodes that wait for people or are `unresolved`, the most pressing first. */
+  async queue(options: QueueOptions = {}): Promise<QueueItem[]> {
+    return listQueue(this.#tenant, parseOrRefuse(queueFilterSchema, options, 'The filter'));
+  }
+
+  queueDepth(): Promise<QueueDepth> {
+    return measureQueue(this.#tenant);
+  }
+
+  async drift(options: DriftOptions = {}): Promise<DriftEvent[]> {
+    return listDrift(this.#tenant, parseOrRefuse(driftFilterSchema, options, 'The filter'));
+  }
+
+  async driftByFingerprint(options: DriftOptions = {}): Promise<DriftGroup[]> {
+    return groupDrift(this.#tenant, parseOrRefuse(driftFilterSchema, options, 'The filter'));
+  }
+
+  /** Gives the `cache_bundle` rung a context to serve for this decision and input. */
+  async supplySnapshot(options: SnapshotOptions): Promise<void> {
+    const { context, ...subject } = parseOrRefuse(snapshotSchema, options, 'The snapshot');
+    checkRequestBounds(subject);
+    const { hash } = await this.#activePolicy(subject.decision);
+    const { envelope } = compilePolicy(await readPolicyDocument(this.#tenant, hash));
+    await saveSnapshot(this.#tenant, subject, featuresOf(context), snapshotLifeMs(envelope));
+  }
+
+  policies(): Promise<ActivePolicy[]> {
+    return listActivePolicies(this.#tenant);
+  }
+
+  /** The public signing keys as a JWK set, which the verifier takes. */
+  async keys(): Promise<{ keys: PublicJwk[] }> {
+    return { keys: await this.#tenant.keys.publicKeys(this.#tenant.database) };
+  }
+
+  /** The newest checkpoint, for an auditor to save. */
+  async checkpoint(): Promise<string> {
+    return (await readHead(this.#tenant)).checkpoint;
+  }
+
+  /** An entry with every field. With `checkpointSize` it also links to a checkpoint of that size. */
+  async receipt(
+    id: string,
+    options: { checkpointSize?: number } = {},
+  ): Promise<Receipt | undefined> {
+    return readReceipt(
+      this.#tenant,
+      parseOrRefuse(storableName, id, 'The id'),
+      options.checkpointSize,
+    );
+  }
+
+  /** The whole log, in order. */
+  entries(): AsyncGenerator<Receipt> {
+    return readLog(this.#tenant);
+  }
+
+  async #activePolicy(decision: string): Promise<ActivePolicy> {
+    const policy = (await this.policies()).find((active) => active.decision === decision);
+    if (policy === undefined) {
+      throw new CountersignError('REQUEST_INVALID', `There is no decision "${decision}".`);
+    }
+    return policy;
+  }
+
+  async #change(event: 'set' | 'lifted', options: DegradeOptions): Promise<StandingDegrade> {
+    const degrade = parseOrRefuse(degradeSchema, options, 'The degrade');
+    // A misspelt name would otherwise stop nothing, and look as if it had.
+    if (degrade.decision !== undefined) {
+      await this.#activePolicy(degrade.decision);
+    }
+    const changed = await changeStandingDegrade(this.#tenant, event, degrade);
+    if (event === 'lifted' && !changed) {
+      const scope = degrade.decision ? `"${degrade.decision}"` : 'the whole tenant';
+      throw new CountersignError(
+        'REQUEST_INVALID',
+        `No standing ${degrade.step} is set for ${scope}.`,
+      );
+    }
+    return degrade;
+  }
+}

@@ -1,0 +1,96 @@
+import { Client } from '@temporalio/client';
+import { NativeConnection, Worker } from '@temporalio/worker';
+import type { Logger } from 'pino';
+import { Background } from '../activities/background.js';
+import { createActivities } from '../activities/index.js';
+import { PolicyCache } from '../activities/policy-cache.js';
+import type { Services } from '../activities/services.js';
+import { checkNamespace } from '../client/connection.js';
+import { temporalFault } from '../client/faults.js';
+import { temporalSettings, type TemporalOptions } from '../client/temporal-settings.js';
+import type { Config } from '../contracts/handlers.js';
+import { DEFAULT_TENANT } from '../contracts/protocol.js';
+import { runtimeManifest, workflowBundle } from './build.js';
+import { checkConfig } from './config.js';
+import { defaultLogger, routeTemporalLogs } from './logging.js';
+import { startPolicies } from './policies.js';
+import { ensureSearchAttributes } from './search-attributes.js';
+import { openStore, type StoreOptions } from './store-settings.js';
+import { CountersignWorker } from './worker.js';
+
+export interface WorkerOptions extends TemporalOptions, StoreOptions {
+  /** The tenants to serve, each with these policies and handlers. `['default']` unless set. */
+  tenants?: string[];
+  /** Unless set, JSON lines on standard output at `COUNTERSIGN_LOG_LEVEL`. */
+  logger?: Logger;
+  /** How often to look for episodes that lost their workflow. 10 seconds unless set. */
+  sweepIntervalMs?: number;
+  /** How long stopping waits for running stages, and then for late results. 10 seconds unless set. */
+  shutdownGraceMs?: number;
+}
+
+/** An activity learns of an interruption from its heartbeat, so this is how long one can take. */
+const HEARTBEAT_THROTTLE_MS = 500;
+/** Temporal would keep thousands in memory. An episode that waits replays in a few milliseconds. */
+const MAX_CACHED_WORKFLOWS = 200;
+
+/**
+ * Connects to Postgres and Temporal, migrates, activates the policies and checks their handlers.
+ * Whatever is wrong is thrown here as a `CountersignError`, before any episode is taken.
+ */
+export async function createWorker<Setup extends Config>(
+  setup: Setup & WorkerOptions,
+): Promise<CountersignWorker<Setup>> {
+  checkConfig(setup);
+  const {
+    tenants: names = [DEFAULT_TENANT],
+    sweepIntervalMs = 10_000,
+    shutdownGraceMs = 10_000,
+  } = setup;
+  const settings = temporalSettings(setup);
+  const log = setup.logger ?? defaultLogger(setup.env ?? process.env);
+  routeTemporalLogs(log);
+
+  const { database, tenants } = await openStore(setup, names);
+  let connection: NativeConnection | undefined;
+  const disconnect = async (): Promise<void> => {
+    await Promise.all([connection?.close(), database.close()]);
+  };
+  try {
+    connection = await NativeConnection.connect(settings.connection).catch((error: unknown) => {
+      throw temporalFault(settings.connection.address, error);
+    });
+    const temporal = new Client({ connection, namespace: settings.namespace });
+    await checkNamespace(temporal, settings);
+
+    const services: Services = {
+      tenants,
+      decisions: new Map(setup.decisions?.map((decision) => [decision.name, decision])),
+      policies: new PolicyCache(),
+      background: new Background(log),
+      runtime: runtimeManifest(),
+      searchable: await ensureSearchAttributes(connection, temporal, log),
+      log,
+      now: Date.now,
+    };
+    const problems = await startPolicies(services, setup);
+    const poller = await Worker.create({
+      connection,
+      namespace: settings.namespace,
+      taskQueue: settings.taskQueue,
+      workflowBundle: workflowBundle(),
+      activities: createActivities(services),
+      shutdownGraceTime: shutdownGraceMs,
+      maxHeartbeatThrottleInterval: HEARTBEAT_THROTTLE_MS,
+      maxCachedWorkflows: MAX_CACHED_WORKFLOWS,
+      // Without this, an episode whose worker died waits ten seconds more for another.
+      stickyQueueScheduleToStartTimeout: 2000,
+    });
+    const timing = { sweepIntervalMs, shutdownGraceMs };
+    const parts = { config: setup, services, settings, temporal, poller, problems, disconnect };
+    return new CountersignWorker({ ...parts, ...timing });
+  } catch (error) {
+    await disconnect();
+    throw error;
+  }
+}

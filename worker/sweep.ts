@@ -1,0 +1,63 @@
+import { setTimeout } from 'node:timers/promises';
+import type { Logger } from 'pino';
+import type { Link } from '../client/link.js';
+import { messageOf } from '../contracts/errors.js';
+import { listOpenEpisodes, loadEpisode } from '../store/episodes/load.js';
+import { pruneSnapshots } from '../store/snapshots.js';
+import type { Tenant } from '../store/tenant.js';
+
+/** How many open episodes of a tenant one pass asks Temporal about. */
+const PAGE_SIZE = 200;
+
+/**
+ * Finds episodes that have no receipt and no running workflow, and starts a run for each. That run
+ * takes no new action: it looks up, verifies or rolls back what was claimed, and seals.
+ */
+export class Sweep {
+  readonly #tenant: Tenant;
+  readonly #link: Link;
+  readonly #log: Logger;
+  #after = '';
+
+  constructor(tenant: Tenant, link: Link, log: Logger) {
+    this.#tenant = tenant;
+    this.#link = link;
+    this.#log = log;
+  }
+
+  async run(intervalMs: number, signal: AbortSignal): Promise<void> {
+    while (!signal.aborted) {
+      try {
+        await setTimeout(intervalMs, undefined, { signal });
+        await this.#link.temporal.withAbortSignal(signal, () => this.#pass(signal));
+      } catch (error) {
+        if (!signal.aborted) {
+          this.#log.warn({ error: messageOf(error) }, 'The sweep will try again');
+        }
+      }
+    }
+  }
+
+  async #pass(signal: AbortSignal): Promise<void> {
+    const { namespace } = this.#link.temporal.options;
+    const page = await listOpenEpisodes(this.#tenant, { after: this.#after, limit: PAGE_SIZE });
+    this.#after = page[PAGE_SIZE - 1]?.id ?? '';
+    for (const { id, workflow } of page) {
+      signal.throwIfAborted();
+      const isOurs =
+        workflow.namespace === namespace && workflow.taskQueue === this.#link.taskQueue;
+      if (isOurs && (await this.#isOrphan(id))) {
+        this.#log.warn({ episode: id }, 'An episode has lost its workflow, and is picked up');
+        await this.#link.launch(id, { request: null, evenIfCompleted: true });
+      }
+    }
+    await pruneSnapshots(this.#tenant.database);
+  }
+
+  async #isOrphan(id: string): Promise<boolean> {
+    // It may have been sealed, and its workflow completed, since the page was read.
+    return (
+      !(await this.#link.isRunning(id)) && (await loadEpisode(this.#tenant, id))?.outcome === null
+    );
+  }
+}
