@@ -1,6 +1,7 @@
 import { statSync } from 'node:fs';
 import { messageOf } from '../contracts/errors.js';
 import { checkpoints } from './checkpoints.js';
+import { envelope } from './envelope.js';
 import { jcs } from './jcs.js';
 import { merkle } from './merkle.js';
 import type { CaseResult, Suite } from './suite.js';
@@ -9,6 +10,7 @@ const SUITES: Record<string, Suite> = {
   'RFC 8785 canonical JSON': jcs,
   'RFC 6962 Merkle proofs': merkle,
   'C2SP checkpoints': checkpoints,
+  'DeepSigma envelope': envelope,
 };
 
 /** Missing data is a failure, so that a wrong folder can never look like a pass. */
