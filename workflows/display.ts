@@ -5,6 +5,7 @@ import { asInlineCode, SEARCH_ATTRIBUTES, type VoteAnswer } from '../contracts/p
 import type { Reason } from '../contracts/reasons.js';
 
 const MAX_LINES = 10;
+const LABELS = ['decision', 'tenant', 'state', 'outcome'] as const;
 
 function listed(reasons: Reason[]): string[] {
   return reasons
@@ -75,12 +76,13 @@ export class Display {
       return;
     }
     this.#indexedState = status.state;
-    const outcome = status.state === 'sealed' ? { outcome: status.outcome } : {};
-    const values = Object.entries<string>({ ...this.#labels, state: status.state, ...outcome });
+    const outcome = status.state === 'sealed' ? status.outcome : undefined;
+    const values = { ...this.#labels, state: status.state, outcome };
     upsertSearchAttributes(
-      values.map(([name, value]) => {
-        const attribute = SEARCH_ATTRIBUTES[name as keyof typeof SEARCH_ATTRIBUTES];
-        return { key: defineSearchAttributeKey(attribute, 'KEYWORD'), value };
+      LABELS.flatMap((label) => {
+        const key = defineSearchAttributeKey(SEARCH_ATTRIBUTES[label], 'KEYWORD');
+        const value = values[label];
+        return value === undefined ? [] : [{ key, value }];
       }),
     );
   }
