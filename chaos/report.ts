@@ -12,7 +12,7 @@ export interface Report extends Figures {
   faultsByKind: Record<string, number>;
   meddling: Record<string, number>;
   repeats: Record<string, number>;
-  workerCrashes: number;
+  workerCrashes: string[];
   stillRunning: number;
   callerErrors: string[];
   slowestEpisode: { key: string; seconds: number };

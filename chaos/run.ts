@@ -65,7 +65,7 @@ export async function setUp(options: Options, setting: Setting): Promise<() => P
       faultsByKind: saboteur.fired.byName,
       meddling: meddler.done.byName,
       repeats: repeats.byName,
-      workerCrashes: rig.workers.reduce((sum, worker) => sum + worker.crashes, 0),
+      workerCrashes: rig.workers.flatMap((worker) => worker.crashes),
       stillRunning,
       callerErrors: [...traffic.errors, ...[...traffic.open].map((key) => `${key}: never ended`)],
       slowestEpisode: traffic.slowest,

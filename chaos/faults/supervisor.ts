@@ -4,11 +4,12 @@ import type { Child } from '../../cli/dev/child.js';
 import { launch, type Program } from '../program.js';
 
 const RESTART_PAUSE_MS = 250;
+const LAST_WORDS_LENGTH = 2000;
 
 /** Keeps one worker process running, as an init system would. */
 export class Supervisor {
-  /** How often the worker ended with no fault to account for it. */
-  crashes = 0;
+  /** Each time that the worker ended with no fault to account for it: how, and its last words. */
+  readonly crashes: string[] = [];
   readonly #program: Program;
   readonly #pids = new Set<number | undefined>();
   #child?: Child;
@@ -30,7 +31,7 @@ export class Supervisor {
 
   async start(): Promise<void> {
     if (!(await this.#launch())) {
-      throw new Error(`A worker did not start: ${readFileSync(this.#program.log, 'utf8')}`);
+      throw new Error(`A worker did not start: ${this.#lastWords()}`);
     }
     this.#watching = this.#watch();
   }
@@ -65,6 +66,10 @@ export class Supervisor {
     await this.#watching;
   }
 
+  #lastWords(): string {
+    return readFileSync(this.#program.log, 'utf8').slice(-LAST_WORDS_LENGTH).trim();
+  }
+
   async #launch(): Promise<boolean> {
     this.#state = 'starting';
     const { child, greeting } = await launch(this.#program);
@@ -83,7 +88,7 @@ export class Supervisor {
       const how = await this.#child?.ended;
       // A worker rightly refuses to start while a server is down.
       if (how !== 'SIGKILL' && this.#state !== 'starting' && !this.#isClosed) {
-        this.crashes++;
+        this.crashes.push(`${how}: ${this.#lastWords()}`);
       }
       await sleep(RESTART_PAUSE_MS);
       if (!this.#isClosed) {
