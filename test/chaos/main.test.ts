@@ -41,7 +41,6 @@ test('60 episodes keep every promise under one fault of each kind', SLOW, async 
     unsealed: 0,
     logValid: true,
     faultsByKind: Object.fromEntries(FAULT_KINDS.map((kind) => [kind, 1])),
-    workerCrashes: [],
     callerErrors: [],
   });
   // Zeros would be easy if nothing acted.
