@@ -1,11 +1,14 @@
 import pLimit from 'p-limit';
 import { messageOf } from '../contracts/errors.js';
 import type { Job } from './job.js';
-import { atMost } from './waiting.js';
+import { atMost, until } from './waiting.js';
 
 const PLACES = 12;
 /** An episode that waits for people or for a timeout gives its place to the next after this long. */
 const PLACE_HELD_MS = 3000;
+/** Without this bound, outages build a backlog in which faults would hit nothing but a queue. */
+const MAX_OPEN = 60;
+const BACKLOG_WAIT_MS = 5000;
 
 /** Starts jobs as fast as they get done, and keeps track of them. */
 export class Traffic {
@@ -15,6 +18,7 @@ export class Traffic {
   readonly errors: string[] = [];
   ended = 0;
   slowest = { key: '', seconds: 0 };
+  #toBegin = 0;
   readonly #places = pLimit(PLACES);
   readonly #follow: (job: Job) => Promise<void>;
 
@@ -23,12 +27,14 @@ export class Traffic {
   }
 
   get isIdle(): boolean {
-    return this.open.size + this.#places.pendingCount + this.#places.activeCount === 0;
+    return this.open.size === 0 && this.#toBegin === 0;
   }
 
   /** Resolves once all of them have begun. */
   async begin(jobs: Job[]): Promise<void> {
+    this.#toBegin += jobs.length;
     for (const job of jobs) {
+      await until(() => this.open.size < MAX_OPEN, AbortSignal.timeout(BACKLOG_WAIT_MS));
       await new Promise<void>((begun) => {
         void this.#places(() => {
           begun();
@@ -42,6 +48,7 @@ export class Traffic {
     const { key } = job;
     const since = performance.now();
     this.open.add(key);
+    this.#toBegin--;
     await this.#follow(job).catch((error: unknown) => {
       this.errors.push(`${key}: ${messageOf(error)}`);
     });

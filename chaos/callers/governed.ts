@@ -44,8 +44,15 @@ async function consult(desk: Desk, job: Job, episode: EpisodeHandle, asked: Aske
   }
 }
 
-/** Asking the client would start a new run, and so do the work that the sweep is there for. */
-async function awaitSweep({ admin, signal }: Desk, id: string): Promise<void> {
+/**
+ * Asking the client would start a new run, and so do the work that the sweep is there for. But a
+ * workflow that was terminated before admission left nothing in Postgres, and only its caller can.
+ */
+async function awaitSweep({ admin, rig, signal }: Desk, job: Job, id: string): Promise<void> {
+  const { wasFetched } = await rig.target.job(job.key);
+  if (!wasFetched) {
+    return;
+  }
   const isSealed = async (): Promise<boolean> =>
     (await throughOutages(() => admin.receipt(id), signal)) !== undefined;
   await until(isSealed, signal, RECEIPT_POLL_MS);
@@ -77,7 +84,7 @@ async function follow(desk: Desk, job: Job, asked: Asked): Promise<void> {
   }
   await meddler.at('called', job, id);
   if (job.meddling?.act === 'terminate') {
-    await awaitSweep(desk, id);
+    await awaitSweep(desk, job, id);
   }
   if ((await collect(desk, episode)) === 'allowed') {
     await actAsCaller(desk, job);
