@@ -1,0 +1,48 @@
+import { availableParallelism, cpus } from 'node:os';
+import { Command, Option } from 'commander';
+import { measureCutOff, measureEnvelope } from './envelope.js';
+import { withRig, type Rig } from './rig.js';
+import { measureSpeed } from './speed.js';
+import { targetsOf, type Figures } from './targets.js';
+import { measureWaiting } from './waiting.js';
+
+const PARTS: Record<string, (rig: Rig) => Promise<Figures>> = {
+  speed: measureSpeed,
+  envelope: async (rig) => ({ envelope: await measureEnvelope(rig) }),
+  'cut-off': async (rig) => ({ cutOff: await measureCutOff(rig) }),
+  waiting: async (rig) => ({ waiting: await measureWaiting(rig) }),
+};
+
+const { json, only } = new Command('npm run bench --')
+  .description('Measures episodes on a throwaway stack. Exits 1 if a target is missed.')
+  .option('--json', 'print one JSON object')
+  .addOption(new Option('--only <parts...>', 'run some parts').choices(Object.keys(PARTS)))
+  .parse()
+  .opts<{ json?: boolean; only?: string[] }>();
+
+// The servers end with this process.
+process.on('SIGINT', () => process.exit(130));
+
+const figures: Figures = {};
+await withRig(async (rig) => {
+  for (const [name, measure] of Object.entries(PARTS)) {
+    if (only?.includes(name) ?? true) {
+      console.error(`Measuring ${name}…`);
+      Object.assign(figures, await measure(rig));
+    }
+  }
+});
+
+const machine = { cores: availableParallelism(), cpu: cpus()[0]?.model, node: process.version };
+const targets = targetsOf(figures);
+if (json) {
+  console.log(JSON.stringify({ ...figures, targets, machine }));
+} else {
+  const { floor, plain, episode, ...others } = figures;
+  if (episode) {
+    console.table({ floor, plain, episode });
+  }
+  console.log({ ...others, machine });
+  console.table(targets);
+}
+process.exitCode = targets.every(({ met }) => met) ? 0 : 1;

@@ -1,0 +1,51 @@
+import type { CutOffFigures, EnvelopeFigures } from './envelope.js';
+import type { Speeds } from './speed.js';
+import { rounded } from './statistics.js';
+import type { WaitingFigures } from './waiting.js';
+
+export interface Figures extends Partial<Speeds> {
+  envelope?: EnvelopeFigures;
+  cutOff?: CutOffFigures;
+  waiting?: WaitingFigures;
+}
+
+export interface Target {
+  name: string;
+  value: number;
+  wanted: string;
+  met: boolean;
+}
+
+function atLeast(name: string, value: number, bound: number): Target {
+  return { name, value: rounded(value, 3), wanted: `at least ${bound}`, met: value >= bound };
+}
+
+function atMost(name: string, value: number, bound: number): Target {
+  return { name, value: rounded(value, 3), wanted: `at most ${bound}`, met: value <= bound };
+}
+
+/** The targets of the parts that were run. */
+export function targetsOf({ floor, plain, episode, envelope, cutOff, waiting }: Figures): Target[] {
+  const targets: Target[] = [];
+  if (floor && plain && episode) {
+    targets.push(
+      atLeast('episode rate / plain rate', episode.perSecond / plain.perSecond, 1.5),
+      atLeast('episode rate / floor rate', episode.perSecond / floor.perSecond, 0.5),
+      atMost('episode median / plain median', episode.p50Ms / plain.p50Ms, 0.6),
+    );
+  }
+  if (envelope) {
+    targets.push(atLeast('share within 120 ms', envelope.held / envelope.episodes, 0.99));
+  }
+  if (cutOff) {
+    targets.push(atMost('median ms past a budget', cutOff.p50LateMs, 10));
+  }
+  if (waiting) {
+    targets.push(
+      atLeast('waiting episodes that survived', waiting.survived, waiting.episodes),
+      atLeast('of those, verified once approved', waiting.verifiedOnceApproved, waiting.episodes),
+      atMost('waiting episodes that hold a slot', waiting.holdingASlot, 0),
+    );
+  }
+  return targets;
+}
