@@ -20,6 +20,8 @@ cpSync(join(ROOT, 'store/migrations'), join(DIST, 'store/migrations'), { recursi
 const { code } = await bundleWorkflowCode({
   workflowsPath: join(DIST, 'workflows/bundle.js'),
   payloadConverterPath: join(DIST, 'workflows/payload-converter.js'),
+  // Loaded once and frozen, instead of once for each episode. No module of ours keeps state.
+  preloadModules: [join(DIST, 'workflows/sandbox.js'), join(DIST, 'workflows/bundle.js')],
   logger: new DefaultLogger('ERROR'),
 });
 if (code.includes('/node_modules/zod/')) {

@@ -33,6 +33,12 @@ export interface WorkerOptions extends TemporalOptions, StoreOptions {
 const HEARTBEAT_THROTTLE_MS = 500;
 /** Temporal would keep thousands in memory. An episode that waits replays in a few milliseconds. */
 const MAX_CACHED_WORKFLOWS = 200;
+/**
+ * When the SDK's 5 s limit on a workflow activation expires, Node can abort the whole process.
+ * A paused or starved worker should only be slow. The SDK honours this option
+ * without declaring it, which is one reason why its version is pinned.
+ */
+const PATIENT_SANDBOX = { isolateExecutionTimeout: '10m' };
 
 /**
  * Connects to Postgres and Temporal, migrates, activates the policies and checks their handlers.
@@ -85,6 +91,7 @@ export async function createWorker<Setup extends Config>(
       maxCachedWorkflows: MAX_CACHED_WORKFLOWS,
       // Without this, an episode whose worker died waits ten seconds more for another.
       stickyQueueScheduleToStartTimeout: 2000,
+      ...PATIENT_SANDBOX,
     });
     const timing = { sweepIntervalMs, shutdownGraceMs };
     const parts = { config: setup, services, settings, temporal, poller, problems, disconnect };

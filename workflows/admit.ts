@@ -14,12 +14,12 @@ async function callAdmit({ episode, request, options }: Run): Promise<Admission>
   checkRequestBounds(request);
   checkRequestBounds({ tenant: episode.tenant, signed: options.signed });
 
-  const { namespace, taskQueue, workflowId, firstExecutionRunId, runStartTime } = workflowInfo();
+  const { namespace, taskQueue, workflowId, firstExecutionRunId, startTime } = workflowInfo();
   return (options.carried ? bookkeeping() : reception()).admit({
     episode,
     request,
     signed: options.signed,
-    queueMs: Math.max(0, Date.now() - runStartTime.getTime()),
+    queueMs: Math.max(0, Date.now() - startTime.getTime()),
     workflow: { namespace, taskQueue, workflowId, runId: firstExecutionRunId },
   });
 }
