@@ -8,7 +8,12 @@ import { checkInput } from '../policies/input.js';
 import { native } from '../receipts/native.js';
 import { episodeIdOf, isRequestSigned, requestHashOf } from '../receipts/requests.js';
 import { insertEpisode } from '../store/episodes/insert.js';
-import type { OpenEpisode, StoredEpisode, WorkflowIds } from '../store/episodes/load.js';
+import {
+  loadEpisode,
+  type OpenEpisode,
+  type StoredEpisode,
+  type WorkflowIds,
+} from '../store/episodes/load.js';
 import { findPrincipals } from '../store/principals.js';
 import type { Tenant } from '../store/tenant.js';
 import { adopt } from './adopt.js';
@@ -52,7 +57,8 @@ async function authenticate(
   }
   const isSigned = isRequestSigned(native, signed, episode.id, requestHash);
   const [principal] = await findPrincipals(tenant, isSigned ? [signed.publicKey] : []);
-  if (principal === undefined || principal.revoked) {
+  // A revocation since the first admission must not make a rerun refuse an episode that exists.
+  if (principal === undefined || (principal.revoked && !(await loadEpisode(tenant, episode.id)))) {
     const message = `The request is not signed by a current principal of the tenant "${tenant.name}".`;
     throw new CountersignError('NOT_AUTHENTICATED', message);
   }

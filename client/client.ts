@@ -1,16 +1,14 @@
-import { defaultPayloadConverter } from '@temporalio/common';
 import type { EpisodeResult } from '../contracts/episode.js';
 import type { Config, RequestFor } from '../contracts/handlers.js';
 import { parseOrRefuse } from '../contracts/schemas/fields.js';
 import { episodeIdSchema, parseRequest } from '../contracts/schemas/request.js';
-import { canonicalJson } from '../receipts/canonical.js';
 import { portable } from '../receipts/primitives.js';
 import { episodeIdOf, requestHashOf, signRequest } from '../receipts/requests.js';
 import { signerOfToken } from '../receipts/token.js';
 import { openLink, parseTenant } from './connection.js';
 import { EpisodeHandle } from './episode.js';
 import type { Link } from './link.js';
-import type { Errand } from './result.js';
+import { startOrJoin } from './start.js';
 import type { TemporalOptions } from './temporal-settings.js';
 
 export interface StartOptions {
@@ -51,13 +49,10 @@ export class CountersignClient<Setup extends Config = Config> {
       const signed =
         token === undefined ? undefined : signRequest(signerOfToken(portable, token), id, hash);
 
-      const own = await this.#link.launch(id, { request, signed });
-      const errand = { id, asked: { request, hash, signed }, own };
-      const episode = new EpisodeHandle(this.#link, errand);
-      if (own === undefined && !(await this.#wasStartedWithSame(errand))) {
-        await episode.status();
-      }
-      return episode;
+      return new EpisodeHandle(
+        this.#link,
+        await startOrJoin(this.#link, id, { request, hash, signed }),
+      );
     });
   }
 
@@ -67,28 +62,6 @@ export class CountersignClient<Setup extends Config = Config> {
 
   async close(): Promise<void> {
     await this.#close?.();
-  }
-
-  /** The first event of a history answers this without a worker, so a retry needs none. */
-  async #wasStartedWithSame({ id, asked }: Errand): Promise<boolean> {
-    const { temporal } = this.#link;
-    const { history } = await this.#link.call(() =>
-      temporal.workflowService.getWorkflowExecutionHistory({
-        namespace: temporal.options.namespace,
-        execution: { workflowId: id },
-        maximumPageSize: 1,
-      }),
-    );
-    const [first] =
-      history?.events?.[0]?.workflowExecutionStartedEventAttributes?.input?.payloads ?? [];
-    try {
-      return (
-        !!first &&
-        canonicalJson(defaultPayloadConverter.fromPayload(first)) === canonicalJson(asked?.request)
-      );
-    } catch {
-      return false;
-    }
   }
 }
 

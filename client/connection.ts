@@ -2,7 +2,7 @@ import { Client, Connection } from '@temporalio/client';
 import { CountersignError } from '../contracts/errors.js';
 import { DEFAULT_TENANT } from '../contracts/protocol.js';
 import { identifier, parseOrRefuse } from '../contracts/schemas/fields.js';
-import { temporalFault } from './faults.js';
+import { isNotFound, temporalFault } from './faults.js';
 import { Link } from './link.js';
 import {
   temporalSettings,
@@ -21,13 +21,12 @@ export async function checkNamespace(
   temporal: Client,
   { connection, namespace }: TemporalSettings,
 ): Promise<void> {
-  const NOT_FOUND = 5;
   try {
     await temporal.withDeadline(Date.now() + CONNECT_TIMEOUT_MS, () =>
       temporal.workflowService.describeNamespace({ namespace }),
     );
   } catch (error) {
-    if ((error as { code?: number }).code === NOT_FOUND) {
+    if (isNotFound(error)) {
       const message = `Temporal at ${connection.address} has no namespace "${namespace}". Create it, or set TEMPORAL_NAMESPACE.`;
       throw new CountersignError('CONFIG_INVALID', message);
     }

@@ -100,7 +100,7 @@ export class EpisodeHandle {
     return this.#link.guard(() => this.#link.signal(this.id, DEGRADE_SIGNAL, payload));
   }
 
-  /** Stops the episode before its next action, and rolls back a plan that is half done. */
+  /** Asks the episode to stop, and to roll back a plan that is half done. It may finish first. */
   async cancel(): Promise<void> {
     await this.#link.guard(() => this.#link.cancel(this.id));
   }

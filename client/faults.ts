@@ -12,6 +12,11 @@ function detailOf(error: unknown): string {
   return error instanceof Error && error.cause ? detailOf(error.cause) : messageOf(error);
 }
 
+export function isNotFound(error: unknown): boolean {
+  const NOT_FOUND = 5;
+  return (error as { code?: number }).code === NOT_FOUND;
+}
+
 /** Any failure to talk to Temporal, as one line. */
 export function temporalFault(address: string, cause: unknown): CountersignError {
   if (cause instanceof CountersignError) {

@@ -10,10 +10,12 @@ import {
   EPISODE_WORKFLOW,
   summaryOf,
   WORKFLOW_TASK_TIMEOUT_MS,
+  type EpisodeOptions,
   type Signature,
 } from '../contracts/protocol.js';
 import type { EpisodeRequest } from '../contracts/schemas/request.js';
-import { temporalFault } from './faults.js';
+import { payloadConverter } from '../workflows/payload-converter.js';
+import { isNotFound, temporalFault } from './faults.js';
 
 const CALL_TIMEOUT_MS = 15_000;
 /** A query needs a worker, and after a worker's death the wait for its task to time out. */
@@ -91,6 +93,29 @@ export class Link {
       );
     } catch (error) {
       if (error instanceof WorkflowExecutionAlreadyStartedError) {
+        return undefined;
+      }
+      throw error;
+    }
+  }
+
+  /** What the newest run was started with. The first event of its history has it, so no worker is needed. */
+  async argumentsOf(
+    id: string,
+  ): Promise<{ request: unknown; options?: EpisodeOptions } | undefined> {
+    const {
+      workflowService,
+      options: { namespace },
+    } = this.temporal;
+    const page = { namespace, execution: { workflowId: id }, maximumPageSize: 1 };
+    try {
+      const { history } = await this.call(() => workflowService.getWorkflowExecutionHistory(page));
+      const [started] = history?.events ?? [];
+      const payloads = started?.workflowExecutionStartedEventAttributes?.input?.payloads ?? [];
+      const [request, options] = payloads.map((payload) => payloadConverter.fromPayload(payload));
+      return { request, options: options as EpisodeOptions | undefined };
+    } catch (error) {
+      if (isNotFound(error)) {
         return undefined;
       }
       throw error;

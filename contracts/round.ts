@@ -18,6 +18,8 @@ export interface Round {
   openedAt: number;
   /** The re-check has started its fresh deadline, and a rerun gets no other. */
   rechecked?: boolean;
+  /** The ids of signed ballots that came before their time. A reset must not make them count. */
+  early?: string[];
   /** `ballot` is the id of the signal, by which a rerun knows a vote that it has counted. */
   votes: (Vote & { ballot: string })[];
 }

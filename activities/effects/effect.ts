@@ -2,11 +2,10 @@ import type { Claim } from '../../contracts/claim.js';
 import type { ActionCall, RollbackCall } from '../../contracts/handlers.js';
 import type { CaseFile } from '../case-file.js';
 import { valuesOf } from '../judge.js';
-import { handlerFor } from '../traits.js';
+import { handlerFor, settleMsOf } from '../traits.js';
 import { actionAt, claimAt, justification } from './next-step.js';
 
 const DEFAULT_RETRY_WINDOW_MS = 300_000;
-const DEFAULT_SETTLE_MS = 30_000;
 const MIN_RECOVERY_BUDGET_MS = 5000;
 
 export type ClaimKey = Pick<Claim, 'position' | 'direction'>;
@@ -58,7 +57,7 @@ export function effectOf(file: CaseFile, key: ClaimKey): Effect {
     lookUp: isAct ? bind(handler?.lookup, actionCall) : bind(handler?.lookupRollback, rollbackCall),
     idempotent: handler?.idempotent === true,
     retryWindowMs: handler?.retryWindowMs ?? DEFAULT_RETRY_WINDOW_MS,
-    settleMs: handler?.settleMs ?? DEFAULT_SETTLE_MS,
+    settleMs: settleMsOf(handler),
     recoveryBudgetMs: handler?.recoveryBudgetMs ?? Math.max(actBudgetMs, MIN_RECOVERY_BUDGET_MS),
   };
 }

@@ -7,13 +7,12 @@ import type { EffectStep } from '../../contracts/turn.js';
 import { withinBudget } from '../budget.js';
 import { commit, decideOn, openCase, type CaseFile } from '../case-file.js';
 import { findFreeze } from '../envelope-checks.js';
+import { stillHolds } from '../people/standing.js';
 import type { Services } from '../services.js';
 import { claimAndDispatch } from './dispatch.js';
 import { effectOf, type Effect } from './effect.js';
-import { nextStep, SEAL } from './next-step.js';
+import { justification, lookAgain, nextStep, SEAL } from './next-step.js';
 import { asDone, recordableResult } from './record.js';
-
-const MIN_PAUSE_MS = 250;
 
 type Finding =
   | { found: 'result'; result: Json }
@@ -35,9 +34,18 @@ async function ask(effect: Effect): Promise<Finding> {
   return { found: 'no answer', error };
 }
 
+/** The first call may never have been made, so a second needs the authority that the first had. */
+function hasLostAuthority(file: CaseFile): boolean {
+  const { episode } = file;
+  const round = episode.rounds.at(-1);
+  const terms = justification(episode).judgement.approval;
+  const hasLapsed = round?.hasPlan === true && !stillHolds(episode, round, terms);
+  return hasLapsed || (episode.halt ?? findFreeze(file)) !== undefined;
+}
+
 function mayDispatchAgain(file: CaseFile, claim: Claim, effect: Effect): boolean {
   const { episode } = file;
-  const isStopped = claim.direction === 'act' && (episode.halt ?? findFreeze(file)) !== undefined;
+  const isStopped = claim.direction === 'act' && hasLostAuthority(file);
   return (
     effect.idempotent &&
     effect.call !== undefined &&
@@ -45,15 +53,6 @@ function mayDispatchAgain(file: CaseFile, claim: Claim, effect: Effect): boolean
     claim.attempts.length < LIMITS.dispatches &&
     episode.now < claim.claimedAt + effect.retryWindowMs
   );
-}
-
-/** Looks again at growing intervals, so that a long wait takes few look-ups. */
-function lookAgain({ episode }: CaseFile, claim: Claim, until: number): EffectStep {
-  const pauseMs = Math.max((episode.now - claim.claimedAt) / 2, MIN_PAUSE_MS);
-  return {
-    phase: 'lookup',
-    afterMs: Math.max(1, Math.ceil(Math.min(pauseMs, until - episode.now))),
-  };
 }
 
 async function conclude(file: CaseFile, claim: Claim): Promise<EffectStep | undefined> {
@@ -73,7 +72,7 @@ async function actOn(
     return conclude(file, { ...asDone(file, claim, finding.result), lookedUp: true });
   }
   if (askedAt < claim.leaseEndsAt) {
-    return lookAgain(file, claim, claim.leaseEndsAt);
+    return lookAgain(file.episode, claim, claim.leaseEndsAt);
   }
   if (mayDispatchAgain(file, claim, effect)) {
     const actBudgetMs = file.policy.envelope.stageBudgetsMs.act;
@@ -82,7 +81,7 @@ async function actOn(
   }
   const settledAt = claim.leaseEndsAt + effect.settleMs;
   if (effect.lookUp && askedAt < settledAt) {
-    return lookAgain(file, claim, settledAt);
+    return lookAgain(file.episode, claim, settledAt);
   }
   return finding.found === 'nothing'
     ? conclude(file, { ...claim, state: 'absent' })

@@ -1,12 +1,14 @@
 import type { Claim, Direction } from '../../contracts/claim.js';
 import { assert } from '../../contracts/errors.js';
 import type { Journal, Judgement } from '../../contracts/journal.js';
+import { LIMITS } from '../../contracts/limits.js';
 import type { Action, Plan } from '../../contracts/schemas/plan.js';
 import type { EffectStep } from '../../contracts/turn.js';
 import type { OpenEpisode } from '../../store/episodes/load.js';
 import type { CaseFile } from '../case-file.js';
-import { handlerFor } from '../traits.js';
+import { handlerFor, settleMsOf } from '../traits.js';
 
+const MIN_PAUSE_MS = 250;
 const REDISPATCH_PAUSE_MS = 1000;
 export const SEAL: EffectStep = { phase: 'seal' };
 
@@ -63,18 +65,42 @@ export function progressOf(
   return verification.checks.every((check) => check.outcome === 'pass') ? 'right' : 'wrong';
 }
 
+/** Whether a call that was given up on is unaccounted for, although the effect is known to stand. */
+export function hasStraggler({ attempts }: Claim): boolean {
+  return attempts.length > 1 && attempts.some(({ ended }) => !ended || ended === 'threw');
+}
+
+/** Looks again at growing intervals, so that a long wait takes few look-ups. */
+export function lookAgain({ now }: OpenEpisode, claim: Claim, until: number): EffectStep {
+  const pauseMs = Math.max((now - claim.claimedAt) / 2, MIN_PAUSE_MS);
+  return { phase: 'lookup', afterMs: Math.max(1, Math.ceil(Math.min(pauseMs, until - now))) };
+}
+
+/** A rollback that a stalled worker never sent has not been tried. */
+function wasTried(undo: Claim | undefined): boolean {
+  const attempts = undo?.attempts ?? [];
+  return attempts.length >= LIMITS.dispatches || attempts.some(({ ended }) => ended !== 'unsent');
+}
+
 /**
  * Undoing stops at the first effect that cannot be undone. Earlier actions are what the later ones
  * rest on, so taking them away from under an effect that may stand could do more harm than good.
  */
 function nextUndo({ episode, decision }: CaseFile): EffectStep {
   const last = standingEffects(episode).at(-1);
-  if (last === undefined || claimAt(episode.claims, last.position, 'rollback')) {
+  if (last === undefined || wasTried(claimAt(episode.claims, last.position, 'rollback'))) {
     return SEAL;
   }
   const { position } = last;
-  const canUndo = handlerFor(decision, actionAt(episode, position).type)?.rollback !== undefined;
-  return canUndo ? { phase: 'rollback', position } : SEAL;
+  const handler = handlerFor(decision, actionAt(episode, position).type);
+  if (handler?.rollback === undefined) {
+    return SEAL;
+  }
+  // A target may forget a key that is rolled back, and a straggler would then act anew.
+  const settledAt = last.leaseEndsAt + settleMsOf(handler);
+  return hasStraggler(last) && episode.now < settledAt
+    ? lookAgain(episode, last, settledAt)
+    : { phase: 'rollback', position };
 }
 
 /** What an episode that has claimed does next. It follows from Postgres alone. */

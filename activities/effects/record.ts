@@ -31,6 +31,12 @@ export function asDone(file: CaseFile, claim: Claim, result: Json): Claim {
   return { ...claim, state: 'done', result, flaw: flaw && recordableText(flaw) };
 }
 
+/** A repeated call that returns once its rollback has begun may have brought the effect back. */
+function mayOutliveUndo(claims: Claim[], { position, direction }: Claim): boolean {
+  const calls = claimAt(claims, position, 'act')?.attempts.length ?? 0;
+  return direction === 'act' && calls > 1 && claimAt(claims, position, 'rollback') !== undefined;
+}
+
 function withNews(file: CaseFile, claim: Claim, index: number, news: News): Claim {
   const attempts = claim.attempts.map((attempt, each) =>
     each === index ? { ...attempt, ...news.attempt } : attempt,
@@ -41,6 +47,9 @@ function withNews(file: CaseFile, claim: Claim, index: number, news: News): Clai
       ? Math.min(claim.leaseEndsAt, databaseNow(file))
       : claim.leaseEndsAt;
   const updated = { ...claim, attempts, leaseEndsAt };
+  if (news.result !== undefined && mayOutliveUndo(file.episode.claims, claim)) {
+    return { ...updated, state: 'unknown' };
+  }
   if (claim.state === 'done') {
     return updated;
   }
@@ -76,7 +85,9 @@ async function recordAfterSeal(
   };
   const entry = { kind: 'late_result', id: `${idempotencyKey}_${sent.attempts.length}`, body };
   // A person is needed only where the receipt does not show this effect already.
-  const isKnown = claimAt(sealed.claims, position, direction)?.state === 'done';
+  const isKnown =
+    claimAt(sealed.claims, position, direction)?.state === 'done' &&
+    !mayOutliveUndo(sealed.claims, sent);
   const ticket = isKnown ? undefined : unresolvedTicket(sealed, file.policy);
   await appendLateResult(file.tenant, sealed, { entry, drift, ticket });
   file.services.log.warn({ episode: sealed.id, position }, 'A result arrived after the seal');

@@ -1,6 +1,12 @@
 import type { EpisodeRef } from '../../contracts/episode.js';
 import { assert } from '../../contracts/errors.js';
-import { refuseVote, type CastBallot, type VoteAnswer } from '../../contracts/protocol.js';
+import { LIMITS } from '../../contracts/limits.js';
+import {
+  refuseVote,
+  type CastBallot,
+  type VoteAnswer,
+  type VoteRefusal,
+} from '../../contracts/protocol.js';
 import type { Round } from '../../contracts/round.js';
 import type { OpenEpisode } from '../../store/episodes/load.js';
 import { findPrincipals } from '../../store/principals.js';
@@ -24,6 +30,8 @@ export interface Counted {
   /** One for each ballot, in order. */
   answers: VoteAnswer[];
 }
+
+const MENDED_BY_TIME: VoteRefusal[] = ['TOO_SOON', 'ROLE_NOT_ASKED'];
 
 /** Only a rerun, or a sender's retry, brings the same ballot twice. */
 function wasCounted(rounds: Round[], ballot: CastBallot): boolean {
@@ -52,8 +60,14 @@ function take(episode: OpenEpisode, round: Round, ballot: CastBallot): VoteAnswe
   if (ballot.digest !== round.digest) {
     return refuseVote('WRONG_DIGEST', `The digest is not that of the open round, ${round.number}.`);
   }
+  if (round.early?.includes(ballot.id)) {
+    return refuseVote('TOO_SOON', 'This ballot was refused when it first came. Sign a new one.');
+  }
   const vote = readBallot(episode, round, ballot);
   if ('counted' in vote) {
+    if (!vote.counted && MENDED_BY_TIME.includes(vote.code)) {
+      round.early = [...(round.early ?? []), ballot.id].slice(-LIMITS.pendingVotes);
+    }
     return vote;
   }
   round.votes.push({ ...vote, ballot: ballot.id });
@@ -80,6 +94,7 @@ async function countInto(read: CaseFile, ballots: CastBallot[]): Promise<Counted
   const isUnchanged =
     ballots.length > 0 &&
     round.state === stored.state &&
+    round.early === stored.early &&
     round.votes.length === stored.votes.length;
   const counted = isUnchanged ? file : await commit(file, { round, ticket: ticketOf(file, round) });
   return counted && { hearing: hearingOf(counted, round), answers };

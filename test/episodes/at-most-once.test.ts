@@ -1,5 +1,6 @@
 import { expect } from 'vitest';
 import { ActionRefused } from '../../index.js';
+import { episodeId } from '../../workflows/index.js';
 import { codesOf, driftOf, eventually, rawTemporal } from '../harness/setup.js';
 import { never } from '../harness/target.js';
 import { auditLog, setUpWorld } from '../harness/world.js';
@@ -218,4 +219,71 @@ scenario('the key outlives the workflow', {}, async (it) => {
   await expect(world.client.start(other)).rejects.toMatchObject({ code: 'KEY_CONFLICT' });
   expect((await world.client.run(request)).receipt.header).toEqual(first.receipt.header);
   expect(it.target.trail).toEqual(['act a']);
+});
+
+/** The first call hangs until the latch opens and then lands. The second works, and fails its check. */
+const straggling = ({ target, latch, state }, traits) => {
+  const run = (call) => {
+    const isFirst = !state.hasCalled;
+    state.hasCalled = true;
+    return isFirst ? latch.wait().then(() => target.pay(call)) : target.pay(call);
+  };
+  const setup = pay({ run, idempotent: true, ...traits });
+  const read_after_write = () => {
+    state.onVerify?.();
+    return { outcome: 'fail' };
+  };
+  return { ...setup, handlers: { ...setup.handlers, verifiers: { read_after_write } } };
+};
+
+scenario(
+  'a rollback waits for an earlier call that can still land',
+  (it) => straggling(it, { settleMs: 600_000 }),
+  async (it) => {
+    it.state.onVerify = () => setTimeout(it.latch.open, 1500);
+    expect((await it.run()).outcome).toBe('rolled_back');
+    expect(it.target.trail).toEqual(['act a', 'act a', 'rollback a']);
+    expect(it.target.effects.size).toBe(0);
+  },
+);
+
+scenario(
+  'an earlier call that lands after the rollback puts the episode in the queue',
+  (it) => straggling(it, { settleMs: 0 }),
+  async (it) => {
+    const { id, outcome } = await it.run();
+    expect(outcome).toBe('rolled_back');
+    it.latch.open();
+    await eventually(async () => expect(await world.admin.queue({ episode: id })).toHaveLength(1));
+  },
+);
+
+scenario(
+  'no second call is made on the vote of someone who has been revoked since the first',
+  ({ state }) => {
+    state.calls = 0;
+    const run = async () => {
+      state.calls++;
+      await world.admin.revokePrincipal(state.voter);
+      throw new Error('no route');
+    };
+    return pay({ run, idempotent: true, settleMs: 0 });
+  },
+  async (it) => {
+    const { id, token } = await it.person('approver');
+    it.state.voter = id;
+    const { episode, digest } = await it.review();
+    await episode.approve({ token, digest });
+    expect((await episode.result()).outcome).toBe('failed');
+    expect(it.state.calls).toBe(1);
+  },
+);
+
+scenario('a start is not lost to a run that only asks for the id', {}, async (it) => {
+  const request = it.request({ amount: 10 });
+  const workflowId = episodeId(request, world);
+  const args = [null, { tenant: world.tenant }];
+  await temporal.workflow.start('episode', { workflowId, taskQueue: world.taskQueue, args });
+  await world.client.start(request);
+  await eventually(() => expect(it.target.trail).toEqual(['act a']));
 });

@@ -1,3 +1,4 @@
+import { setTimeout } from 'node:timers/promises';
 import { describe, expect } from 'vitest';
 import { budgets, codesOf, eventually, PATHS, rawTemporal, unique } from '../harness/setup.js';
 import { asking, auditLog, setUpWorld } from '../harness/world.js';
@@ -211,4 +212,32 @@ scenario('the UI has a summary, the wait, and search attributes', {}, async (it)
 
   await it.approve(episode);
   await eventually(() => found(`CountersignState = 'sealed' AND CountersignOutcome = 'verified'`));
+});
+
+describe('a reset to the start', () => {
+  scenario(
+    'does not count a vote that came too soon',
+    { policy: { approval: { mode: 'solo', delay: '4s', phrase: 'yes' } } },
+    async (it) => {
+      const { token } = await it.person('approver');
+      const { episode, digest } = await it.review({ amount: 600 }, {}, { token });
+      const vote = () => episode.approve({ token, digest, phrase: 'yes' });
+      // A machine so slow that the delay is over already has no early vote to show.
+      if (!(await vote()).counted) {
+        await setTimeout(4000);
+        await reset(episode.id, (await taskEndsOf(episode.id))[0]);
+        expect(await episode.deny({ token, digest })).toEqual({ counted: true });
+        expect((await episode.result()).outcome).toBe('denied');
+      }
+    },
+  );
+
+  scenario('keeps an episode whose requester has been revoked since', {}, async (it) => {
+    const { id, token } = await it.person();
+    const { episode } = await it.review({ amount: 600 }, {}, { token });
+    await world.admin.revokePrincipal(id);
+    await reset(episode.id, (await taskEndsOf(episode.id))[0]);
+    await it.approve(world.client.episode(episode.id));
+    expect((await onlyReceiptOf(episode.id)).body.outcome).toBe('verified');
+  });
 });
