@@ -7,12 +7,14 @@ const LAYERS = [
   'contracts',
   'policies',
   'receipts',
+  'insights',
   'store',
   'workflows',
   'activities',
   'connectors',
   'client',
   'worker',
+  'server',
   'cli',
 ];
 const CONSUMERS = ['examples', 'bench', 'chaos', 'conformance', 'test', 'scripts', 'index.js'];
@@ -40,6 +42,7 @@ const FORBIDDEN = {
     { regex: ours(['policies']), message: 'A verifier needs no policy engine.' },
     { regex: '^node:', message: 'receipts/ runs in a browser.' },
   ],
+  insights: [TEMPORAL, POSTGRES],
   store: [TEMPORAL],
   workflows: [
     {
@@ -56,6 +59,7 @@ const FORBIDDEN = {
     { regex: ours(['store', 'activities']), message: 'The client loads no database code.' },
   ],
   worker: [POSTGRES],
+  server: [POSTGRES],
 };
 
 function importDirection(folder, position) {
@@ -99,7 +103,7 @@ export default defineConfig(
       ],
     },
   },
-  { files: ['scripts/*.js'], rules: { 'no-undef': 'off' } },
+  { files: ['scripts/*.js', 'test/**/*.js'], rules: { 'no-undef': 'off' } },
   {
     files: ['test/**'],
     rules: {

@@ -15,13 +15,14 @@ import {
   type WorkflowIds,
 } from '../store/episodes/load.js';
 import { findPrincipals } from '../store/principals.js';
+import { recordSecurityEvents } from '../store/security-events.js';
 import type { Tenant } from '../store/tenant.js';
 import { adopt } from './adopt.js';
 import { briefOf, type Brief } from './brief.js';
 import { fileOf, readEpisode, type CaseFile } from './case-file.js';
 import { halt } from './effects/halt.js';
 import { findChainTroubles } from './envelope-checks.js';
-import { findVersionMismatch } from './judge.js';
+import { findVersionMismatch, noPolicy } from './judge.js';
 import { storedResult } from './sealing/result.js';
 import { tenantOf, type Services } from './services.js';
 
@@ -58,11 +59,15 @@ async function authenticate(
   const isSigned = isRequestSigned(native, signed, episode.id, requestHash);
   const [principal] = await findPrincipals(tenant, isSigned ? [signed.publicKey] : []);
   // A revocation since the first admission must not make a rerun refuse an episode that exists.
-  if (principal === undefined || (principal.revoked && !(await loadEpisode(tenant, episode.id)))) {
+  if (!principal || (principal.state !== 'active' && !(await loadEpisode(tenant, episode.id)))) {
+    await recordSecurityEvents(tenant, [
+      { kind: 'sign_in', code: 'REQUEST_SIGNATURE_REFUSED', principal: principal?.id },
+    ]);
     const message = `The request is not signed by a current principal of the tenant "${tenant.name}".`;
     throw new CountersignError('NOT_AUTHENTICATED', message);
   }
-  return { id: principal.id, publicKey: principal.publicKey };
+  const { id, publicKey, kind } = principal;
+  return { id, publicKey, ...(kind === 'oidc' && { signedBy: 'server' }) };
 }
 
 /** Takes the request's key, or finds the episode that took it first. */
@@ -99,7 +104,7 @@ async function takeKey(
 /** What keeps an episode from its first stage. */
 function screen(file: CaseFile): Turn | undefined {
   const { episode, policy } = file;
-  const mismatch = findVersionMismatch(file);
+  const mismatch = findVersionMismatch(episode.request, policy);
   if (mismatch) {
     return endAs('denied', mismatch);
   }
@@ -131,8 +136,7 @@ export async function admit(services: Services, call: AdmitCall): Promise<Admiss
     return { ...known, state: 'sealed', result: await storedResult(tenant, episode.id) };
   }
   if (episode.policyHash === null) {
-    const message = `No policy is active for the decision "${episode.decision}".`;
-    return { ...known, state: 'unruled', turn: endAs('denied', { code: 'NO_POLICY', message }) };
+    return { ...known, state: 'unruled', turn: endAs('denied', noPolicy(episode.decision)) };
   }
 
   const file = await fileOf(services, tenant, episode);

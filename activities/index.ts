@@ -7,6 +7,7 @@ import { halt } from './effects/halt.js';
 import { lookup } from './effects/lookup.js';
 import { rollback } from './effects/rollback.js';
 import { verify } from './effects/verify.js';
+import { evaluate } from './evaluate.js';
 import { peek } from './peek.js';
 import { ask } from './people/ask.js';
 import { count } from './people/count.js';
@@ -14,6 +15,7 @@ import { recheck } from './people/recheck.js';
 import { resolve } from './people/resolve.js';
 import { seal } from './sealing/seal.js';
 import type { Services } from './services.js';
+import { inSpan } from './spans.js';
 import { context } from './stages/context.js';
 import { gate } from './stages/gate.js';
 import { plan } from './stages/plan.js';
@@ -47,6 +49,7 @@ const WORK = {
   seal,
   resolve,
   peek,
+  evaluate,
 };
 type Work = typeof WORK;
 
@@ -74,7 +77,8 @@ function atBoundary(services: Services, work: AnyWork): (call: never) => Promise
       ? undefined
       : setInterval(() => activity.heartbeat(), HEARTBEAT_INTERVAL_MS);
     try {
-      return await work(services, call, activity.cancellationSignal);
+      const run = (): Promise<unknown> => work(services, call, activity.cancellationSignal);
+      return await inSpan(services.tracer, activity.info, call, run);
     } catch (error) {
       throw toFailure(error);
     } finally {

@@ -3,12 +3,14 @@ import type { Json } from '../contracts/json.js';
 import type { Features, Journal, Judgement } from '../contracts/journal.js';
 import type { Reason } from '../contracts/reasons.js';
 import type { Plan } from '../contracts/schemas/plan.js';
-import type { Actor } from '../contracts/schemas/request.js';
+import type { Actor, EpisodeRequest } from '../contracts/schemas/request.js';
 import { endAs, type Turn } from '../contracts/turn.js';
 import { runGate } from '../policies/gate.js';
+import type { Policy } from '../policies/policy.js';
 import type { OpenEpisode } from '../store/episodes/load.js';
 import type { CaseFile } from './case-file.js';
 import { findDemands } from './people/demands.js';
+import { decisionOf, type Services } from './services.js';
 import { traitsOf } from './traits.js';
 
 export interface Ruling {
@@ -29,8 +31,12 @@ export function actorOf({ request, principal }: OpenEpisode): Actor | undefined 
   return request.actor ?? (principal ? { id: principal.id } : undefined);
 }
 
-export function findVersionMismatch({ episode, policy }: CaseFile): Reason | undefined {
-  const wanted = episode.request.policyVersion;
+export function noPolicy(decision: string): Reason {
+  return { code: 'NO_POLICY', message: `No policy is active for the decision "${decision}".` };
+}
+
+export function findVersionMismatch(request: EpisodeRequest, policy: Policy): Reason | undefined {
+  const wanted = request.policyVersion;
   const message = `The request pins another policy version than the active one, ${policy.version}.`;
   return wanted === undefined || wanted === policy.version
     ? undefined
@@ -42,31 +48,36 @@ export function planOf({ episode }: CaseFile, journal: Journal): Plan | undefine
   return episode.journal?.planIsFixed ? episode.journal.plan : journal.plan;
 }
 
+/** The gate's answer now, on this worker. Episodes and dry runs both ask here. */
+export function askGate(
+  services: Services,
+  policy: Policy,
+  { request, context, plan }: { request: EpisodeRequest; context?: Features; plan: Plan },
+): Judgement {
+  const decision = decisionOf(services, request.decision);
+  const facts = {
+    now: new Date(services.now()).toISOString(),
+    ...(policy.executor === 'worker' && { handlers: traitsOf(decision) }),
+  };
+  const { input, actor, review } = request;
+  const question = { input, actor, review, context: valuesOf(context), plan, facts };
+  return { ...runGate(policy, question), facts };
+}
+
 /**
  * Runs the gate on the stored request, under the stored policy, and weighs its answer against the
  * stored votes. The gate stage and every claim call this, and trust no verdict from history.
  */
 export function judge(file: CaseFile, journal: Journal): Ruling {
-  const { services, episode, policy, decision } = file;
+  const { services, episode, policy } = file;
   const plan = planOf(file, journal);
   assert(plan, 'only a plan is judged');
-  const facts = {
-    now: new Date(services.now()).toISOString(),
-    ...(policy.executor === 'worker' && { handlers: traitsOf(decision) }),
-  };
-  const answer = runGate(policy, {
-    input: episode.request.input,
-    actor: actorOf(episode),
-    review: episode.request.review,
-    context: valuesOf(journal.context),
-    plan,
-    facts,
-  });
-  const judgement = { ...answer, facts };
+  const request = { ...episode.request, actor: actorOf(episode) };
+  const judgement = askGate(services, policy, { request, context: journal.context, plan });
 
-  if (answer.verdict === 'deny' || answer.verdict === 'clarify') {
-    const outcome = answer.verdict === 'deny' ? 'denied' : 'incomplete';
-    return { plan, judgement, turn: endAs(outcome, ...answer.reasons) };
+  if (judgement.verdict === 'deny' || judgement.verdict === 'clarify') {
+    const outcome = judgement.verdict === 'deny' ? 'denied' : 'incomplete';
+    return { plan, judgement, turn: endAs(outcome, ...judgement.reasons) };
   }
   const reasons = findDemands(file, journal, judgement);
   return { plan, judgement, turn: reasons.length > 0 ? { to: 'people', reasons } : undefined };

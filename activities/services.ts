@@ -1,3 +1,4 @@
+import type { Tracer } from '@opentelemetry/api';
 import type { Logger } from 'pino';
 import { CountersignError } from '../contracts/errors.js';
 import type { Decision } from '../contracts/handlers.js';
@@ -21,6 +22,7 @@ export interface Services {
   /** The namespace has our search attributes. Setting one that it lacks would stall a workflow. */
   searchable: boolean;
   log: Logger;
+  tracer: Tracer;
   /** The worker's clock, in milliseconds since 1970. */
   now: () => number;
 }

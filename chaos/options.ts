@@ -1,5 +1,6 @@
-import { Command, InvalidArgumentError } from 'commander';
-import { printable } from '../cli/printable.js';
+import { Command } from 'commander';
+import { wholeNumber } from '../cli/commands/define.js';
+import { printable } from '../cli/terminal/printable.js';
 
 const MAX_EPISODES = 50_000;
 
@@ -9,15 +10,6 @@ export interface Options {
   json?: boolean;
   plain?: boolean;
   keep?: boolean;
-}
-
-function wholeNumber(least: number, most: number): (text: string) => number {
-  return (text) => {
-    if (!/^\d+$/.test(text) || Number(text) < least || Number(text) > most) {
-      throw new InvalidArgumentError(`It must be a whole number from ${least} to ${most}.`);
-    }
-    return Number(text);
-  };
 }
 
 /** Throws a `CommanderError` once it has printed the help or one line of complaint. */

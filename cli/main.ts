@@ -1,35 +1,43 @@
 #!/usr/bin/env node
 import { createRequire } from 'node:module';
 import { Command, CommanderError } from 'commander';
-import { messageOf } from '../contracts/errors.js';
+import { addAccessCommands } from './commands/access.js';
+import { addOversightCommands } from './commands/oversight.js';
+import { addProcessCommands } from './commands/processes.js';
+import { addRecordCommands } from './commands/record.js';
+import { addRunCommands } from './commands/run.js';
+import { addVoteCommands } from './commands/votes.js';
 import { EXIT } from './exit-codes.js';
-import { printable } from './printable.js';
-import type { VerifyFlags } from './verify.js';
+import { reportFailure } from './terminal/output.js';
 
-/** Each action imports its own code, so that no command waits for another's dependencies. */
+const FOOTNOTE = `
+Commands that need a running system use COUNTERSIGN_URL and COUNTERSIGN_TOKEN, or else the
+"countersign dev" of this folder. Output is JSON unless it goes to a terminal.
+Exit 0 is yes, 1 is no, and 2 is a wrong call or a fault.`;
+
+/** Temporal, Postgres and Fastify are imported only by the actions that need them. */
 function createProgram(): Command {
   // This file runs from dist/cli/.
   const { version } = createRequire(import.meta.url)('../../package.json') as { version: string };
   const program = new Command('countersign')
     .description('Policy-checked actions with signed receipts.')
     .version(version)
+    .addHelpText('after', FOOTNOTE)
     .exitOverride();
 
-  program
-    .command('verify')
-    .description('check a receipt offline')
-    .argument('<file>', 'a receipt, or an episode result that holds one')
-    .requiredOption('--key <file>', 'the public keys to trust: a JWK, a JWK set or PEM')
-    .option('--checkpoint <file>', 'a checkpoint saved earlier, which the log must agree with')
-    .option('--json', 'print {valid, checks, withheld, notes}')
-    .addHelpText('after', '\nExits with 0 if valid, 1 if not valid, and 2 on a wrong call.')
-    .action(async (file: string, flags: VerifyFlags) => {
-      const { verifyCommand } = await import('./verify.js');
-      process.exitCode = await verifyCommand(file, flags);
-    });
-
+  addProcessCommands(program.commandsGroup('Running the system:'));
+  addRunCommands(program.commandsGroup('Asking for actions:'));
+  addVoteCommands(program.commandsGroup('Oversight:'));
+  addOversightCommands(program);
+  addRecordCommands(program.commandsGroup('The record:'));
+  addAccessCommands(program.commandsGroup('Access:'));
   return program;
 }
+
+// A reader such as `head` may leave early.
+process.stdout.on('error', (error: NodeJS.ErrnoException) => {
+  process.exit(error.code === 'EPIPE' ? EXIT.yes : reportFailure(error));
+});
 
 try {
   await createProgram().parseAsync();
@@ -38,7 +46,6 @@ try {
     // Commander has already printed the help, the version or its complaint.
     process.exitCode = thrown.exitCode === 0 ? EXIT.yes : EXIT.wrongCall;
   } else {
-    console.error(`error: ${printable(messageOf(thrown))}`);
-    process.exitCode = EXIT.wrongCall;
+    process.exitCode = reportFailure(thrown);
   }
 }

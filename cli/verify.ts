@@ -12,8 +12,8 @@ import {
   type VerifyOptions,
 } from '../receipts/verify.js';
 import { EXIT } from './exit-codes.js';
-import { printable } from './printable.js';
-import { readTextFile } from './read-file.js';
+import { readTextFile } from './files/read-file.js';
+import { print } from './terminal/output.js';
 
 export interface VerifyFlags {
   key: string;
@@ -76,7 +76,6 @@ export async function verifyCommand(file: string, flags: VerifyFlags): Promise<n
   const readText = await readTextFile(file, RECEIPT_LIMITS.receiptBytes);
 
   const verification = verifyDocument(readText, { keys, checkpoint });
-  const lines = flags.json ? [JSON.stringify(verification)] : describe(verification);
-  console.log(lines.map(printable).join('\n'));
+  print(flags, verification, describe);
   return verification.valid ? EXIT.yes : EXIT.no;
 }

@@ -11,7 +11,7 @@ import {
 } from '../contracts/protocol.js';
 import { toBase64, toHex } from '../receipts/bytes.js';
 import { fieldDigest } from '../receipts/fields.js';
-import { portable } from '../receipts/primitives.js';
+import { portable, type Signer } from '../receipts/primitives.js';
 import { signerOfToken } from '../receipts/token.js';
 import { signVote, voteDigest } from '../receipts/votes.js';
 import type { Link } from './link.js';
@@ -42,8 +42,11 @@ export interface SignedSignal {
   answerCommand: string;
 }
 
-export function signBallot(act: BallotAct, options: VoteOptions): Ballot & { id: string } {
-  const { token, digest, reason, phrase } = options;
+export function signBallot(
+  act: BallotAct,
+  signer: Signer,
+  { digest, reason, phrase }: Omit<VoteOptions, 'token'>,
+): Ballot & { id: string } {
   if (typeof digest !== 'string' || !/^[A-Za-z0-9+/]{43}=$/.test(digest)) {
     const message = 'A vote needs the digest that status() gives as approval.digest.';
     throw new CountersignError('REQUEST_INVALID', message);
@@ -52,7 +55,6 @@ export function signBallot(act: BallotAct, options: VoteOptions): Ballot & { id:
     const message = `A vote's reason and phrase hold at most ${LIMITS.textLength} characters.`;
     throw new CountersignError('REQUEST_INVALID', message);
   }
-  const signer = signerOfToken(portable, token);
   return {
     id: toHex(portable.randomBytes(12)),
     digest,
@@ -75,7 +77,7 @@ export function printBallot(
   act: BallotAct,
   options: VoteOptions,
 ): SignedSignal {
-  const ballot = signBallot(act, options);
+  const ballot = signBallot(act, signerOfToken(portable, options.token), options);
   const input = JSON.stringify(ballot);
   const { namespace } = link.temporal.options;
   const target = ['--address', link.address, '--namespace', namespace, '--workflow-id', id];

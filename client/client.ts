@@ -14,9 +14,11 @@ import type { TemporalOptions } from './temporal-settings.js';
 export interface StartOptions {
   /** Signs the request, so that the receipt names an authenticated principal. */
   token?: string;
+  /** A W3C trace context, under which the episode's activities are traced. */
+  traceparent?: string;
 }
 
-export interface ConnectOptions extends TemporalOptions, StartOptions {
+export interface ConnectOptions extends TemporalOptions, Pick<StartOptions, 'token'> {
   /** `default` unless set. */
   tenant?: string;
 }
@@ -49,10 +51,8 @@ export class CountersignClient<Setup extends Config = Config> {
       const signed =
         token === undefined ? undefined : signRequest(signerOfToken(portable, token), id, hash);
 
-      return new EpisodeHandle(
-        this.#link,
-        await startOrJoin(this.#link, id, { request, hash, signed }),
-      );
+      const asked = { request, hash, signed, traceparent: options.traceparent };
+      return new EpisodeHandle(this.#link, await startOrJoin(this.#link, id, asked));
     });
   }
 

@@ -11,6 +11,8 @@ import {
 import { recordableText } from '../contracts/recordable.js';
 import type { ResolutionAnswer } from '../contracts/resolution.js';
 import { DEGRADE_STEPS, type DegradeStep } from '../contracts/scales.js';
+import { portable } from '../receipts/primitives.js';
+import { signerOfToken } from '../receipts/token.js';
 import {
   castBallot,
   checkApproval,
@@ -106,16 +108,19 @@ export class EpisodeHandle {
   }
 
   /** Records what a person found on looking into an `unresolved` episode. */
-  resolve(resolution: ResolveOptions): Promise<ResolutionAnswer> {
+  resolve({ token, ...resolution }: ResolveOptions): Promise<ResolutionAnswer> {
     return this.#link.guard(async () => {
       const status = await this.status();
       return status.state === 'sealed'
-        ? sendResolution(this.#link, status, resolution)
+        ? sendResolution(this.#link, status, signerOfToken(portable, token), resolution)
         : refuseVote('NOT_UNRESOLVED', 'The episode is still running.');
     });
   }
 
   #vote(act: BallotAct, vote: VoteOptions): Promise<VoteAnswer> {
-    return this.#link.guard(() => castBallot(this.#link, this.id, act, signBallot(act, vote)));
+    return this.#link.guard(() => {
+      const ballot = signBallot(act, signerOfToken(portable, vote.token), vote);
+      return castBallot(this.#link, this.id, act, ballot);
+    });
   }
 }

@@ -1,6 +1,9 @@
+import { randomUUID } from 'node:crypto';
 import {
   isGrpcDeadlineError,
+  TimeoutFailure,
   WorkflowExecutionAlreadyStartedError,
+  WorkflowFailedError,
   WorkflowNotFoundError,
   type Client,
   type WorkflowHandle,
@@ -15,11 +18,12 @@ import {
 } from '../contracts/protocol.js';
 import type { EpisodeRequest } from '../contracts/schemas/request.js';
 import { payloadConverter } from '../workflows/payload-converter.js';
-import { isNotFound, temporalFault } from './faults.js';
+import { isNotFound, refusalIn, temporalFault } from './faults.js';
 
 const CALL_TIMEOUT_MS = 15_000;
 /** A query needs a worker, and after a worker's death the wait for its task to time out. */
 const QUERY_TIMEOUT_MS = 30_000;
+const SHORT_WORKFLOW_TIMEOUT_MS = 90_000;
 const WORKER_CHECK_MS = 10_000;
 const WORKFLOW_TASK_QUEUE = 1;
 
@@ -36,6 +40,7 @@ export interface Launch {
   /** `null` picks up the episode that Postgres has under the id. */
   request: EpisodeRequest | null;
   signed?: Signature;
+  traceparent?: string;
   /** Also where a workflow with this id has completed. Its new run finds the receipt. */
   evenIfCompleted?: boolean;
 }
@@ -54,6 +59,12 @@ export class Link {
     this.taskQueue = options.taskQueue;
     this.tenant = options.tenant;
     this.#eager = options.eager ?? false;
+  }
+
+  /** The same connection, for another tenant. */
+  forTenant(tenant: string): Link {
+    const { temporal, address, taskQueue } = this;
+    return new Link({ temporal, address, taskQueue, tenant, eager: this.#eager });
   }
 
   /** Whatever goes wrong in `work` reaches the caller as a `CountersignError`. */
@@ -76,13 +87,13 @@ export class Link {
 
   /** Starts an episode's workflow. Gives nothing if one with this id is there already. */
   async launch(id: string, launch: Launch): Promise<WorkflowHandle | undefined> {
-    const { request, signed, evenIfCompleted } = launch;
+    const { request, signed, traceparent, evenIfCompleted } = launch;
     try {
       return await this.call(() =>
         this.temporal.workflow.start(EPISODE_WORKFLOW, {
           workflowId: id,
           taskQueue: this.taskQueue,
-          args: [request, { tenant: this.tenant, signed }],
+          args: [request, { tenant: this.tenant, signed, traceparent }],
           workflowIdReusePolicy: evenIfCompleted
             ? 'ALLOW_DUPLICATE'
             : 'ALLOW_DUPLICATE_FAILED_ONLY',
@@ -97,6 +108,25 @@ export class Link {
       }
       throw error;
     }
+  }
+
+  /** Runs a short workflow that is no episode, and gives its result or throws its refusal. */
+  async execute<Result>(type: string, idPrefix: string, call: unknown): Promise<Result> {
+    const workflow = await this.call(() =>
+      this.temporal.workflow.start(type, {
+        workflowId: `${idPrefix}_${randomUUID()}`,
+        taskQueue: this.taskQueue,
+        args: [call],
+        workflowTaskTimeout: WORKFLOW_TASK_TIMEOUT_MS,
+        workflowExecutionTimeout: SHORT_WORKFLOW_TIMEOUT_MS,
+        requestEagerStart: this.#eager,
+      }),
+    );
+    return this.resultOf<Result>(workflow).catch((error: unknown) => {
+      const hasTimedOut =
+        error instanceof WorkflowFailedError && error.cause instanceof TimeoutFailure;
+      throw hasTimedOut ? this.#noWorker(workflow.workflowId) : (refusalIn(error) ?? error);
+    });
   }
 
   /** What the newest run was started with. The first event of its history has it, so no worker is needed. */
@@ -152,8 +182,10 @@ export class Link {
   }
 
   /** A workflow's result, however long it takes, as long as some worker serves the task queue. */
-  async resultOf<Result>(workflow: WorkflowHandle): Promise<Result> {
+  async resultOf<Result>(workflow: WorkflowHandle, signal?: AbortSignal): Promise<Result> {
+    signal?.throwIfAborted();
     const giveUp = new AbortController();
+    signal?.addEventListener('abort', () => giveUp.abort(), { once: true });
     const watch = setTimeout(() => {
       this.#isUnserved(workflow).then(
         (isUnserved) => isUnserved && giveUp.abort(),
@@ -165,6 +197,7 @@ export class Link {
         workflow.result(),
       )) as Result;
     } catch (error) {
+      signal?.throwIfAborted();
       throw giveUp.signal.aborted ? this.#noWorker(workflow.workflowId) : error;
     } finally {
       clearTimeout(watch);

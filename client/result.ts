@@ -15,7 +15,7 @@ const MAX_RUNS = 5;
 /** What a caller knows of an episode: its id and, if they started or joined it, their request. */
 export interface Errand {
   id: string;
-  asked?: { request: EpisodeRequest; hash: string; signed?: Signature };
+  asked?: { request: EpisodeRequest; hash: string; signed?: Signature; traceparent?: string };
   /** The run that this caller started. A refusal is about their request only if it is from this one. */
   own?: WorkflowHandle;
 }
@@ -30,13 +30,17 @@ export function checkSameRequest({ id, asked }: Errand, hash: string | undefined
  * Waits for an episode's result. Where its workflow was terminated, was forgotten, or was started
  * with a request that got refused, a new run asks Postgres, which is the record.
  */
-export async function awaitResult(link: Link, errand: Errand): Promise<EpisodeResult> {
+export async function awaitResult(
+  link: Link,
+  errand: Errand,
+  signal?: AbortSignal,
+): Promise<EpisodeResult> {
   const { id, asked } = errand;
   let { own } = errand;
   for (let runs = 0; runs < MAX_RUNS; runs++) {
     let evenIfCompleted = false;
     try {
-      const result = await link.resultOf<EpisodeResult>(own ?? link.handle(id));
+      const result = await link.resultOf<EpisodeResult>(own ?? link.handle(id), signal);
       checkSameRequest(errand, result.requestHash);
       if (!asked || result.requestHash !== undefined) {
         return result;
@@ -52,8 +56,7 @@ export async function awaitResult(link: Link, errand: Errand): Promise<EpisodeRe
         throw error;
       }
     }
-    const request = asked?.request ?? null;
-    own = await link.launch(id, { request, signed: asked?.signed, evenIfCompleted });
+    own = await link.launch(id, { request: null, ...asked, evenIfCompleted });
   }
   throw new CountersignError(
     'EPISODE_FAULTED',

@@ -1,5 +1,6 @@
 import type { ApprovalTerms, Verdict } from './gate.js';
 import type { Reason } from './reasons.js';
+import type { Risk } from './scales.js';
 import type { Plan } from './schemas/plan.js';
 import type { Receipt } from './schemas/receipt.js';
 import type { VoteAct, VoteSubject } from './vote.js';
@@ -14,12 +15,22 @@ export const QUIET_OUTCOMES = [
 ] as const;
 export type QuietOutcome = (typeof QUIET_OUTCOMES)[number];
 
-export type Outcome =
-  QuietOutcome | 'verified' | 'executed' | 'allowed' | 'failed' | 'rolled_back' | 'unresolved';
+export const OUTCOMES = [
+  'verified',
+  'executed',
+  'allowed',
+  ...QUIET_OUTCOMES,
+  'failed',
+  'rolled_back',
+  'unresolved',
+] as const;
+export type Outcome = (typeof OUTCOMES)[number];
 
 export interface EpisodeRef {
   tenant: string;
   id: string;
+  /** The W3C trace context of whoever started the episode. Each activity is a span under it. */
+  traceparent?: string;
 }
 
 /** What a handler threw. It is kept apart from the reasons because it may hold anything. */
@@ -36,6 +47,8 @@ export interface EpisodeResult {
   outcome: Outcome;
   /** `null` when the episode ended before the gate. */
   verdict: Verdict | null;
+  /** The highest among the rules that fired, if any of them states one. */
+  risk?: Risk;
   /** The deciding ones come first. */
   reasons: Reason[];
   errors: HandlerError[];

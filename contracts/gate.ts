@@ -1,10 +1,11 @@
 import type { Json, JsonObject } from './json.js';
 import type { Reason } from './reasons.js';
-import type { ApprovalMode, BlastRadius, Priority } from './scales.js';
+import type { ApprovalMode, BlastRadius, Priority, Risk } from './scales.js';
 import type { Plan } from './schemas/plan.js';
 import type { Actor } from './schemas/request.js';
 
-export type Verdict = 'allow' | 'review' | 'deny' | 'clarify';
+export const VERDICTS = ['allow', 'review', 'deny', 'clarify'] as const;
+export type Verdict = (typeof VERDICTS)[number];
 
 /** What the worker's code can do for one action type. */
 export interface ActionTraits {
@@ -66,6 +67,11 @@ export interface ApprovalTerms {
   trustTemporalSignals: boolean;
 }
 
+/** Every role that can have a say under these terms. */
+export function rolesIn({ escalation, roles, bypassRoles = [] }: ApprovalTerms): string[] {
+  return [...new Set([...escalation.map((level) => level.role), ...roles, ...bypassRoles])];
+}
+
 export interface GateAnswer {
   verdict: Verdict;
   /** The reasons for the verdict, then the warnings. */
@@ -74,6 +80,8 @@ export interface GateAnswer {
   trace: RuleTrace[];
   /** The largest among the plan's actions. */
   blastRadius: BlastRadius;
+  /** The highest among the rules that fired, if any of them states one. */
+  risk?: Risk;
   /** Given whatever the verdict, because the ladder can ask people too. */
   approval: ApprovalTerms;
 }

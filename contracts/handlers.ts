@@ -14,6 +14,8 @@ export interface Call<Input = Untyped> {
   tenant: string;
   input: Input;
   request: EpisodeRequest;
+  /** Set when a fetcher or a planner runs for an evaluation, which leads to no episode. */
+  dryRun?: boolean;
   /** Aborted when the budget runs out. The episode goes on whether or not the handler stops. */
   signal: AbortSignal;
 }

@@ -8,6 +8,7 @@ export const DEFAULT_TASK_QUEUE = 'countersign';
 
 export const EPISODE_WORKFLOW = 'episode';
 export const RESOLUTION_WORKFLOW = 'resolution';
+export const EVALUATION_WORKFLOW = 'evaluation';
 export const FOLLOW_WORKFLOW = 'follow';
 
 /** After a worker dies, its episode waits this long before another takes it over. */
@@ -38,6 +39,8 @@ export interface EpisodeOptions {
   tenant?: string;
   /** A principal's signature over the request. */
   signed?: Signature;
+  /** A W3C trace context. One that is malformed is ignored. */
+  traceparent?: string;
   /** What a run hands to the next when it continues as new. A first run ignores it. */
   carried?: { journal: Journal; ballots: CastBallot[]; answers: [string, VoteAnswer][] };
 }
@@ -74,6 +77,7 @@ export type VoteRefusal =
   | 'WRONG_DIGEST'
   | 'UNKNOWN_VOTER'
   | 'VOTER_REVOKED'
+  | 'VOTER_EXPIRED'
   | 'ROLE_NOT_ASKED'
   | 'SELF_APPROVAL'
   | 'TOO_SOON'
@@ -86,6 +90,9 @@ export type VoteRefusal =
   | 'NOT_UNRESOLVED';
 
 export type VoteAnswer = { counted: true } | { counted: false; code: VoteRefusal; message: string };
+
+/** How many signals the workflow has turned away by itself, for each cause. */
+export type Refusals = Partial<Record<VoteRefusal, number>>;
 
 export function refuseVote(code: VoteRefusal, message: string): VoteAnswer & { counted: false } {
   return { counted: false, code, message };

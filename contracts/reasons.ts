@@ -1,23 +1,25 @@
 /** What the gate can say about a plan. */
-export type GateCode =
-  | 'INPUT_MISSING'
-  | 'INPUT_INVALID'
-  | 'PLAN_EMPTY'
-  | 'ACTION_NOT_DECLARED'
-  | 'ACTION_NOT_ALLOWED'
-  | 'HANDLER_MISSING'
-  | 'BLAST_RADIUS_EXCEEDED'
-  | 'IDEMPOTENCY_REQUIRED'
-  | 'ROLLBACK_REQUIRED'
-  | 'VERIFIER_REQUIRED'
-  | 'RULE_ALLOWED'
-  | 'RULE_REVIEW'
-  | 'RULE_DENIED'
-  | 'RULE_WARNING'
-  | 'RULE_ERROR'
-  | 'NO_RULE_MATCHED'
-  | 'REVIEW_REQUESTED'
-  | 'MORE_REASONS';
+export const GATE_CODES = [
+  'INPUT_MISSING',
+  'INPUT_INVALID',
+  'PLAN_EMPTY',
+  'ACTION_NOT_DECLARED',
+  'ACTION_NOT_ALLOWED',
+  'HANDLER_MISSING',
+  'BLAST_RADIUS_EXCEEDED',
+  'IDEMPOTENCY_REQUIRED',
+  'ROLLBACK_REQUIRED',
+  'VERIFIER_REQUIRED',
+  'RULE_ALLOWED',
+  'RULE_REVIEW',
+  'RULE_DENIED',
+  'RULE_WARNING',
+  'RULE_ERROR',
+  'NO_RULE_MATCHED',
+  'REVIEW_REQUESTED',
+  'MORE_REASONS',
+] as const;
+export type GateCode = (typeof GATE_CODES)[number];
 
 /** Ways to leave the envelope. Each one is also drift. */
 export type IncidentCode =

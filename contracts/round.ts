@@ -23,10 +23,3 @@ export interface Round {
   /** `ballot` is the id of the signal, by which a rerun knows a vote that it has counted. */
   votes: (Vote & { ballot: string })[];
 }
-
-export interface Principal {
-  id: string;
-  publicKey: string;
-  roles: string[];
-  revoked: boolean;
-}

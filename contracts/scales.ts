@@ -23,6 +23,9 @@ export type ApprovalMode = (typeof APPROVAL_MODES)[number];
 export const PRIORITIES = ['batch', 'standard', 'urgent', 'critical'] as const;
 export type Priority = (typeof PRIORITIES)[number];
 
+export const RISKS = ['low', 'medium', 'high', 'critical'] as const;
+export type Risk = (typeof RISKS)[number];
+
 export const SEVERITIES = ['green', 'yellow', 'red'] as const;
 export type Severity = (typeof SEVERITIES)[number];
 

@@ -18,6 +18,8 @@ export interface PolicyFile {
 export interface LoadedPolicies {
   policies: PolicyFile[];
   problems: PolicyProblem[];
+  /** Every file and folder that was read. A change to any of them can change the result. */
+  read: string[];
 }
 
 const DOCUMENT_NAME = /\.(ya?ml|json)$/i;
@@ -71,7 +73,9 @@ function identify(path: string): Promise<string> {
 }
 
 /** Reads each file under `paths` once, however often it is named or linked, by its identity. */
-async function readSources(paths: string[]): Promise<Map<string, Source>> {
+async function readSources(
+  paths: string[],
+): Promise<{ sources: Map<string, Source>; folders: Set<string> }> {
   const sources = new Map<string, Source>();
   const folders = new Set<string>();
 
@@ -105,7 +109,7 @@ async function readSources(paths: string[]): Promise<Map<string, Source>> {
   for (const path of paths) {
     await visit(path, true);
   }
-  return sources;
+  return { sources, folders };
 }
 
 /** Reads the envelope file of each policy that has one, and takes those files out of `sources`. */
@@ -141,10 +145,11 @@ function findNameClash(source: Source, sources: Source[]): PolicyProblem[] {
  * the others. A `*.dte.*` file that is named directly is checked as an envelope.
  */
 export async function loadPolicyFiles(paths: string[]): Promise<LoadedPolicies> {
-  const found = await readSources(paths);
+  const { sources: found, folders } = await readSources(paths);
   const envelopes = await takeEnvelopes(found);
   const sources = [...found.values()];
-  const loaded: LoadedPolicies = { policies: [], problems: [] };
+  const read = [...folders, ...[...sources, ...envelopes.values()].map(({ file }) => file)];
+  const loaded: LoadedPolicies = { policies: [], problems: [], read };
 
   for (const source of sources) {
     const { file, name } = source;

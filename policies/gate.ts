@@ -30,7 +30,7 @@ export function runGate(policy: Policy, question: GateQuestion): GateAnswer {
     return { ...refusal, trace, blastRadius, approval: policy.approval };
   }
 
-  const { reasons, trace, demands } = applyRules(policy, question, actions);
+  const { reasons, trace, demands, risk } = applyRules(policy, question, actions);
   reasons.deny = findUnsafeActions(policy, actions, question.facts.handlers).concat(reasons.deny);
   if (question.review) {
     reasons.review.push({ code: 'REVIEW_REQUESTED', message: 'The request asks for a person.' });
@@ -42,6 +42,7 @@ export function runGate(policy: Policy, question: GateQuestion): GateAnswer {
     reasons: capReasons(reasons[verdict].concat(reasons.warn)),
     trace,
     blastRadius,
+    risk,
     approval: tightenApproval(policy.approval, demands),
   };
 }

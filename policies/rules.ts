@@ -14,6 +14,7 @@ export interface Rule {
   message: string;
   matches(action: AssessedAction, actorId: string | undefined): boolean | Failure;
   when?: Condition;
+  risk?: WrittenRule['risk'];
   approval?: ApprovalDemands;
 }
 
@@ -50,7 +51,7 @@ function compileMatch({ match = {}, then }: WrittenRule): Rule['matches'] {
 }
 
 function compileRule(written: WrittenRule, environments: Environments, report: Report): Rule {
-  const { id, then, reason, when, approval } = written;
+  const { id, then, reason, when, risk, approval } = written;
   checkDemands(approval ?? {}, report);
   return {
     id,
@@ -58,6 +59,7 @@ function compileRule(written: WrittenRule, environments: Environments, report: R
     message: reason ?? `The rule "${id}" ${PREDICATES[then]}.`,
     matches: compileMatch(written),
     when: when === undefined ? when : compileCondition(when, environments, within(report, 'when')),
+    risk,
     approval,
   };
 }

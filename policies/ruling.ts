@@ -1,5 +1,6 @@
 import type { GateQuestion, RuleTrace } from '../contracts/gate.js';
 import type { GateCode, Reason } from '../contracts/reasons.js';
+import { highest, RISKS, type Risk } from '../contracts/scales.js';
 import type { ApprovalDemands } from '../contracts/schemas/policy.js';
 import type { AssessedAction } from './actions.js';
 import type { Failure } from './cel/failure.js';
@@ -14,6 +15,7 @@ export interface Ruling {
   trace: RuleTrace[];
   /** Those of the rules that fired. */
   demands: ApprovalDemands[];
+  risk?: Risk;
 }
 
 const CODES: Record<Rule['then'], GateCode> = {
@@ -35,6 +37,7 @@ export function applyRules(
 ): Ruling {
   const reasons: Ruling['reasons'] = { allow: [], review: [], deny: [], warn: [] };
   const demands: ApprovalDemands[] = [];
+  let risk: Risk | undefined;
   const scope = new Scope(question, actions);
   const isDecided = actions.map(() => false);
 
@@ -67,6 +70,9 @@ export function applyRules(
     if (trace.fired && rule.approval) {
       demands.push(rule.approval);
     }
+    if (trace.fired && rule.risk) {
+      risk = highest(RISKS, rule.risk, risk ?? rule.risk);
+    }
     return trace;
   }
 
@@ -77,5 +83,5 @@ export function applyRules(
       reasons[policy.default].push({ code: 'NO_RULE_MATCHED', message, position, subject: type });
     }
   }
-  return { reasons, trace, demands };
+  return { reasons, trace, demands, risk };
 }

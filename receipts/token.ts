@@ -10,6 +10,10 @@ export function createToken(primitives: Primitives): string {
   return PREFIX + toBase64Url(primitives.randomBytes(SEED_BYTES));
 }
 
+export function looksLikeToken(text: string): boolean {
+  return text.startsWith(PREFIX);
+}
+
 function seedOf(token: string): Uint8Array | undefined {
   try {
     const trimmed = token.trim();

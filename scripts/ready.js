@@ -30,8 +30,18 @@ function unlessCurrent(doing, stamp, inputs, command) {
 }
 
 // No dependency needs its install script, and the compiler is needed even with NODE_ENV=production.
-const INSTALL = 'npm ci --include=dev --ignore-scripts --no-audit --no-fund';
-unlessCurrent('Installing dependencies', 'node_modules/.installed', ['package-lock.json'], INSTALL);
+const INSTALL = 'npm ci --dry-run=false --include=dev --ignore-scripts --no-audit --no-fund';
+// As `prepare`, this runs right after npm's own install, such as that of a git dependency.
+const isInstalled =
+  process.argv.includes('--keep-installed') && existsSync(join(ROOT, 'node_modules/typescript'));
+if (!isInstalled) {
+  unlessCurrent(
+    'Installing dependencies',
+    'node_modules/.installed',
+    ['package-lock.json'],
+    INSTALL,
+  );
+}
 
 const sources = filesUnder(ROOT, NOT_SOURCE).filter((file) => /\.(ts|js|sql|json)$/.test(file));
 unlessCurrent('Building', 'dist/.built', sources, `"${process.execPath}" scripts/build.js`);

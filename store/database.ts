@@ -61,6 +61,11 @@ export class Database implements Session {
     return this.#run(this.#pool, sql, values);
   }
 
+  /** For a statement that is put together for one question, and planned for its values. */
+  async queryOnce<Row extends object>(text: string, values: unknown[]): Promise<Row[]> {
+    return (await this.#guard(this.#pool.query<Row>(text, values))).rows;
+  }
+
   async transaction<Result>(work: (transaction: Transaction) => Promise<Result>): Promise<Result> {
     const client = await this.#guard(this.#pool.connect());
     const transaction: Transaction = {
@@ -80,6 +85,10 @@ export class Database implements Session {
       client.release(true);
       throw error;
     }
+  }
+
+  async ping(): Promise<void> {
+    await this.query('SELECT 1', []);
   }
 
   close(): Promise<void> {
@@ -112,4 +121,9 @@ export class Database implements Session {
 /** A value for a `json` parameter. The driver would turn an array into a Postgres array. */
 export function asJson(value: unknown): string | null {
   return value === undefined ? null : JSON.stringify(value);
+}
+
+/** SQL that gives a timestamp as ISO 8601 text, in UTC. */
+export function isoTime(column: string): string {
+  return `to_char(${column} AT TIME ZONE 'UTC', 'YYYY-MM-DD"T"HH24:MI:SS.MS"Z"')`;
 }

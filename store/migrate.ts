@@ -18,9 +18,9 @@ const TAKE_TURN = `
   END $$`;
 
 /** Brings the schema up to date. Processes that start together take turns. */
-export async function migrate(database: Database): Promise<void> {
+export async function migrate(database: Database): Promise<{ from: number; to: number }> {
   const files = (await readdir(MIGRATIONS)).filter((file) => file.endsWith('.sql')).sort();
-  await database.transaction(async (transaction) => {
+  return database.transaction(async (transaction) => {
     await transaction.script(TAKE_TURN);
     const [row] = await transaction.query<{ applied: number | null }>(
       'SELECT max(number) AS applied FROM countersign.migrations',
@@ -37,5 +37,6 @@ export async function migrate(database: Database): Promise<void> {
         Number.parseInt(file, 10),
       ]);
     }
+    return { from: applied, to: files.length };
   });
 }

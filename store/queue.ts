@@ -1,5 +1,5 @@
-import { PRIORITIES, type Priority } from '../contracts/scales.js';
-import { asJson, type Session } from './database.js';
+import { PRIORITIES, type Priority, type Risk } from '../contracts/scales.js';
+import { asJson, isoTime, type Session } from './database.js';
 import type { Tenant } from './tenant.js';
 
 /** An episode that needs a person. Times are ISO 8601. */
@@ -18,6 +18,8 @@ export interface QueueTicket {
 }
 
 export interface QueueItem extends QueueTicket {
+  actionTypes: string[];
+  risk?: Risk;
   /** It is past its due time. */
   breached: boolean;
 }
@@ -70,17 +72,16 @@ export async function dequeueUnresolved(
   return rows.length > 0;
 }
 
-function isoTime(column: string): string {
-  return `to_char(${column} AT TIME ZONE 'UTC', 'YYYY-MM-DD"T"HH24:MI:SS.MS"Z"')`;
-}
-
 const LIST = `
   SELECT json_strip_nulls(json_build_object(
     'episode', episode_id, 'decision', decision, 'state', state, 'priority', priority,
     'roles', roles, 'digest', digest, 'enteredAt', ${isoTime('entered_at')},
-    'dueAt', ${isoTime('due_at')}, 'expiresAt', ${isoTime('expires_at')}, 'breached', due_at < now()
+    'dueAt', ${isoTime('due_at')}, 'expiresAt', ${isoTime('expires_at')}, 'breached', due_at < now(),
+    'actionTypes', action_types, 'risk', risk
   )) AS item
-  FROM countersign.queue
+  FROM countersign.queue, LATERAL (
+    SELECT action_types, risk FROM countersign.episodes WHERE tenant = $1 AND id = episode_id
+  ) AS episode
   WHERE tenant = $1 AND ($2::text IS NULL OR state = $2) AND ($3::text IS NULL OR decision = $3)
     AND ($4::text[] IS NULL OR roles && $4) AND ($5::text IS NULL OR episode_id = $5)
   ORDER BY array_position($6::text[], priority) DESC, due_at, episode_id LIMIT $7 OFFSET $8`;
@@ -100,12 +101,14 @@ export async function listQueue(tenant: Tenant, filter: QueueFilter): Promise<Qu
   return rows.map((row) => row.item);
 }
 
-export async function measureQueue(tenant: Tenant): Promise<QueueDepth> {
+/** With `roles`, of what someone who holds them can act on. */
+export async function measureQueue(tenant: Tenant, roles?: string[]): Promise<QueueDepth> {
   const rows = await tenant.database.query<{ name: Priority; depth: number; breaches: number }>(
     `SELECT name, count(episode_id) AS depth, count(*) FILTER (WHERE due_at < now()) AS breaches
      FROM unnest($2::text[]) AS name LEFT JOIN countersign.queue ON tenant = $1 AND priority = name
+       AND ($3::text[] IS NULL OR roles && $3)
      GROUP BY name`,
-    [tenant.name, PRIORITIES],
+    [tenant.name, PRIORITIES, roles],
   );
   return Object.fromEntries(rows.map(({ name, ...counts }) => [name, counts])) as QueueDepth;
 }

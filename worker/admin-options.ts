@@ -1,32 +1,44 @@
 import { z } from 'zod';
 import { DRIFT_TYPES } from '../contracts/drift.js';
-import { findTextFault } from '../contracts/json.js';
 import { DEGRADE_STEPS, SEVERITIES } from '../contracts/scales.js';
-import { identifier, jsonObject, name, text } from '../contracts/schemas/fields.js';
+import {
+  identifier,
+  instant,
+  jsonObject,
+  storableName,
+  storableText,
+} from '../contracts/schemas/fields.js';
 import { episodeIdSchema } from '../contracts/schemas/request.js';
 
 /** What the methods of `Admin` take. */
-
-const isStorable = (value: string): boolean => findTextFault(value) === undefined;
-const UNSTORABLE = 'must hold no NUL and no half of a surrogate pair';
-
-export const storableName = name.refine(isStorable, UNSTORABLE);
 
 /** Who is recorded as having done it. Access to the database is the only proof of that. */
 export const byWhom = storableName.default('database');
 const pageSize = z.int().min(1).max(1000).default(100);
 
+/** Short enough for an index, and long enough for any e-mail address. */
+export const principalId = storableName.max(320);
+export const roleList = z.array(storableName.max(200)).max(100);
+
 export const newPrincipalSchema = z.strictObject({
-  id: storableName,
-  roles: z.array(storableName).max(100).default([]),
+  id: principalId,
+  roles: roleList.default([]),
+  expiresAt: instant
+    .refine((time) => time.getTime() > Date.now(), 'must be in the future')
+    .optional(),
+  monthlyQuota: z.int().min(0).optional(),
   by: byWhom,
 });
-export type NewPrincipal = z.input<typeof newPrincipalSchema>;
+export type NewPrincipal = Omit<z.input<typeof newPrincipalSchema>, 'expiresAt'> & {
+  expiresAt?: Date | string;
+};
 
-const freezeSchema = z.strictObject({
+export const expirySchema = z.strictObject({ at: instant.optional(), by: byWhom });
+
+export const freezeSchema = z.strictObject({
   /** Left out, every decision of the tenant. */
   decision: identifier.optional(),
-  reason: text.regex(/\S/, 'must say why').refine(isStorable, UNSTORABLE),
+  reason: storableText.regex(/\S/, 'must say why'),
   by: byWhom,
 });
 export type FreezeOptions = z.input<typeof freezeSchema>;
@@ -50,11 +62,13 @@ export const driftFilterSchema = z.strictObject({
   type: z.enum(DRIFT_TYPES).optional(),
   severity: z.enum(SEVERITIES).optional(),
   fingerprint: storableName.optional(),
-  since: z.date().optional(),
+  since: instant.optional(),
   before: z.int().optional(),
   limit: pageSize,
 });
-export type DriftOptions = z.input<typeof driftFilterSchema>;
+export type DriftOptions = Omit<z.input<typeof driftFilterSchema>, 'since'> & {
+  since?: Date | string;
+};
 
 export const snapshotSchema = z.strictObject({
   decision: identifier,

@@ -3,8 +3,8 @@ import type { Link } from '../client/link.js';
 import { CountersignError, messageOf } from '../contracts/errors.js';
 import type { Features } from '../contracts/journal.js';
 import { checkRequestBounds } from '../contracts/request-bounds.js';
-import type { Principal } from '../contracts/round.js';
-import { parseOrRefuse } from '../contracts/schemas/fields.js';
+import type { Principal } from '../contracts/principal.js';
+import { parseOrRefuse, storableName } from '../contracts/schemas/fields.js';
 import type { Receipt } from '../contracts/schemas/receipt.js';
 import { compilePolicy } from '../policies/policy.js';
 import { toBase64 } from '../receipts/bytes.js';
@@ -14,7 +14,13 @@ import { createToken, signerOfToken } from '../receipts/token.js';
 import { groupDrift, listDrift, type DriftEvent, type DriftGroup } from '../store/drift.js';
 import { readHead, readLog, readReceipt } from '../store/log/read.js';
 import { listActivePolicies, readPolicyDocument, type ActivePolicy } from '../store/policies.js';
-import { insertPrincipal, listPrincipals, revokePrincipal } from '../store/principals.js';
+import {
+  changeRoles,
+  expirePrincipal,
+  insertPrincipal,
+  listPrincipals,
+  revokePrincipal,
+} from '../store/principals.js';
 import { listQueue, measureQueue, type QueueDepth, type QueueItem } from '../store/queue.js';
 import { saveSnapshot } from '../store/snapshots.js';
 import {
@@ -30,7 +36,8 @@ import {
   newPrincipalSchema,
   queueFilterSchema,
   snapshotSchema,
-  storableName,
+  expirySchema,
+  roleList,
   type DegradeOptions,
   type DriftOptions,
   type FreezeOptions,
@@ -63,20 +70,43 @@ export class Admin {
   }
 
   /** The token is shown only here. Postgres keeps its public key. */
-  async createPrincipal(
-    options: NewPrincipal,
-  ): Promise<{ id: string; roles: string[]; token: string }> {
-    const { id, roles, by } = parseOrRefuse(newPrincipalSchema, options, 'The principal');
+  async createPrincipal(options: NewPrincipal): Promise<Principal & { token: string }> {
+    const { by, ...wanted } = parseOrRefuse(newPrincipalSchema, options, 'The principal');
     const token = createToken(native);
     const publicKey = toBase64(signerOfToken(native, token).publicKey);
-    await insertPrincipal(this.#tenant, { id, roles, publicKey }, by);
-    return { id, roles, token };
+    const principal = await insertPrincipal(
+      this.#tenant,
+      { ...wanted, kind: 'token', publicKey },
+      by,
+    );
+    if (principal === undefined) {
+      const message = `The principal "${wanted.id}" exists already. An id is never used twice.`;
+      throw new CountersignError('PRINCIPAL_EXISTS', message);
+    }
+    return { ...principal, token };
+  }
+
+  /** Ends a principal, now or `at` a later time. The votes that it cast before then still count. */
+  async expirePrincipal(
+    id: string,
+    options: { at?: Date | string; by?: string } = {},
+  ): Promise<Principal> {
+    const expiry = parseOrRefuse(expirySchema, options, 'The expiry');
+    return expirePrincipal(this.#tenant, parseOrRefuse(storableName, id, 'The id'), expiry);
   }
 
   /** Once this returns, the principal's votes authorise nothing, even those already cast. */
-  async revokePrincipal(id: string, options: { by?: string } = {}): Promise<void> {
+  async revokePrincipal(id: string, options: { by?: string } = {}): Promise<Principal> {
     const by = parseOrRefuse(byWhom, options.by, '"by"');
-    await revokePrincipal(this.#tenant, parseOrRefuse(storableName, id, 'The id'), by);
+    return revokePrincipal(this.#tenant, parseOrRefuse(storableName, id, 'The id'), by);
+  }
+
+  /** Replaces a principal's roles. Votes that it has cast are weighed under the new ones. */
+  async setRoles(id: string, roles: string[], options: { by?: string } = {}): Promise<Principal> {
+    return changeRoles(this.#tenant, parseOrRefuse(storableName, id, 'The id'), {
+      roles: parseOrRefuse(roleList, roles, 'The list of roles'),
+      by: parseOrRefuse(byWhom, options.by, '"by"'),
+    });
   }
 
   principals(): Promise<Principal[]> {

@@ -47,6 +47,8 @@ const configSchema = z.object({
   tenants: z.array(identifier).min(1).optional(),
   sweepIntervalMs: durationMs.min(10).max(DAY_MS).optional(),
   shutdownGraceMs: durationMs.max(DAY_MS).optional(),
+  handleSignals: z.boolean().optional(),
+  autoVersion: z.boolean().optional(),
 });
 
 /** A configuration is code, and often plain JavaScript, so no compiler has checked it. */

@@ -9,17 +9,18 @@ import { checkNamespace } from '../client/connection.js';
 import { temporalFault } from '../client/faults.js';
 import { temporalSettings, type TemporalOptions } from '../client/temporal-settings.js';
 import type { Config } from '../contracts/handlers.js';
-import { DEFAULT_TENANT } from '../contracts/protocol.js';
 import { runtimeManifest, workflowBundle } from './build.js';
 import { checkConfig } from './config.js';
-import { defaultLogger, routeTemporalLogs } from './logging.js';
+import { defaultLogger } from './logging.js';
 import { startPolicies } from './policies.js';
 import { ensureSearchAttributes } from './search-attributes.js';
-import { openStore, type StoreOptions } from './store-settings.js';
+import { openStore, tenantsIn, type StoreOptions } from './store-settings.js';
+import { installRuntime } from './temporal-runtime.js';
+import { openTracing } from './tracing.js';
 import { CountersignWorker } from './worker.js';
 
 export interface WorkerOptions extends TemporalOptions, StoreOptions {
-  /** The tenants to serve, each with these policies and handlers. `['default']` unless set. */
+  /** The tenants to serve, each with these policies and handlers. `COUNTERSIGN_TENANTS` unless set. */
   tenants?: string[];
   /** Unless set, JSON lines on standard output at `COUNTERSIGN_LOG_LEVEL`. */
   logger?: Logger;
@@ -27,6 +28,10 @@ export interface WorkerOptions extends TemporalOptions, StoreOptions {
   sweepIntervalMs?: number;
   /** How long stopping waits for running stages, and then for late results. 10 seconds unless set. */
   shutdownGraceMs?: number;
+  /** `false` leaves SIGINT and SIGTERM to the program. The first worker of a process settles this. */
+  handleSignals?: boolean;
+  /** For development: an edited policy whose version is taken is stored as `VERSION+dev.HASH`. */
+  autoVersion?: boolean;
 }
 
 /** An activity learns of an interruption from its heartbeat, so this is how long one can take. */
@@ -49,18 +54,19 @@ export async function createWorker<Setup extends Config>(
 ): Promise<CountersignWorker<Setup>> {
   checkConfig(setup);
   const {
-    tenants: names = [DEFAULT_TENANT],
+    tenants: names = tenantsIn(setup.env ?? process.env),
     sweepIntervalMs = 10_000,
     shutdownGraceMs = 10_000,
   } = setup;
   const settings = temporalSettings(setup);
   const log = setup.logger ?? defaultLogger(setup.env ?? process.env);
-  routeTemporalLogs(log);
+  installRuntime(log, setup.handleSignals ?? true);
+  const tracing = await openTracing(setup.env ?? process.env, 'countersign-worker');
 
   const { database, tenants } = await openStore(setup, names);
   let connection: NativeConnection | undefined;
   const disconnect = async (): Promise<void> => {
-    await Promise.all([connection?.close(), database.close()]);
+    await Promise.all([connection?.close(), database.close(), tracing.close()]);
   };
   try {
     connection = await NativeConnection.connect(settings.connection).catch((error: unknown) => {
@@ -77,6 +83,7 @@ export async function createWorker<Setup extends Config>(
       runtime: runtimeManifest(),
       searchable: await ensureSearchAttributes(connection, temporal, log),
       log,
+      tracer: tracing.tracer,
       now: Date.now,
     };
     const problems = await startPolicies(services, setup);
@@ -94,7 +101,16 @@ export async function createWorker<Setup extends Config>(
       ...PATIENT_SANDBOX,
     });
     const timing = { sweepIntervalMs, shutdownGraceMs };
-    const parts = { config: setup, services, settings, temporal, poller, problems, disconnect };
+    const parts = {
+      config: setup,
+      database,
+      services,
+      settings,
+      temporal,
+      poller,
+      problems,
+      disconnect,
+    };
     return new CountersignWorker({ ...parts, ...timing });
   } catch (error) {
     await disconnect();

@@ -1,6 +1,7 @@
 /** `countersign/worker`: runs episodes, and gives operators their functions. */
 export * from '../connectors/index.js';
 export * from '../contracts/authoring.js';
+export type { Principal } from '../contracts/principal.js';
 export type { PolicyProblem } from '../policies/problem.js';
 export type { DriftEvent, DriftGroup } from '../store/drift.js';
 export type { QueueDepth, QueueItem } from '../store/queue.js';

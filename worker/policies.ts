@@ -1,3 +1,4 @@
+import { createHash } from 'node:crypto';
 import { basename } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { decisionOf, type Services } from '../activities/services.js';
@@ -6,8 +7,9 @@ import { CountersignError } from '../contracts/errors.js';
 import type { Config } from '../contracts/handlers.js';
 import { loadPolicyFiles, type LoadedPolicies, type PolicyFile } from '../policies/files.js';
 import { findMissingHandlers } from '../policies/handlers.js';
-import type { Policy } from '../policies/policy.js';
+import { compilePolicy, type Policy } from '../policies/policy.js';
 import { formatProblem, type PolicyProblem } from '../policies/problem.js';
+import { canonicalJson } from '../receipts/canonical.js';
 import { activatePolicy, listActivePolicies, type ActivePolicy } from '../store/policies.js';
 import type { Tenant } from '../store/tenant.js';
 
@@ -28,11 +30,29 @@ function handlerProblems(
   }));
 }
 
-async function activate(services: Services, loaded: PolicyFile): Promise<PolicyProblem[]> {
+export type PolicySetup = Config & { autoVersion?: boolean };
+
+/** The same content always gets the same version, so undoing an edit goes back to the one before. */
+function withOwnVersion({ document, version }: Policy): Policy {
+  const hash = createHash('sha256').update(canonicalJson(document)).digest('hex');
+  return compilePolicy({
+    ...document,
+    version: `${version.slice(0, 180)}+dev.${hash.slice(0, 8)}`,
+  });
+}
+
+async function activate(
+  services: Services,
+  loaded: PolicyFile,
+  autoVersion = false,
+): Promise<PolicyProblem[]> {
   const { file, policy, lineOf } = loaded;
   const { name: decision, version } = policy;
   for (const tenant of services.tenants.values()) {
     const change = await activatePolicy(tenant, policy, basename(file));
+    if (change === 'version_taken' && autoVersion) {
+      return activate(services, { ...loaded, policy: withOwnVersion(policy) });
+    }
     if (change === 'version_taken') {
       const cause = `Version ${version} of "${decision}" is already stored with other content`;
       const fix = 'A version never changes: give this one a new version.';
@@ -45,7 +65,7 @@ async function activate(services: Services, loaded: PolicyFile): Promise<PolicyP
   return [];
 }
 
-function readFiles({ policies }: Config): Promise<LoadedPolicies> {
+export function readPolicies({ policies }: Config): Promise<LoadedPolicies> {
   const paths = [policies].flat();
   return loadPolicyFiles(paths.map((path) => (path instanceof URL ? fileURLToPath(path) : path)));
 }
@@ -106,22 +126,31 @@ async function checkServable(
   );
 }
 
-async function activateAll(services: Services, files: PolicyFile[]): Promise<PolicyProblem[]> {
+async function activateAll(
+  services: Services,
+  config: PolicySetup,
+  files: PolicyFile[],
+): Promise<PolicyProblem[]> {
   const problems: PolicyProblem[] = [];
   for (const file of files) {
     const unserved = handlerProblems(services, file);
-    problems.push(...(unserved.length > 0 ? unserved : await activate(services, file)));
+    problems.push(
+      ...(unserved.length > 0 ? unserved : await activate(services, file, config.autoVersion)),
+    );
   }
   return problems;
 }
 
 /** Activates the policy files at a worker's start. Gives the problems that it could start with. */
-export async function startPolicies(services: Services, config: Config): Promise<PolicyProblem[]> {
-  const loaded = await readFiles(config);
+export async function startPolicies(
+  services: Services,
+  config: PolicySetup,
+): Promise<PolicyProblem[]> {
+  const loaded = await readPolicies(config);
   const unserved = loaded.policies.flatMap((file) => handlerProblems(services, file));
   refuseIfAny('HANDLER_MISSING', unserved.map(formatProblem));
 
-  const problems = [...loaded.problems, ...(await activateAll(services, loaded.policies))];
+  const problems = [...loaded.problems, ...(await activateAll(services, config, loaded.policies))];
   for (const tenant of services.tenants.values()) {
     await checkServable(services, tenant, problems);
   }
@@ -130,9 +159,12 @@ export async function startPolicies(services: Services, config: Config): Promise
 }
 
 /** Activates the files that are good. Where one has a problem, its last good version stays active. */
-export async function reloadPolicies(services: Services, config: Config): Promise<PolicyProblem[]> {
-  const loaded = await readFiles(config);
-  const problems = [...loaded.problems, ...(await activateAll(services, loaded.policies))];
+export async function reloadPolicies(
+  services: Services,
+  config: PolicySetup,
+): Promise<PolicyProblem[]> {
+  const loaded = await readPolicies(config);
+  const problems = [...loaded.problems, ...(await activateAll(services, config, loaded.policies))];
   for (const tenant of services.tenants.values()) {
     await warm(services, tenant);
   }

@@ -1,4 +1,6 @@
+import { parseTenant } from '../client/connection.js';
 import { CountersignError } from '../contracts/errors.js';
+import { DEFAULT_TENANT } from '../contracts/protocol.js';
 import { Database } from '../store/database.js';
 import { MasterKey } from '../store/master-key.js';
 import { migrate } from '../store/migrate.js';
@@ -18,19 +20,33 @@ export interface Store {
   tenants: Map<string, Tenant>;
 }
 
-/** Connects, migrates, and opens the tenants, making those that are new. */
-export async function openStore(options: StoreOptions, names: string[]): Promise<Store> {
-  const env = options.env ?? process.env;
-  const url = options.databaseUrl ?? env.DATABASE_URL;
+/** A variable that holds a list, with commas between its items. */
+export function listIn(value: string | undefined): string[] | undefined {
+  const items = value?.split(',').map((item) => item.trim());
+  return items?.some(Boolean) ? items.filter(Boolean) : undefined;
+}
+
+export function tenantsIn(env: NodeJS.ProcessEnv): string[] {
+  return listIn(env.COUNTERSIGN_TENANTS)?.map((name) => parseTenant(name)) ?? [DEFAULT_TENANT];
+}
+
+export function openDatabase(options: StoreOptions): Database {
+  const url = options.databaseUrl ?? (options.env ?? process.env).DATABASE_URL;
   if (!url) {
     throw new CountersignError(
       'CONFIG_INVALID',
       'Set DATABASE_URL to the Postgres database to use.',
     );
   }
-  const masterKey = new MasterKey(options.masterKey ?? env.COUNTERSIGN_MASTER_KEY ?? '');
-  const database = new Database(url);
+  return new Database(url);
+}
+
+/** Connects, migrates, and opens the tenants, making those that are new. */
+export async function openStore(options: StoreOptions, names: string[]): Promise<Store> {
+  const env = options.env ?? process.env;
+  const database = openDatabase(options);
   try {
+    const masterKey = new MasterKey(options.masterKey ?? env.COUNTERSIGN_MASTER_KEY ?? '');
     await migrate(database);
     const tenants = new Map<string, Tenant>();
     for (const name of names) {

@@ -6,12 +6,15 @@ import { Link } from '../client/link.js';
 import type { TemporalSettings } from '../client/temporal-settings.js';
 import type { Config } from '../contracts/handlers.js';
 import type { PolicyProblem } from '../policies/problem.js';
+import type { Database } from '../store/database.js';
 import { Admin } from './admin.js';
-import { reloadPolicies } from './policies.js';
+import { reloadPolicies, type PolicySetup } from './policies.js';
+import { readinessProbe, type Readiness } from './readiness.js';
 import { Sweep } from './sweep.js';
 
 export interface WorkerParts {
-  config: Config;
+  config: PolicySetup;
+  database: Database;
   services: Services;
   settings: TemporalSettings;
   temporal: Client;
@@ -27,6 +30,10 @@ export interface WorkerParts {
 export class CountersignWorker<Setup extends Config = Config> {
   /** Broken policy files that the worker started with, serving their last good version. */
   readonly problems: PolicyProblem[];
+  /** The tenants that it serves. */
+  readonly tenants: string[];
+  /** Whether Postgres and Temporal answer, and the worker is taking episodes. */
+  readonly readiness: () => Promise<Readiness>;
   readonly #parts: WorkerParts;
   #running?: Promise<void>;
 
@@ -34,6 +41,9 @@ export class CountersignWorker<Setup extends Config = Config> {
   constructor(parts: WorkerParts) {
     this.#parts = parts;
     this.problems = parts.problems;
+    this.tenants = [...parts.services.tenants.keys()];
+    const isStopping = (): boolean => parts.poller.getState() !== 'RUNNING';
+    this.readiness = readinessProbe(parts.database, parts.temporal, isStopping);
   }
 
   /** Serves until `stop`, SIGINT or SIGTERM, and resolves once running work has drained. */
@@ -67,19 +77,19 @@ export class CountersignWorker<Setup extends Config = Config> {
 
   /** A client on this worker's connection. Its episodes start eagerly, which saves a hop. */
   client(options: StartOptions & { tenant?: string } = {}): CountersignClient<Setup> {
-    return new CountersignClient(this.#link(options.tenant, true), { token: options.token });
+    return new CountersignClient(this.link(options.tenant, true), { token: options.token });
   }
 
   /** The operator's functions, for the first of the worker's tenants unless one is named. */
   admin(tenant?: string): Admin {
-    const link = this.#link(tenant);
+    const link = this.link(tenant);
     return new Admin(tenantOf(this.#parts.services, link.tenant), () => Promise.resolve(link));
   }
 
-  #link(name: string | undefined, eager = false): Link {
+  /** @internal */
+  link(name?: string, eager = false): Link {
     const { services, settings, temporal } = this.#parts;
-    const [first = ''] = services.tenants.keys();
-    const tenant = tenantOf(services, name ?? first).name;
+    const tenant = tenantOf(services, name ?? this.tenants[0] ?? '').name;
     const { taskQueue, connection } = settings;
     return new Link({ temporal, address: connection.address, taskQueue, tenant, eager });
   }
@@ -88,10 +98,7 @@ export class CountersignWorker<Setup extends Config = Config> {
     const { services, poller, sweepIntervalMs, shutdownGraceMs, disconnect } = this.#parts;
     const stopping = new AbortController();
     const sweeps = [...services.tenants.values()].map((tenant) =>
-      new Sweep(tenant, this.#link(tenant.name), services.log).run(
-        sweepIntervalMs,
-        stopping.signal,
-      ),
+      new Sweep(tenant, this.link(tenant.name), services.log).run(sweepIntervalMs, stopping.signal),
     );
     try {
       await poller.run();

@@ -11,7 +11,8 @@ function then(step: EffectStep): Next {
 
 async function callSeal(run: Run, quiet?: SealCall['quiet']): Promise<Next> {
   run.enter('seal');
-  const sealed = await bookkeeping().seal({ episode: run.episode, quiet });
+  const refusals = run.inbox.takeRefusals();
+  const sealed = await bookkeeping().seal({ episode: run.episode, quiet, refusals });
   return 'result' in sealed ? { to: 'result', result: sealed.result } : then(sealed.unfinished);
 }
 

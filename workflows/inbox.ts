@@ -9,7 +9,9 @@ import {
   type CastBallot,
   type DegradeOrder,
   type EpisodeOptions,
+  type Refusals,
   type VoteAnswer,
+  type VoteRefusal,
 } from '../contracts/protocol.js';
 import { DEGRADE_STEPS } from '../contracts/scales.js';
 import { readBallot, readBallotId, readOrder } from './signal-payloads.js';
@@ -29,6 +31,7 @@ export class Inbox {
   readonly #ballots: CastBallot[];
   readonly #answers: Map<string, VoteAnswer>;
   readonly #onAnswer: (answer: VoteAnswer) => void;
+  #refusals?: Refusals;
   #isClosed = false;
   #received = 0;
 
@@ -43,9 +46,10 @@ export class Inbox {
     for (const act of BALLOT_SIGNALS) {
       setHandler(defineSignal<[unknown]>(act), (payload) => this.#receive(act, payload));
     }
-    setHandler(defineSignal<[unknown]>(DEGRADE_SIGNAL), (payload) =>
-      this.order(readOrder(payload)),
-    );
+    setHandler(defineSignal<[unknown]>(DEGRADE_SIGNAL), (payload) => {
+      const order = readOrder(payload);
+      return order ? this.order(order) : this.#tally('MALFORMED');
+    });
     setHandler(
       defineQuery<VoteAnswer | null, [string]>(ANSWER_QUERY),
       (id) => this.#answers.get(id) ?? null,
@@ -58,21 +62,28 @@ export class Inbox {
   }
 
   get hasNews(): boolean {
-    return this.isCancelled || this.hasBallots || this.orders.length > 0;
+    return this.isCancelled || this.hasBallots || this.orders.length > 0 || !!this.#refusals;
   }
 
   /** More orders of one kind than the ladder has rungs could not move it any further. */
-  order(order: DegradeOrder | undefined): void {
+  order(order: DegradeOrder): void {
     const alike = this.orders.filter(
-      ({ step, standing }) => step === order?.step && standing === order?.standing,
+      ({ step, standing }) => step === order.step && standing === order.standing,
     );
-    if (order && alike.length < DEGRADE_STEPS.length) {
+    if (alike.length < DEGRADE_STEPS.length) {
       this.orders.push(order);
     }
   }
 
   takeBallots(): CastBallot[] {
     return this.#ballots.splice(0, BATCH_SIZE);
+  }
+
+  /** The signals that were turned away here since the last call, which no activity has seen. */
+  takeRefusals(): Refusals | undefined {
+    const refusals = this.#refusals;
+    this.#refusals = undefined;
+    return refusals;
   }
 
   answer(id: string, answer: VoteAnswer): void {
@@ -93,25 +104,34 @@ export class Inbox {
   /** No round will open again. */
   close(): void {
     this.#isClosed = true;
-    this.#ballots.splice(0).forEach((ballot) => this.answer(ballot.id, TOO_LATE));
+    this.#ballots.splice(0).forEach((ballot) => this.#refuse(ballot.id, TOO_LATE));
   }
 
   /** What the next run needs. Only one batch goes along, so that the payload stays small. */
   handOver(): Carried {
     const ballots = this.takeBallots();
-    this.#ballots.splice(0).forEach((ballot) => this.answer(ballot.id, TOO_MANY));
+    this.#ballots.splice(0).forEach((ballot) => this.#refuse(ballot.id, TOO_MANY));
     return { ballots, answers: [...this.#answers] };
+  }
+
+  #tally(code: VoteRefusal): void {
+    this.#refusals = { ...this.#refusals, [code]: (this.#refusals?.[code] ?? 0) + 1 };
+  }
+
+  #refuse(id: string, answer: VoteAnswer & { counted: false }): void {
+    this.#tally(answer.code);
+    this.answer(id, answer);
   }
 
   #receive(act: BallotAct, payload: unknown): void {
     const id = readBallotId(payload) ?? `signal-${++this.#received}`;
     const ballot = readBallot(payload);
     if (typeof ballot === 'string') {
-      this.answer(id, refuseVote('MALFORMED', ballot));
+      this.#refuse(id, refuseVote('MALFORMED', ballot));
     } else if (this.#isClosed) {
-      this.answer(id, TOO_LATE);
+      this.#refuse(id, TOO_LATE);
     } else if (this.#ballots.length >= LIMITS.pendingVotes) {
-      this.answer(id, TOO_MANY);
+      this.#refuse(id, TOO_MANY);
     } else {
       this.#ballots.push({ ...ballot, id, act });
     }

@@ -23,7 +23,8 @@ function historyIsLong(): boolean {
 
 async function countBallots(run: Run): Promise<Hearing> {
   const ballots = run.inbox.takeBallots();
-  const call = { episode: run.episode, round: run.journal.round, ballots };
+  const refusals = run.inbox.takeRefusals();
+  const call = { episode: run.episode, round: run.journal.round, ballots, refusals };
   const { hearing, answers } = await bookkeeping().count(call);
   if (hearing.state === 'open') {
     run.wait(hearing.approval);

@@ -46,9 +46,9 @@ export function bookkeeping(): Activities {
 }
 
 /** For a caller's first contact with the store: they get an error soon, and not a hang. */
-export function reception(): Activities {
+export function reception(timeoutMs = 15_000): Activities {
   return proxyLocalActivities<Activities>({
-    scheduleToCloseTimeout: 15_000,
+    scheduleToCloseTimeout: timeoutMs,
     retry: { ...UNTIL_DONE, maximumAttempts: 6 },
   });
 }

@@ -10,6 +10,7 @@ import type {
 import { assert } from '../contracts/errors.js';
 import { newJournal, type Journal } from '../contracts/journal.js';
 import { DEFAULT_TENANT, STATUS_QUERY, type EpisodeOptions } from '../contracts/protocol.js';
+import { readTraceparent } from '../contracts/traceparent.js';
 import type { Turn } from '../contracts/turn.js';
 import { Display } from './display.js';
 import { Inbox } from './inbox.js';
@@ -37,8 +38,10 @@ export class Run {
     const { workflowId: id, continuedFromExecutionRunId } = workflowInfo();
     const carried = continuedFromExecutionRunId ? options?.carried : undefined;
     this.request = request ?? null;
-    this.options = { tenant: options?.tenant, signed: options?.signed ?? undefined, carried };
-    this.episode = { tenant: options?.tenant ?? DEFAULT_TENANT, id };
+    const tenant = options?.tenant ?? DEFAULT_TENANT;
+    const traceparent = readTraceparent(options?.traceparent);
+    this.options = { tenant, signed: options?.signed ?? undefined, traceparent, carried };
+    this.episode = { tenant, id, traceparent };
     this.journal = carried?.journal ?? newJournal();
     this.inbox = new Inbox(carried, (answer) => this.display.showRefusal(answer));
     this.#status = { id, state: 'running', phase: 'admit' };

@@ -1,5 +1,6 @@
 import { refuseVote, type CastBallot, type VoteAnswer } from '../../contracts/protocol.js';
-import type { Principal, Round } from '../../contracts/round.js';
+import type { Principal } from '../../contracts/principal.js';
+import type { Round } from '../../contracts/round.js';
 import type { Vote } from '../../contracts/vote.js';
 import { native } from '../../receipts/native.js';
 import { isVoteSigned, type SignedVote } from '../../receipts/votes.js';
@@ -18,7 +19,17 @@ export function identifySigner(vote: SignedVote, principals: Principal[]): Princ
   if (principal === undefined) {
     return refuseVote('UNKNOWN_VOTER', 'The token belongs to no principal of this tenant.');
   }
-  return principal.revoked ? refuseVote('VOTER_REVOKED', 'The principal was revoked.') : principal;
+  if (principal.state === 'expired') {
+    return refuseVote('VOTER_EXPIRED', 'The principal has expired.');
+  }
+  return principal.state === 'revoked'
+    ? refuseVote('VOTER_REVOKED', 'The principal was revoked.')
+    : principal;
+}
+
+/** What a vote records of the principal who cast it. */
+export function asVoter({ id, roles, kind }: Principal): Pick<Vote, 'voter' | 'signedBy'> {
+  return { voter: { id, roles }, signedBy: kind === 'oidc' ? 'server' : 'voter' };
 }
 
 function identify(
@@ -33,9 +44,7 @@ function identify(
     return { voter: { id: voter ?? 'temporal-signal', roles }, signedBy: 'nobody' };
   }
   const signer = identifySigner({ act, digest, publicKey, signature }, episode.voters);
-  return 'counted' in signer
-    ? signer
-    : { voter: { id: signer.id, roles: signer.roles }, signedBy: 'voter', publicKey, signature };
+  return 'counted' in signer ? signer : { ...asVoter(signer), publicKey, signature };
 }
 
 function findOmission(

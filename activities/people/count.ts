@@ -4,17 +4,20 @@ import { LIMITS } from '../../contracts/limits.js';
 import {
   refuseVote,
   type CastBallot,
+  type Refusals,
   type VoteAnswer,
   type VoteRefusal,
 } from '../../contracts/protocol.js';
 import type { Round } from '../../contracts/round.js';
 import type { OpenEpisode } from '../../store/episodes/load.js';
 import { findPrincipals } from '../../store/principals.js';
+import type { Tenant } from '../../store/tenant.js';
 import { adoptEffects, ALREADY_SEALED } from '../adopt.js';
 import { commit, fileOf, readEpisode, untilCommitted, type CaseFile } from '../case-file.js';
 import { tenantOf, type Services } from '../services.js';
 import { readBallot } from './ballot.js';
 import { expiryOf, hearingOf, ticketOf, type Hearing } from './hearing.js';
+import { recordRefusedVotes } from './refusals.js';
 import { tally } from './standing.js';
 
 export interface CountCall {
@@ -23,6 +26,7 @@ export interface CountCall {
   round: number;
   /** Empty when a timer has fired. */
   ballots: CastBallot[];
+  refusals?: Refusals;
 }
 
 export interface Counted {
@@ -100,9 +104,7 @@ async function countInto(read: CaseFile, ballots: CastBallot[]): Promise<Counted
   return counted && { hearing: hearingOf(counted, round), answers };
 }
 
-/** Checks ballots against the open round and the principals, and lets the round's time pass. */
-export function count(services: Services, call: CountCall): Promise<Counted> {
-  const tenant = tenantOf(services, call.episode.tenant);
+function countAll(services: Services, tenant: Tenant, call: CountCall): Promise<Counted> {
   return untilCommitted(async () => {
     const episode = await readEpisode(tenant, call.episode.id);
     const answers = call.ballots.map((ballot) => answerAfterClose(episode.rounds, ballot));
@@ -114,4 +116,15 @@ export function count(services: Services, call: CountCall): Promise<Counted> {
     const turn = adoptEffects(file) ?? (isBehind ? { to: 'people', reasons: [] } : undefined);
     return turn ? { hearing: { state: 'over', turn }, answers } : countInto(file, call.ballots);
   });
+}
+
+/** Checks ballots against the open round and the principals, and lets the round's time pass. */
+export async function count(services: Services, call: CountCall): Promise<Counted> {
+  const tenant = tenantOf(services, call.episode.tenant);
+  const counted = await countAll(services, tenant, call);
+  const votes = counted.answers.map((answer, index) => {
+    return { answer, publicKey: call.ballots[index]?.publicKey };
+  });
+  await recordRefusedVotes(tenant, call.episode.id, votes, call.refusals);
+  return counted;
 }

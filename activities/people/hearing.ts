@@ -38,7 +38,10 @@ export function ticketOf({ episode }: CaseFile, round: Round): QueueTicket | und
   };
 }
 
-function openHearing({ tenant, episode }: CaseFile, round: Round): Hearing {
+function openHearing(
+  { tenant, episode }: Pick<CaseFile, 'tenant' | 'episode'>,
+  round: Round,
+): Hearing {
   const { terms, openedAt } = round;
   const [changesAt = episode.now, later] = levelEndsMs(terms)
     .map((endMs) => openedAt + endMs)
@@ -64,7 +67,7 @@ function openHearing({ tenant, episode }: CaseFile, round: Round): Hearing {
   return { state: 'open', approval, changesInMs: changesAt - episode.now };
 }
 
-export function hearingOf(file: CaseFile, round: Round): Hearing {
+export function hearingOf(file: Pick<CaseFile, 'tenant' | 'episode'>, round: Round): Hearing {
   switch (round.state) {
     case 'open':
       return openHearing(file, round);

@@ -3,7 +3,7 @@ import { endAs, type Turn } from '../../contracts/turn.js';
 import { adoptEffects, ALREADY_SEALED } from '../adopt.js';
 import { briefOf, type Brief } from '../brief.js';
 import { commit, decideOn, fileOf } from '../case-file.js';
-import { findVersionMismatch } from '../judge.js';
+import { findVersionMismatch, noPolicy } from '../judge.js';
 import type { Services } from '../services.js';
 
 export type Rechecked = { brief: Brief } | { turn: Turn };
@@ -22,7 +22,7 @@ export function recheck(services: Services, call: { episode: EpisodeRef }): Prom
     }
     const policyHash = episode.activePolicyHash;
     if (policyHash === null) {
-      return { turn: endAs('denied', { code: 'NO_POLICY', message: 'No policy is active now.' }) };
+      return { turn: endAs('denied', noPolicy(episode.decision)) };
     }
 
     // Compiling a new policy must not eat into the deadline.
@@ -33,7 +33,7 @@ export function recheck(services: Services, call: { episode: EpisodeRef }): Prom
     if (resumed === undefined) {
       return undefined;
     }
-    const mismatch = findVersionMismatch(resumed);
+    const mismatch = findVersionMismatch(episode.request, resumed.policy);
     return mismatch ? { turn: endAs('denied', mismatch) } : { brief: briefOf(resumed) };
   });
 }

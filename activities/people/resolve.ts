@@ -2,8 +2,8 @@ import { assert } from '../../contracts/errors.js';
 import { isPlainObject } from '../../contracts/json.js';
 import { refuseVote } from '../../contracts/protocol.js';
 import { RESOLUTION_ROUND, type ResolutionAnswer } from '../../contracts/resolution.js';
-import type { Principal } from '../../contracts/round.js';
-import { parseResolution } from '../../contracts/schemas/resolution.js';
+import type { Principal } from '../../contracts/principal.js';
+import { parseResolution, type SignedResolution } from '../../contracts/schemas/resolution.js';
 import type { Vote } from '../../contracts/vote.js';
 import type { Policy } from '../../policies/policy.js';
 import { fromBase64, toHex } from '../../receipts/bytes.js';
@@ -17,7 +17,8 @@ import { findPrincipals } from '../../store/principals.js';
 import type { Tenant } from '../../store/tenant.js';
 import { readEpisode } from '../case-file.js';
 import { tenantOf, type Services } from '../services.js';
-import { identifySigner } from './ballot.js';
+import { asVoter, identifySigner } from './ballot.js';
+import { recordRefusedVotes } from './refusals.js';
 import { unresolvedTicket } from './unresolved.js';
 
 const NOT_UNRESOLVED = refuseVote('NOT_UNRESOLVED', 'The episode is not waiting to be resolved.');
@@ -43,10 +44,11 @@ async function refuseResolver(
     : refuseVote('ROLE_NOT_ASKED', `Resolving needs one of the roles: ${roles.join(', ')}.`);
 }
 
-/** Appends a person's signed finding on an episode that is in the queue as `unresolved`. */
-export async function resolve(services: Services, call: unknown): Promise<ResolutionAnswer> {
-  const { resolution, salt, publicKey, signature, ...ref } = parseResolution(call);
-  const tenant = tenantOf(services, ref.tenant);
+async function append(
+  services: Services,
+  tenant: Tenant,
+  { resolution, salt, publicKey, signature, ...ref }: SignedResolution,
+): Promise<ResolutionAnswer> {
   const episode = await readEpisode(tenant, ref.episode);
   if (episode.outcome === null || episode.policyHash === null) {
     return NOT_UNRESOLVED;
@@ -73,8 +75,7 @@ export async function resolve(services: Services, call: unknown): Promise<Resolu
     ...signed,
     ...signedOver,
     field: 'resolution',
-    voter: { id: resolver.id, roles: resolver.roles },
-    signedBy: 'voter',
+    ...asVoter(resolver),
     at: new Date(episode.now).toISOString(),
   };
   // The id follows from the digest, so a second attempt finds the entry of the first.
@@ -84,4 +85,13 @@ export async function resolve(services: Services, call: unknown): Promise<Resolu
   const receipt =
     (await appendResolution(tenant, episode, entry)) ?? (await readReceipt(tenant, id));
   return receipt ? { counted: true, receipt } : NOT_UNRESOLVED;
+}
+
+/** Appends a person's signed finding on an episode that is in the queue as `unresolved`. */
+export async function resolve(services: Services, call: unknown): Promise<ResolutionAnswer> {
+  const signed = parseResolution(call);
+  const tenant = tenantOf(services, signed.tenant);
+  const answer = await append(services, tenant, signed);
+  await recordRefusedVotes(tenant, signed.episode, [{ answer, publicKey: signed.publicKey }]);
+  return answer;
 }

@@ -59,7 +59,8 @@ export function standingVotes(episode: OpenEpisode, round: Round, terms: Approva
         return [vote];
       }
       const voter = episode.voters.find((principal) => principal.publicKey === vote.publicKey);
-      return voter && !voter.revoked ? [{ ...vote, voter }] : [];
+      // An expiry, unlike a revocation, casts no doubt on what was signed before it.
+      return voter && voter.state !== 'revoked' ? [{ ...vote, voter }] : [];
     })
     .filter((vote) => findRefusal(episode, round, terms, vote) === undefined);
 }

@@ -1,4 +1,6 @@
+import type { Effect, EpisodeBody } from '../../contracts/body.js';
 import type { Claim } from '../../contracts/claim.js';
+import type { Journal } from '../../contracts/journal.js';
 import type { Policy } from '../../policies/policy.js';
 import type { OpenEpisode } from '../../store/episodes/load.js';
 import { idempotencyKeyOf } from '../effects/effect.js';
@@ -11,7 +13,7 @@ function iso(time: number): string {
   return new Date(time).toISOString();
 }
 
-function effectOf(episode: OpenEpisode, claim: Claim): object {
+function effectOf(episode: OpenEpisode, claim: Claim): Effect {
   const { position, direction, state, result, lookedUp } = claim;
   const { type, target } = actionAt(episode, position);
   return {
@@ -28,13 +30,12 @@ function effectOf(episode: OpenEpisode, claim: Claim): object {
   };
 }
 
-/** The fields of an episode's receipt. `docs/receipts.md` describes each. */
-export function bodyOf(
+/** What can be said of an episode before it has ended, in the fields of its receipt. */
+export function bodySoFar(
   episode: OpenEpisode,
   policy: Policy | undefined,
-  runtime: RuntimeManifest,
-  { journal, ...conclusion }: Conclusion,
-): Record<string, unknown> {
+  journal: Journal,
+): Omit<EpisodeBody, 'runtime' | 'drift' | 'outcome'> {
   const { input, actor: asserted, decision, ...request } = episode.request;
   const { claims, rounds, principal } = episode;
   const { judgement } = journal;
@@ -43,9 +44,8 @@ export function bodyOf(
   return {
     decision,
     policy: policy
-      ? { version: policy.version, hash: episode.policyHash, ...policy.envelope.policyPack }
+      ? { version: policy.version, hash: episode.policyHash ?? '', ...policy.envelope.policyPack }
       : null,
-    runtime,
     principal,
     actor: actor ? { ...actor, authenticated: actor.id === principal?.id } : null,
     input,
@@ -63,25 +63,35 @@ export function bodyOf(
       }),
     },
     plan: journal.plan ?? null,
-    verdict: conclusion.verdict,
-    reasons: conclusion.reasons,
+    verdict: judgement?.verdict ?? null,
+    risk: judgement?.risk,
+    reasons: judgement?.reasons ?? [],
     trace: judgement?.trace ?? [],
     ladder: journal.ladder,
     votes: rounds.flatMap((round) => round.votes.map(({ ballot, ...vote }) => vote)),
     effects: claims.map((claim) => effectOf(episode, claim)),
     verification: episode.verification?.checks ?? [],
-    drift: conclusion.drift,
-    errors: conclusion.errors,
+    errors: journal.errors,
     timings: {
       queueMs: episode.queueMs,
       admittedAt: iso(episode.admittedAt),
       clockStartedAt: iso(episode.clockStartedAt),
       deadlineMs: policy?.envelope.deadlineMs,
       extraMs: journal.course.extraMs,
-      stages: conclusion.stages,
+      stages: journal.timings,
     },
-    outcome: conclusion.outcome,
     expiresAt: allowed && iso(allowed.leaseEndsAt),
     workflow: episode.workflow,
   };
+}
+
+/** The fields of an episode's receipt. `docs/receipts.md` describes each. */
+export function bodyOf(
+  episode: OpenEpisode,
+  policy: Policy | undefined,
+  runtime: RuntimeManifest,
+  { journal, stages, ...conclusion }: Conclusion,
+): EpisodeBody {
+  const body = bodySoFar(episode, policy, journal);
+  return { ...body, ...conclusion, runtime, timings: { ...body.timings, stages } };
 }

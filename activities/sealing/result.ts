@@ -31,18 +31,24 @@ function fit(receipt: Receipt): Receipt {
   return withhold(receipt, names);
 }
 
-export function resultOf(receipt: Receipt): EpisodeResult {
+export function wholeResultOf(receipt: Receipt): EpisodeResult {
   const body = receipt.body as unknown as Omit<EpisodeResult, 'id' | 'state' | 'receipt'>;
   return {
     id: receipt.header.id,
     state: 'sealed',
     outcome: body.outcome,
     verdict: body.verdict,
+    risk: body.risk,
     reasons: body.reasons,
     errors: body.errors.slice(0, MAX_RETURNED_ERRORS),
     expiresAt: body.expiresAt,
-    receipt: fit(receipt),
+    receipt,
   };
+}
+
+/** The result as it travels through Temporal. */
+export function resultOf(receipt: Receipt): EpisodeResult {
+  return { ...wholeResultOf(receipt), receipt: fit(receipt) };
 }
 
 export async function storedResult(tenant: Tenant, id: string): Promise<EpisodeResult> {

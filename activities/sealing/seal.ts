@@ -1,12 +1,16 @@
 import type { EpisodeRef, EpisodeResult } from '../../contracts/episode.js';
 import type { Journal } from '../../contracts/journal.js';
+import type { Refusals } from '../../contracts/protocol.js';
 import type { EffectStep, Ending } from '../../contracts/turn.js';
 import type { Policy } from '../../policies/policy.js';
+import { labelHash, labelsOf } from '../../store/episodes/labels.js';
 import type { OpenEpisode } from '../../store/episodes/load.js';
 import { draftEntry } from '../../store/log/draft.js';
+import { recordSecurityEvents } from '../../store/security-events.js';
 import type { Tenant } from '../../store/tenant.js';
 import { commit, fileOf, readEpisode, untilCommitted } from '../case-file.js';
 import { nextStep } from '../effects/next-step.js';
+import { eventsOf } from '../people/refusals.js';
 import { unresolvedTicket } from '../people/unresolved.js';
 import { tenantOf, type Services } from '../services.js';
 import { bodyOf } from './body.js';
@@ -17,6 +21,7 @@ export interface SealCall {
   episode: EpisodeRef;
   /** How the episode ended if it never claimed. A stored claim overrules it. */
   quiet?: { journal: Journal; ending: Ending };
+  refusals?: Refusals;
 }
 
 /** The result, or the work on a stored claim that the workflow did not know of. */
@@ -35,12 +40,14 @@ async function append(
   const draft = draftEntry({
     kind: 'episode',
     id,
-    chain: request.chain === undefined ? undefined : tenant.keyedHash('chain', request.chain),
-    body: bodyOf(episode, policy, services.runtime, conclusion),
+    chain: labelHash(tenant, 'chain', request.chain),
+    body: { ...bodyOf(episode, policy, services.runtime, conclusion) },
     salts: { plan: episode.planSalt },
   });
   const ticket = policy && outcome === 'unresolved' ? unresolvedTicket(episode, policy) : undefined;
-  const receipt = await tenant.seals.submit({ draft, revision, decision, outcome, drift, ticket });
+  const labels = { ...labelsOf(conclusion.journal), verdict: conclusion.verdict };
+  const sealing = { draft, revision, decision, outcome, labels, drift, ticket };
+  const receipt = await tenant.seals.submit(sealing);
   if (receipt === undefined) {
     return undefined;
   }
@@ -51,8 +58,10 @@ async function append(
 }
 
 /** Closes the episode and appends its receipt. Sealing twice gives the same entry. */
-export function seal(services: Services, { episode: ref, quiet }: SealCall): Promise<Sealed> {
+export async function seal(services: Services, call: SealCall): Promise<Sealed> {
+  const { episode: ref, quiet } = call;
   const tenant = tenantOf(services, ref.tenant);
+  await recordSecurityEvents(tenant, eventsOf(ref.id, call.refusals));
   return untilCommitted(async () => {
     const episode = await readEpisode(tenant, ref.id);
     if (episode.outcome !== null) {

@@ -20,6 +20,8 @@ import {
 export interface ContextCall extends StageCall {
   source: 'fetch' | 'cache_bundle';
   bypassed: boolean;
+  /** The features that a dry run has been given, and so does not fetch. */
+  given?: string[];
 }
 
 interface Gathering {
@@ -86,7 +88,9 @@ export async function context(
 ): Promise<StageReport> {
   const tenant = tenantOf(services, call.episode.tenant);
   const { envelope } = await services.policies.get(tenant, call.policyHash);
-  const fetchers = Object.entries(decisionOf(services, call.request.decision).context ?? {});
+  const fetchers = Object.entries(decisionOf(services, call.request.decision).context ?? {}).filter(
+    ([name]) => !call.given?.includes(name),
+  );
   const gathering = { services, call, envelope, fetchers, fetches: 0 };
 
   const stage = { name: 'context', subject: call.source, interruption } as const;
@@ -104,7 +108,7 @@ export async function context(
     return { ...gathered, turn: toLadder(stale) };
   }
   const hasRung = envelope.degradeLadder.some((rung) => rung.step === 'cache_bundle');
-  if (hasRung && !stale && call.source === 'fetch') {
+  if (hasRung && !stale && call.source === 'fetch' && !call.dryRun) {
     await keepSnapshot(gathering, features);
   }
   return gathered;

@@ -75,8 +75,8 @@ class ToolMeter {
   }
 }
 
-/** Runs a planner, and then the gate: an activity of its own for that would cost every episode. */
-export async function plan(
+/** Runs the planner that the journal names. */
+export async function propose(
   services: Services,
   call: PlanStageCall,
   interruption: AbortSignal,
@@ -99,11 +99,19 @@ export async function plan(
   if (trouble) {
     return { ...planned, turn: toLadder(trouble) };
   }
-  if (value === undefined) {
-    return planned;
+  return { ...planned, plan: value };
+}
+
+/** Runs a planner, and then the gate: an activity of its own for that would cost every episode. */
+export async function plan(
+  services: Services,
+  call: PlanStageCall,
+  interruption: AbortSignal,
+): Promise<StageReport> {
+  const { plan: proposed, ...report } = await propose(services, call, interruption);
+  if (proposed === undefined) {
+    return report;
   }
-  return {
-    ...planned,
-    ...(await gate(services, { episode, journal: { ...journal, plan: value } })),
-  };
+  const journal = { ...call.journal, plan: proposed };
+  return { ...report, ...(await gate(services, { episode: call.episode, journal })) };
 }

@@ -17,6 +17,7 @@ export interface StageCall {
   budgetMs: number;
   /** Absent under a bypass. */
   deadlineAt?: number;
+  dryRun?: boolean;
 }
 
 /** What a stage adds to the journal, and where the episode turns if it cannot go on. */
@@ -59,8 +60,9 @@ export function toLadder(trouble: Incident): Turn {
 }
 
 export function handlerCall(call: StageCall, signal: AbortSignal): Call {
-  const { episode, request } = call;
-  return { episodeId: episode.id, tenant: episode.tenant, input: request.input, request, signal };
+  const { episode, request, dryRun } = call;
+  const place = { episodeId: episode.id, tenant: episode.tenant };
+  return { ...place, input: request.input, request, signal, ...(dryRun && { dryRun }) };
 }
 
 /** Runs the handlers of one stage within its budget, or what is left of the deadline if that is less. */

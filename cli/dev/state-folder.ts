@@ -9,12 +9,17 @@ export interface StateFolder {
   running: string;
   addresses: string;
   masterKey: string;
+  tokens: string;
+  api: string;
+  log: string;
   temporalData: string;
   temporalLog: string;
   postgresData: string;
   postgresLog: string;
   postgresPassword: string;
 }
+
+export const DEFAULT_STATE_DIR = '.countersign';
 
 const IGNORE_ALL = '# The state of a Countersign stack. It holds secrets.\n*\n';
 
@@ -25,6 +30,9 @@ export function stateFolder(dir: string): StateFolder {
     running: join(root, 'stack-processes'),
     addresses: join(root, 'addresses.json'),
     masterKey: join(root, 'master.key'),
+    tokens: join(root, 'tokens.json'),
+    api: join(root, 'api.json'),
+    log: join(root, 'countersign.log'),
     temporalData: join(root, 'temporal-data'),
     temporalLog: join(root, 'temporal.log'),
     postgresData: join(root, 'postgres-data'),

@@ -1,6 +1,6 @@
 import { createReadStream } from 'node:fs';
-import { CountersignError, messageOf } from '../contracts/errors.js';
-import { decodeText } from '../contracts/text.js';
+import { CountersignError, messageOf } from '../../contracts/errors.js';
+import { decodeText } from '../../contracts/text.js';
 
 const CAUSES: Record<string, string> = {
   ENOENT: 'there is no such file',
@@ -10,14 +10,20 @@ const CAUSES: Record<string, string> = {
 
 /**
  * Opens a file at once, and decodes it when the result is called. The two are apart because a file
- * that cannot be opened is a wrong call, while one with bad contents may be a plain "no".
+ * that cannot be opened is a wrong call, while one with bad contents may be a plain "no". `-` is
+ * standard input.
  */
 export async function readTextFile(file: string, maxBytes: number): Promise<() => string> {
   const chunks: Buffer[] = [];
   try {
-    // A pipe has no size to ask for, so read up to one byte past the limit.
-    for await (const chunk of createReadStream(file, { end: maxBytes })) {
+    // A pipe has no size to ask for, so read until the limit is passed.
+    let length = 0;
+    for await (const chunk of file === '-' ? process.stdin : createReadStream(file)) {
       chunks.push(chunk as Buffer);
+      length += (chunk as Buffer).length;
+      if (length > maxBytes) {
+        break;
+      }
     }
   } catch (cause) {
     const why = CAUSES[(cause as NodeJS.ErrnoException).code ?? ''] ?? messageOf(cause);

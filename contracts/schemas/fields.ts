@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { CountersignError, type ErrorCode } from '../errors.js';
-import { isPlainObject, type JsonObject } from '../json.js';
+import { findTextFault, isPlainObject, type JsonObject } from '../json.js';
 import { LIMITS } from '../limits.js';
 
 /** Chosen by an author: a decision, a tenant. Safe in a log line, a file name and a log's origin. */
@@ -16,8 +16,29 @@ export const name = z.string().min(1).max(LIMITS.nameLength);
 
 export const text = z.string().max(LIMITS.textLength);
 
+const isStorable = (value: string): boolean => findTextFault(value) === undefined;
+const UNSTORABLE = 'must hold no NUL and no half of a surrogate pair';
+
+/** For text that reaches Postgres outside a request, which `findJsonFault` would have vetted. */
+export const storableName = name.refine(isStorable, UNSTORABLE);
+export const storableText = text.refine(isStorable, UNSTORABLE);
+
+/** A `Date`, or ISO 8601: a day, which begins in UTC, or a time with its offset. */
+export const instant = z
+  .preprocess(
+    (value) => (value instanceof Date ? value.toJSON() : value),
+    z.union(
+      [z.iso.datetime({ offset: true }), z.iso.date()],
+      'must be a time such as 2026-12-21 or 2026-12-21T10:00:00Z',
+    ),
+  )
+  .transform((written) => new Date(written))
+  .refine((time) => time.getTime() >= 0, 'must not be before 1970');
+
 /** Passed through untouched, so that every member survives. `findJsonFault` vets the contents. */
-export const jsonObject = z.custom<JsonObject>(isPlainObject, 'must be an object');
+export const jsonObject = z
+  .custom<JsonObject>(isPlainObject, 'must be an object')
+  .meta({ type: 'object' });
 
 /** One line that names each place where a value broke its schema. */
 export function describeIssues(error: z.ZodError): string {

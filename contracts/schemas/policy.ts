@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { LIMITS } from '../limits.js';
-import { APPROVAL_MODES, PRIORITIES } from '../scales.js';
+import { APPROVAL_MODES, PRIORITIES, RISKS } from '../scales.js';
 import { blastRadius, envelopeSchema, label, MAX_DEADLINE_MS, section } from './envelope.js';
 import { identifier, jsonObject, text } from './fields.js';
 
@@ -59,6 +59,7 @@ const ruleSchema = z.strictObject({
   when: z.string().min(1).max(4096).optional(),
   then: z.enum(['allow', 'review', 'deny', 'warn']),
   reason: z.string().min(1).max(500).optional(),
+  risk: z.enum(RISKS).optional(),
   approval: demandsSchema.optional(),
 });
 export type WrittenRule = z.infer<typeof ruleSchema>;

@@ -39,12 +39,14 @@ export const originSchema = name.regex(/^[^\s+\p{Cc}\p{Cs}]+$/u, 'must hold no s
 
 /** Passed through untouched, because `z.record` would drop a field called `__proto__`. */
 function byField(pattern: RegExp, what: string): z.ZodType<Record<string, string>> {
-  return z.custom<Record<string, string>>(
-    (record) =>
-      isPlainObject(record) &&
-      Object.values(record).every((value) => typeof value === 'string' && pattern.test(value)),
-    `must map each field name to ${what} in padded base64`,
-  );
+  return z
+    .custom<Record<string, string>>(
+      (record) =>
+        isPlainObject(record) &&
+        Object.values(record).every((value) => typeof value === 'string' && pattern.test(value)),
+      `must map each field name to ${what} in padded base64`,
+    )
+    .meta({ type: 'object', additionalProperties: { type: 'string' } });
 }
 
 export const headerSchema = z.strictObject({

@@ -7,7 +7,7 @@ export const episodeIdSchema = z
   .string()
   .regex(/^ep_[0-9a-f]{32}$/, 'must be an episode id: "ep_" and 32 hex digits');
 
-const actorSchema = z.strictObject({
+export const actorSchema = z.strictObject({
   id: name,
   type: z.enum(['human', 'automated']).optional(),
   name: name.optional(),
@@ -16,7 +16,7 @@ const actorSchema = z.strictObject({
 });
 export type Actor = z.infer<typeof actorSchema>;
 
-const requestSchema = z.strictObject({
+export const requestSchema = z.strictObject({
   decision: identifier,
   key: name,
   input: jsonObject,
@@ -37,4 +37,17 @@ export type EpisodeRequest = z.infer<typeof requestSchema>;
 export function parseRequest(value: unknown): EpisodeRequest {
   checkRequestBounds(value);
   return parseOrRefuse(requestSchema, value, 'The request');
+}
+
+export const evaluationRequestSchema = requestSchema.extend({
+  key: name.optional(),
+  /** Values by feature name. Each stands in for its fetcher. */
+  context: jsonObject.optional(),
+});
+/** A request for a dry run. Its `actions`, if it has any, stand in for the planner. */
+export type EvaluationRequest = z.infer<typeof evaluationRequestSchema>;
+
+export function parseEvaluationRequest(value: unknown): EvaluationRequest {
+  checkRequestBounds(value);
+  return parseOrRefuse(evaluationRequestSchema, value, 'The request');
 }

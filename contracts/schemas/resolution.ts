@@ -3,7 +3,7 @@ import { checkRequestBounds } from '../request-bounds.js';
 import { identifier, name, parseOrRefuse, text } from './fields.js';
 import { episodeIdSchema } from './request.js';
 
-const resolutionSchema = z.strictObject({
+export const resolutionSchema = z.strictObject({
   finding: z.enum(['effect_stands', 'no_effect', 'undone']),
   reason: text.regex(/\S/, 'must say what was found'),
 });

@@ -10,6 +10,8 @@ export const rolesSchema = z.custom<string[]>(
   'must be a list of role names',
 );
 
+const EVENTS = ['created', 'roles_changed', 'revoked'] as const;
+
 const principalSchema = z.object({
   id: z.string(),
   publicKey: z.string(),
@@ -18,7 +20,7 @@ const principalSchema = z.object({
 
 /** What the log says about someone who may vote. */
 export interface PrincipalRecord extends z.infer<typeof principalSchema> {
-  event: 'created' | 'revoked';
+  event: (typeof EVENTS)[number];
   header: Header;
 }
 
@@ -35,8 +37,8 @@ function readRecord(entry: Receipt, evidence: Evidence, trust: Trust): Principal
   if (doubt !== undefined && trust.doubtCheckpointSigner(entry) !== undefined) {
     throw refuse(`The principal entry ${header.index} is not trusted. ${doubt}`);
   }
-  const { event } = body;
-  if ((event !== 'created' && event !== 'revoked') || body.principal === undefined) {
+  const event = EVENTS.find((each) => each === body.event);
+  if (event === undefined || body.principal === undefined) {
     return [];
   }
   const principal = principalSchema.safeParse(body.principal);
@@ -69,7 +71,7 @@ export function findVoterFault(
   if (!held.some(({ roles }) => vote.voter.roles.every((role) => roles.includes(role)))) {
     return 'claims a role that the log does not give that voter';
   }
-  if (held.every(({ event, header }) => event === 'created' && header.index > sealedIndex)) {
+  if (held.every(({ event, header }) => event !== 'revoked' && header.index > sealedIndex)) {
     return 'is older than its voter';
   }
   const wasRevoked = held.some(

@@ -1,8 +1,10 @@
+import type { EpisodeBody } from '../../contracts/body.js';
 import type { Claim, Verification } from '../../contracts/claim.js';
 import type { Outcome } from '../../contracts/episode.js';
 import type { Incident, Journal } from '../../contracts/journal.js';
 import type { Reason } from '../../contracts/reasons.js';
-import type { Principal, Round } from '../../contracts/round.js';
+import type { Principal } from '../../contracts/principal.js';
+import type { Round } from '../../contracts/round.js';
 import type { DegradeStep } from '../../contracts/scales.js';
 import type { EpisodeRequest } from '../../contracts/schemas/request.js';
 import { findPrincipals } from '../principals.js';
@@ -44,7 +46,7 @@ interface EpisodeRow {
 export interface OpenEpisode extends EpisodeRow {
   outcome: null;
   request: EpisodeRequest;
-  principal: Pick<Principal, 'id' | 'publicKey'> | null;
+  principal: EpisodeBody['principal'];
   planSalt: string;
   journal: Journal | null;
   halt: Halt | null;

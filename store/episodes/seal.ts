@@ -1,11 +1,12 @@
 import type { Drift } from '../../contracts/drift.js';
 import type { Outcome } from '../../contracts/episode.js';
 import type { Receipt } from '../../contracts/schemas/receipt.js';
-import type { Database } from '../database.js';
+import { asJson, type Database } from '../database.js';
 import { insertDrift } from '../drift.js';
 import { appendEntries, type LogOwner } from '../log/append.js';
 import type { Draft } from '../log/draft.js';
 import { enqueue, type QueueTicket } from '../queue.js';
+import { setLabelsSql, type Labels } from './labels.js';
 
 export interface Sealing {
   /** Its id is the episode's. */
@@ -14,6 +15,7 @@ export interface Sealing {
   revision: number;
   decision: string;
   outcome: Outcome;
+  labels: Labels;
   drift: Drift[];
   ticket?: QueueTicket;
 }
@@ -22,9 +24,10 @@ const CLOSE = `
   WITH closed AS (
     UPDATE countersign.episodes AS episode SET
       outcome = wanted.outcome, revision = episode.revision + 1, request = NULL, principal = NULL,
-      plan_salt = NULL, journal = NULL, halt = NULL, verification = NULL
-    FROM unnest($2::text[], $3::integer[], $4::text[])
-      WITH ORDINALITY AS wanted (id, revision, outcome, place)
+      plan_salt = NULL, journal = NULL, halt = NULL, verification = NULL,
+      ${setLabelsSql('wanted.labels')}
+    FROM unnest($2::text[], $3::integer[], $4::text[], $5::json[])
+      WITH ORDINALITY AS wanted (id, revision, outcome, labels, place)
     WHERE tenant = $1 AND episode.id = wanted.id AND episode.id = ANY ($2)
       AND episode.revision = wanted.revision AND episode.outcome IS NULL
     RETURNING episode.id, place
@@ -49,6 +52,7 @@ export function sealEpisodes(
       sealings.map((sealing) => sealing.draft.id),
       sealings.map((sealing) => sealing.revision),
       sealings.map((sealing) => sealing.outcome),
+      sealings.map((sealing) => asJson(sealing.labels)),
     ]);
     const closed = sealings.filter((_, index) => rows.some((row) => row.place === index + 1));
     if (closed.length === 0) {

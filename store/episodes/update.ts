@@ -1,9 +1,11 @@
 import type { Claim, Verification } from '../../contracts/claim.js';
+import { rolesIn } from '../../contracts/gate.js';
 import type { Journal } from '../../contracts/journal.js';
 import type { Round } from '../../contracts/round.js';
 import { asJson } from '../database.js';
 import { enqueueSql, type QueueTicket } from '../queue.js';
 import type { Tenant } from '../tenant.js';
+import { labelsOf, setLabelsSql } from './labels.js';
 import type { Halt, OpenEpisode } from './load.js';
 
 /** What one write changes. Whatever is left out stays as it is. */
@@ -22,7 +24,7 @@ export interface Change {
 }
 
 const AUTHORITY_HOLDS = `AND EXISTS (
-  SELECT FROM countersign.tenants WHERE name = $1 AND authority_revision = $10 FOR SHARE)`;
+  SELECT FROM countersign.tenants WHERE name = $1 AND authority_revision = $12 FOR SHARE)`;
 
 const WRITE_CLAIMS = `, claims AS (
   INSERT INTO countersign.claims (tenant, episode_id, position, direction, state, claim)
@@ -33,13 +35,13 @@ const WRITE_CLAIMS = `, claims AS (
 
 const WRITE_ROUND = `, round AS (
   INSERT INTO countersign.rounds (tenant, episode_id, number, round)
-  SELECT $1, $2, ($10::json ->> 'number')::integer, $10 FROM episode
+  SELECT $1, $2, ($12::json ->> 'number')::integer, $12 FROM episode
   ON CONFLICT (tenant, episode_id, number) DO UPDATE SET round = excluded.round
 ), entered AS (
-  ${enqueueSql('episode, json_array_elements($11) AS ticket')}
+  ${enqueueSql('episode, json_array_elements($13) AS ticket')}
 ), left_queue AS (
   DELETE FROM countersign.queue
-  WHERE tenant = $1 AND episode_id IN (SELECT id FROM episode) AND json_array_length($11) = 0)`;
+  WHERE tenant = $1 AND episode_id IN (SELECT id FROM episode) AND json_array_length($13) = 0)`;
 
 function updateSql(condition: string, writes: string): string {
   return `
@@ -50,7 +52,9 @@ function updateSql(condition: string, writes: string): string {
         halt = coalesce($5, halt),
         verification = coalesce($6, verification),
         policy_hash = coalesce($7, policy_hash),
-        clock_started_at = coalesce($8, clock_started_at)
+        clock_started_at = coalesce($8, clock_started_at),
+        roles = ARRAY(SELECT DISTINCT unnest(roles || $11::text[])),
+        ${setLabelsSql('$10::json')}
       WHERE tenant = $1 AND id = $2 AND revision = $3 AND outcome IS NULL ${condition}
       RETURNING id
     ) ${WRITE_CLAIMS} ${writes}
@@ -107,6 +111,8 @@ export async function updateEpisode(
     change.policyHash,
     change.clockStartedAt === undefined ? null : new Date(change.clockStartedAt),
     asJson(change.claims ?? []),
+    asJson(change.journal && labelsOf(change.journal)),
+    change.round ? rolesIn(change.round.terms) : [],
     ...values,
   ]);
   return rows.length > 0 ? applied(episode, change) : undefined;

@@ -1,5 +1,5 @@
 import { assert, CountersignError } from '../../contracts/errors.js';
-import type { Receipt } from '../../contracts/schemas/receipt.js';
+import type { Header, Receipt } from '../../contracts/schemas/receipt.js';
 import { toBase64 } from '../../receipts/bytes.js';
 import type { SignedHeader } from '../../receipts/entry.js';
 import {
@@ -18,6 +18,7 @@ import { splitFields } from './draft.js';
 import { lookUpIn } from './nodes.js';
 
 const PAGE_SIZE = 200;
+const MAX_FOLLOW_UPS = 1000;
 
 interface Head {
   size: number;
@@ -96,10 +97,23 @@ export async function readReceipt(
   return receipt;
 }
 
-/** Every entry up to the present checkpoint, in order, a page at a time. */
-export async function* readLog(tenant: Tenant): AsyncGenerator<Receipt> {
+/** The entries that were added to an episode's chain about it, such as its resolution. */
+export async function readFollowUps(
+  tenant: Tenant,
+  { id, chain, index }: Header,
+): Promise<Receipt[]> {
+  const rows = await tenant.database.query<EntryRow>(
+    `${ENTRIES} AND chain = $2 AND index > $3 AND kind <> 'episode' ORDER BY index LIMIT $4`,
+    [tenant.name, chain, index, MAX_FOLLOW_UPS],
+  );
+  const own = rows.filter((row) => splitFields(row.fields).body.episode === id);
+  return own.length === 0 ? [] : withProofs(tenant, own, await readHead(tenant));
+}
+
+/** Every entry from an index up to the present checkpoint, in order, a page at a time. */
+export async function* readLog(tenant: Tenant, from = 0): AsyncGenerator<Receipt> {
   const head = await readHead(tenant);
-  for (let start = 0; start < head.size; start += PAGE_SIZE) {
+  for (let start = from; start < head.size; start += PAGE_SIZE) {
     const rows = await tenant.database.query<EntryRow>(
       `${ENTRIES} AND index >= $2 AND index < $3 ORDER BY index`,
       [tenant.name, start, Math.min(start + PAGE_SIZE, head.size)],

@@ -21,11 +21,17 @@ CREATE TABLE countersign.signing_keys (
 CREATE TABLE countersign.principals (
   tenant text NOT NULL REFERENCES countersign.tenants,
   id text NOT NULL,
-  public_key text NOT NULL,
+  kind text NOT NULL CHECK (kind IN ('token', 'oidc')),
+  -- Unique across tenants, because a token alone must say whose it is.
+  public_key text NOT NULL UNIQUE,
   roles text[] NOT NULL,
+  -- When the identity provider issued the newest token that has been seen.
+  roles_as_of timestamptz,
+  monthly_quota bigint,
+  created_at timestamptz NOT NULL DEFAULT now(),
+  expires_at timestamptz,
   revoked_at timestamptz,
-  PRIMARY KEY (tenant, id),
-  UNIQUE (tenant, public_key)
+  PRIMARY KEY (tenant, id)
 );
 
 -- The log ------------------------------------------------------------------------------------------
@@ -127,8 +133,20 @@ CREATE TABLE countersign.episodes (
   -- Null when the request's parent does not exist.
   depth integer,
   hops integer,
-  actor_hash text NOT NULL,
+  -- Of the principal and the actor together. A hop is a change in it.
+  holder_hash text NOT NULL,
   workflow json NOT NULL,
+  -- What a search reads. The hashes are keyed, so a caller's text can be found and is not kept here.
+  key_hash text NOT NULL,
+  principal_hash text,
+  actor_hash text,
+  subject_hash text,
+  chain_hash text,
+  verdict text,
+  risk text,
+  action_types text[] NOT NULL DEFAULT '{}',
+  -- The roles that any round has named. Their holders may read the episode.
+  roles text[] NOT NULL DEFAULT '{}',
   -- Sealing moves the rest into the entry and clears it here.
   request json,
   principal json,
@@ -139,6 +157,19 @@ CREATE TABLE countersign.episodes (
   PRIMARY KEY (tenant, id)
 ) WITH (fillfactor = 80);
 CREATE INDEX open_episodes ON countersign.episodes (tenant, id) WHERE outcome IS NULL;
+CREATE INDEX episodes_by_time ON countersign.episodes (tenant, admitted_at, id);
+CREATE INDEX episodes_by_decision ON countersign.episodes (tenant, decision, admitted_at, id);
+CREATE INDEX episodes_by_outcome ON countersign.episodes (tenant, outcome, admitted_at, id)
+  WHERE outcome IS NOT NULL;
+CREATE INDEX episodes_by_key ON countersign.episodes (tenant, key_hash);
+CREATE INDEX episodes_by_principal ON countersign.episodes (tenant, principal_hash, admitted_at, id)
+  WHERE principal_hash IS NOT NULL;
+CREATE INDEX episodes_by_actor ON countersign.episodes (tenant, actor_hash, admitted_at, id)
+  WHERE actor_hash IS NOT NULL;
+CREATE INDEX episodes_by_subject ON countersign.episodes (tenant, subject_hash, admitted_at, id)
+  WHERE subject_hash IS NOT NULL;
+CREATE INDEX episodes_by_chain ON countersign.episodes (tenant, chain_hash, admitted_at, id)
+  WHERE chain_hash IS NOT NULL;
 
 CREATE TABLE countersign.claims (
   tenant text NOT NULL,

@@ -1,0 +1,52 @@
+import { InvalidArgumentError, type Command } from 'commander';
+
+/** A command with the two flags that all have. */
+export function command(parent: Command, usage: string, description: string): Command {
+  return parent
+    .command(usage)
+    .description(description)
+    .option('--json', 'print JSON, as it does anywhere but on a terminal')
+    .option('--no-json', 'print text');
+}
+
+export function wholeNumber(least: number, most: number): (text: string) => number {
+  return (text) => {
+    if (!/^\d+$/.test(text) || Number(text) < least || Number(text) > most) {
+      throw new InvalidArgumentError(`It must be a whole number from ${least} to ${most}.`);
+    }
+    return Number(text);
+  };
+}
+
+/** For a flag that takes a list with commas, and may be given several times. */
+export function commaList(text: string, earlier: string[] = []): string[] {
+  return [...earlier, ...text.split(',').map((item) => item.trim())].filter(Boolean);
+}
+
+const UNITS_MS: Record<string, number> = { s: 1000, m: 60_000, h: 3_600_000, d: 86_400_000 };
+
+/** A time as ISO 8601, or a span such as `24h` that counts back or forward from now. */
+export function timeFlag(direction: 'ago' | 'ahead'): (text: string) => string {
+  return (text) => {
+    const [, amount, unit = ''] = /^(\d{1,6})([smhd])$/.exec(text) ?? [];
+    const spanMs = Number(amount) * (UNITS_MS[unit] ?? 0);
+    return amount
+      ? new Date(Date.now() + (direction === 'ago' ? -spanMs : spanMs)).toISOString()
+      : text;
+  };
+}
+
+export interface Page<Item> {
+  items: Item[];
+  next: string | null;
+}
+
+export function withPaging(listing: Command): Command {
+  return listing
+    .option('--limit <n>', 'the most to list', wholeNumber(1, 1000))
+    .option('--cursor <next>', 'go on from an earlier page');
+}
+
+export function moreLine({ next }: Page<unknown>): string[] {
+  return next ? ['', `There are more: --cursor ${next}`] : [];
+}

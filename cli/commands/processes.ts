@@ -1,0 +1,93 @@
+import { Option, type Command } from 'commander';
+import { DEFAULT_STATE_DIR } from '../dev/state-folder.js';
+import { EXIT } from '../exit-codes.js';
+import { writeStarter } from '../init.js';
+import type { DevFlags } from '../processes/dev.js';
+import type { ServeFlags } from '../processes/serve.js';
+import type { WorkerFlags } from '../processes/worker.js';
+import { print, reportFailure, type OutputFlags } from '../terminal/output.js';
+import { command, wholeNumber } from './define.js';
+
+const CONFIG = 'the handlers and policies; countersign.config.ts, .js or .mjs unless given';
+const LOGS = 'accepted for scripts: its log is always JSON lines';
+const port = wholeNumber(0, 65_535);
+
+/** A configuration's own pools and timers would otherwise keep the process alive. */
+async function thenExit(running: Promise<void>): Promise<never> {
+  process.exit(await running.then(() => EXIT.yes, reportFailure));
+}
+
+async function init(folder: string, flags: OutputFlags): Promise<void> {
+  print(flags, { files: await writeStarter(folder) }, ({ files }) => [
+    ...files.map((file) => `Wrote ${file}`),
+    '',
+    `Next${folder === '.' ? '' : `, in ${folder}`}:`,
+    '  npx countersign dev',
+    'and in another terminal:',
+    '  npx countersign run refund --input input.json --key order-1042',
+  ]);
+}
+
+async function migrateCommand(flags: OutputFlags): Promise<void> {
+  const [{ migrate }, { openDatabase }] = await Promise.all([
+    import('../../store/migrate.js'),
+    import('../../worker/store-settings.js'),
+  ]);
+  const database = openDatabase({});
+  const schema = await migrate(database).finally(() => database.close());
+  print(flags, schema, ({ from, to }) => [
+    from === to
+      ? `The database is already at schema ${to}.`
+      : `The database went from schema ${from} to ${to}.`,
+  ]);
+}
+
+export function addProcessCommands(program: Command): void {
+  command(program, 'init', 'write a small working project')
+    .argument('[folder]', 'where to write it', '.')
+    .action(init);
+
+  program
+    .command('dev')
+    .description('run Temporal, Postgres, a worker and the API on this machine')
+    .option('--config <file>', CONFIG)
+    .option('--dir <folder>', 'where state is kept', DEFAULT_STATE_DIR)
+    .option('--port <n>', 'of the API; 8700 if that is free', port)
+    .option('--json', 'take free ports, and print one line with the addresses and tokens')
+    .action(async (flags: DevFlags) =>
+      thenExit((await import('../processes/dev.js')).runDev(flags)),
+    );
+
+  const host = (): Option =>
+    new Option('--host <address>', 'to listen on; 127.0.0.1 unless given').env('COUNTERSIGN_HOST');
+
+  program
+    .command('worker')
+    .description('run episodes')
+    .option('--config <file>', CONFIG)
+    .addOption(
+      new Option('--health-port <n>', 'serve /healthz and /readyz')
+        .env('COUNTERSIGN_HEALTH_PORT')
+        .argParser(port),
+    )
+    .addOption(host())
+    .option('--json', LOGS)
+    .action(async (flags: WorkerFlags) =>
+      thenExit((await import('../processes/worker.js')).runWorker(flags)),
+    );
+
+  program
+    .command('serve')
+    .description('serve the HTTP API')
+    .option('--config <file>', 'also run a worker for this configuration, in the same process')
+    .addOption(
+      new Option('--port <n>', '8700 unless given').env('COUNTERSIGN_PORT').argParser(port),
+    )
+    .addOption(host())
+    .option('--json', LOGS)
+    .action(async (flags: ServeFlags) =>
+      thenExit((await import('../processes/serve.js')).runServer(flags)),
+    );
+
+  command(program, 'migrate', 'bring the schema at DATABASE_URL up to date').action(migrateCommand);
+}

@@ -1,0 +1,151 @@
+import { Option, type Command } from 'commander';
+import { OUTCOMES } from '../../contracts/episode.js';
+import { VERDICTS } from '../../contracts/gate.js';
+import { RISKS } from '../../contracts/scales.js';
+import type { Explanation } from '../../insights/explain/explain.js';
+import type { PublicJwk } from '../../receipts/keys.js';
+import type { Status } from '../../server/episodes/status.js';
+import type { Summary } from '../../server/schemas/episodes.js';
+import { episodePath, findApi } from '../api.js';
+import { exportCommand } from '../export.js';
+import { describeEpisode } from '../terminal/episode.js';
+import { print, type OutputFlags } from '../terminal/output.js';
+import { shortTime, table, type Columns } from '../terminal/table.js';
+import type { VerifyFlags } from '../verify.js';
+import { command, moreLine, timeFlag, wholeNumber, withPaging, type Page } from './define.js';
+
+function withFilters(search: Command): Command {
+  const TIME = 'such as 2026-12-01, 2026-12-01T10:00:00Z or 24h';
+  return search
+    .option('--decision <name>')
+    .option('--key <key>')
+    .addOption(new Option('--state <state>').choices(['running', 'waiting', 'sealed']))
+    .addOption(new Option('--outcome <outcome>').choices(OUTCOMES))
+    .addOption(new Option('--verdict <verdict>').choices(VERDICTS))
+    .addOption(new Option('--risk <risk>').choices(RISKS))
+    .option('--actor <id>')
+    .option('--principal <id>')
+    .option('--action-type <type>')
+    .option('--subject <id>')
+    .option('--chain <name>')
+    .option('--since <time>', TIME, timeFlag('ago'))
+    .option('--until <time>', TIME, timeFlag('ago'));
+}
+
+const EPISODE_COLUMNS: Columns<Summary> = {
+  episode: (found) => found.id,
+  admitted: (found) => shortTime(found.admittedAt),
+  decision: (found) => found.decision,
+  outcome: (found) => found.outcome ?? `(${found.state})`,
+  actor: (found) => found.actor,
+  key: (found) => found.key,
+};
+
+async function list({
+  json,
+  count: by,
+  ...query
+}: OutputFlags & { count?: string }): Promise<void> {
+  const api = await findApi();
+  const none = 'There is no such episode.';
+  if (by === undefined) {
+    const page = await api.json<Page<Summary>>('/v1/episodes', { query });
+    return print({ json }, page, ({ items }) => [
+      ...table(items, EPISODE_COLUMNS, none),
+      ...moreLine(page),
+    ]);
+  }
+  type Group = { value: string | null; count: number };
+  const counts = await api.json<{ groups: Group[] }>('/v1/episodes/counts', {
+    query: { ...query, by },
+  });
+  const columns: Columns<Group> = {
+    [by]: (group) => group.value,
+    episodes: (group) => group.count,
+  };
+  print({ json }, counts, ({ groups }) => table(groups, columns, none));
+}
+
+function describeExplanation({ paragraph, timeline }: Explanation): string[] {
+  const width = Math.min(process.stdout.columns || 100, 100);
+  const wrapped = paragraph.match(new RegExp(`\\S.{0,${width - 1}}(?=\\s|$)|\\S+`, 'g')) ?? [];
+  return [
+    ...wrapped,
+    '',
+    ...timeline.map(({ at, kind, text }) => `${at}  ${kind.padEnd(12)}  ${text}`),
+  ];
+}
+
+function addEpisodeReaders(program: Command): void {
+  withPaging(withFilters(command(program, 'list', 'list and search episodes')))
+    .option('--count <by>', 'count them by decision, state, outcome, verdict, risk or day')
+    .action(list);
+
+  command(program, 'show <id>', 'show an episode')
+    .option('--full', 'with --json, add its request, context, plan and story')
+    .option('--wait <seconds>', 'wait this long for it to be sealed', wholeNumber(0, 120))
+    .action(async (id: string, flags: OutputFlags & { full?: boolean; wait?: number }) => {
+      const call = { query: { view: flags.full && 'full' }, waitSeconds: flags.wait };
+      print(flags, await (await findApi()).json<Status>(episodePath(id), call), describeEpisode);
+    });
+
+  command(program, 'explain <id>', 'tell the story of an episode').action(
+    async (id: string, flags: OutputFlags) => {
+      print(
+        flags,
+        await (await findApi()).json<Explanation>(episodePath(id, '/explain')),
+        describeExplanation,
+      );
+    },
+  );
+
+  withFilters(command(program, 'export', 'print episodes, or the whole log, as JSON Lines'))
+    .addOption(new Option('--format <format>').choices(['jsonl', 'csv']))
+    .option('--log', 'every entry of the log, as a receipt')
+    .option('--output <file>', 'in place of standard output; it appears only when whole')
+    .action(exportCommand);
+}
+
+function addEvidenceReaders(program: Command): void {
+  command(program, 'receipt <id>', "print an episode's receipt")
+    .option(
+      '--checkpoint <size>',
+      'link it to a checkpoint of this size',
+      wholeNumber(1, 2 ** 53 - 1),
+    )
+    .action(async (id: string, { json, ...query }: OutputFlags) => {
+      const receipt = await (await findApi()).json(episodePath(id, '/receipt'), { query });
+      print({ json }, receipt, () => JSON.stringify(receipt, undefined, 2).split('\n'));
+    });
+
+  command(program, 'checkpoint', 'print the newest checkpoint, as text even in a pipe').action(
+    async ({ json = false }: OutputFlags) => {
+      const checkpoint = await (await (await findApi()).open('/v1/log/checkpoint')).text();
+      print({ json }, { checkpoint }, () => checkpoint.trimEnd().split('\n'));
+    },
+  );
+
+  const keys = program.command('keys').description('the signing keys');
+  command(keys, 'list', 'list the public keys; the JSON is what verify --key reads').action(
+    async (flags: OutputFlags) => {
+      const columns: Columns<PublicJwk> = { 'key id': (key) => key.kid, state: (key) => key.state };
+      const set = await (await findApi()).json<{ keys: PublicJwk[] }>('/v1/keys');
+      print(flags, set, () => table(set.keys, columns, 'There is no key.'));
+    },
+  );
+
+  command(program, 'verify', 'check a receipt offline')
+    .argument('<file>', 'a receipt, or an episode result that holds one; "-" is standard input')
+    .requiredOption('--key <file>', 'the public keys to trust: a JWK, a JWK set or PEM')
+    .option('--checkpoint <file>', 'a checkpoint saved earlier, which the log must agree with')
+    .addHelpText('after', '\nExits with 0 if valid, 1 if not valid, and 2 on a wrong call.')
+    .action(async (file: string, flags: VerifyFlags) => {
+      const { verifyCommand } = await import('../verify.js');
+      process.exitCode = await verifyCommand(file, flags);
+    });
+}
+
+export function addRecordCommands(program: Command): void {
+  addEpisodeReaders(program);
+  addEvidenceReaders(program);
+}

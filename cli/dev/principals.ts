@@ -1,0 +1,60 @@
+import { randomBytes } from 'node:crypto';
+import { z } from 'zod';
+import { rolesIn } from '../../contracts/gate.js';
+import { ROLES, type Principal } from '../../contracts/principal.js';
+import type { Policy } from '../../policies/policy.js';
+import { toBase64 } from '../../receipts/bytes.js';
+import { native } from '../../receipts/native.js';
+import { signerOfToken } from '../../receipts/token.js';
+import type { Admin } from '../../worker/admin.js';
+import { DEV_PRINCIPALS, type DevApi, type DevPrincipal } from './api-file.js';
+import { writePrivateFile } from './private-file.js';
+import { readJson } from './process-records.js';
+
+const BY = 'countersign dev';
+
+const savedTokens = z.record(z.string(), z.string().regex(/^cst_[\w-]{43}$/));
+
+function rolesOf(name: DevPrincipal, policies: Policy[]): string[] {
+  if (ROLES.some((role) => role === name)) {
+    return [name];
+  }
+  const named = policies.flatMap(({ approval, rules }) => [
+    ...rolesIn(approval),
+    ...rules.flatMap((rule) => rule.approval?.roles ?? []),
+  ]);
+  return ['approver', ...named];
+}
+
+function holderOf(token: string, principals: Principal[]): Principal | undefined {
+  const publicKey = toBase64(signerOfToken(native, token).publicKey);
+  return principals.find((each) => each.publicKey === publicKey && each.state === 'active');
+}
+
+/**
+ * Makes the dev stack's four principals, or finds them again by the tokens in `file`, and gives the
+ * two approvers every role that the policies name.
+ */
+export async function provideDevPrincipals(
+  admin: Admin,
+  file: string,
+  policies: Policy[],
+): Promise<DevApi['tokens']> {
+  const tokens = (await readJson(file, savedTokens)) ?? {};
+  const principals = await admin.principals();
+  for (const name of DEV_PRINCIPALS) {
+    const token = tokens[name];
+    const known = token === undefined ? undefined : holderOf(token, principals);
+    const roles = [...new Set([...(known?.roles ?? []), ...rolesOf(name, policies)])];
+    if (known === undefined) {
+      // An id is never used twice, and the first may have been revoked or have lost its token.
+      const isTaken = principals.some(({ id }) => id === name);
+      const id = isTaken ? `${name}-${randomBytes(3).toString('hex')}` : name;
+      tokens[name] = (await admin.createPrincipal({ id, roles, by: BY })).token;
+      await writePrivateFile(file, `${JSON.stringify(tokens, undefined, 2)}\n`);
+    } else if (roles.length > known.roles.length) {
+      await admin.setRoles(known.id, roles, { by: BY });
+    }
+  }
+  return tokens;
+}

@@ -1,0 +1,143 @@
+import { relative } from 'node:path';
+import { destination } from 'pino';
+import { messageOf } from '../../contracts/errors.js';
+import { formatProblem } from '../../policies/problem.js';
+import { createServer } from '../../server/create-server.js';
+import { DEFAULT_PORT } from '../../server/listening.js';
+import { createWorker } from '../../worker/create-worker.js';
+import { defaultLogger } from '../../worker/logging.js';
+import { readPolicies } from '../../worker/policies.js';
+import type { CountersignWorker } from '../../worker/worker.js';
+import { publishDevApi, type DevApi } from '../dev/api-file.js';
+import { choosePort, LOOPBACK } from '../dev/ports.js';
+import { provideDevPrincipals } from '../dev/principals.js';
+import { startStack, type Stack } from '../dev/stack.js';
+import { stateFolder, type StateFolder } from '../dev/state-folder.js';
+import { awaitChange } from '../dev/watch.js';
+import { loadConfig, type Setup } from '../files/config.js';
+import { print, say } from '../terminal/output.js';
+import { watchForShutdown, withCleanUp } from './shutdown.js';
+
+/** Nobody wants to wait long for Ctrl-C here. */
+const GRACE_MS = 3000;
+
+export interface DevFlags {
+  config?: string;
+  dir: string;
+  port?: number;
+  json?: boolean;
+}
+
+interface Project {
+  setup: Setup;
+  worker: CountersignWorker;
+  folder: StateFolder;
+}
+
+/** Reads the policy files, so that the approvers get their roles and the watcher its paths. */
+async function survey({
+  setup,
+  worker,
+  folder,
+}: Project): Promise<Pick<DevApi, 'tokens'> & { paths: string[] }> {
+  const { policies, read } = await readPolicies(setup);
+  const compiled = policies.map(({ policy }) => policy);
+  return {
+    paths: read,
+    tokens: await provideDevPrincipals(worker.admin(), folder.tokens, compiled),
+  };
+}
+
+async function reload({ worker }: Project): Promise<void> {
+  const before = await worker.admin().policies();
+  for (const problem of await worker.reloadPolicies()) {
+    say(`${formatProblem(problem)} The last good version keeps serving.`);
+  }
+  for (const { decision, version, hash } of await worker.admin().policies()) {
+    if (!before.some((old) => old.hash === hash)) {
+      say(`Version ${version} of "${decision}" is now active.`);
+    }
+  }
+}
+
+async function watch(
+  project: Project,
+  first: { paths: string[]; readAt: number },
+  signal: AbortSignal,
+): Promise<void> {
+  let { paths, readAt } = first;
+  while (await awaitChange(paths, readAt, signal)) {
+    readAt = Date.now();
+    try {
+      ({ paths } = await survey(project));
+      await reload(project);
+    } catch (error) {
+      say(`The policies could not be reloaded: ${messageOf(error)}`);
+    }
+  }
+}
+
+function describe({ api, temporal, temporalUi }: Stack & DevApi, folder: StateFolder): string[] {
+  return [
+    'Countersign is ready, until Ctrl-C. It reloads policies as you save them.',
+    '',
+    `  API          ${api}  (described at ${api}/docs)`,
+    ...(temporalUi ? [`  Temporal UI  ${temporalUi}`] : []),
+    `  Temporal     ${temporal}`,
+    `  Postgres     in ${relative('.', folder.addresses)}`,
+    `  Tokens       in ${relative('.', folder.tokens)}`,
+    `  Log          in ${relative('.', folder.log)}`,
+    '',
+    'In another terminal in this folder, the commands find it by themselves. See: countersign --help',
+  ];
+}
+
+/** `countersign dev` */
+export function runDev(flags: DevFlags): Promise<void> {
+  return withCleanUp(async (defer) => {
+    const shutdown = watchForShutdown();
+    const setup = await loadConfig(flags.config);
+    const folder = stateFolder(flags.dir);
+    const stack = await startStack({ dir: flags.dir, freePorts: flags.json, say });
+    defer(() => stack.stop());
+
+    const logger = defaultLogger(
+      process.env,
+      destination({ dest: folder.log, append: false, sync: true }),
+    );
+    const { temporal, temporalUi, database, masterKey } = stack;
+    const shared = {
+      address: temporal,
+      databaseUrl: database,
+      masterKey,
+      logger,
+      shutdownGraceMs: GRACE_MS,
+    };
+    const readAt = Date.now();
+    const worker = await createWorker({
+      ...setup,
+      ...shared,
+      handleSignals: false,
+      autoVersion: true,
+    });
+    defer(() => worker.stop());
+    worker.problems.forEach((problem) =>
+      say(`${formatProblem(problem)} The last good version keeps serving.`),
+    );
+    const project = { setup, worker, folder };
+    const { tokens, paths } = await survey(project);
+
+    const port = flags.port ?? (flags.json ? 0 : await choosePort('the API', DEFAULT_PORT, say));
+    const server = await createServer({ ...setup, ...shared, worker, host: LOOPBACK, port });
+    defer(() => server.close());
+    const api = server.url;
+    await publishDevApi({ api, tokens }).then(defer, (error: unknown) => {
+      say(`Commands will need COUNTERSIGN_URL and COUNTERSIGN_TOKEN: ${messageOf(error)}`);
+    });
+
+    const running = worker.run();
+    const ready = { api, temporal, temporalUi, database, tokens };
+    print({ json: flags.json ?? false }, ready, () => describe({ ...stack, api, tokens }, folder));
+    await Promise.race([running, watch(project, { paths, readAt }, shutdown.signal)]);
+  });
+}

@@ -1,0 +1,19 @@
+/** The roles that the HTTP API knows. A policy may name any others, for its approvers. */
+export const ROLES = ['admin', 'operator', 'requester', 'approver', 'auditor'] as const;
+export type Role = (typeof ROLES)[number];
+
+/** Whoever holds a credential. Times are ISO 8601. */
+export interface Principal {
+  id: string;
+  /** A `token` is the holder's own signing key. For `oidc` the server keeps the key, and signs. */
+  kind: 'token' | 'oidc';
+  publicKey: string;
+  roles: string[];
+  /** Only an `active` one can do anything. Revoking also takes back the votes that it has cast. */
+  state: 'active' | 'expired' | 'revoked';
+  /** The most episodes that it may start through the HTTP API in a calendar month. */
+  monthlyQuota?: number;
+  createdAt: string;
+  expiresAt?: string;
+  revokedAt?: string;
+}

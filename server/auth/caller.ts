@@ -1,0 +1,61 @@
+import type { FastifyRequest } from 'fastify';
+import { CountersignError } from '../../contracts/errors.js';
+import type { Principal, Role } from '../../contracts/principal.js';
+import type { Signer } from '../../receipts/primitives.js';
+import type { Viewer } from '../../store/episodes/search.js';
+import { recordSecurityEvents } from '../../store/security-events.js';
+import type { Scope } from '../backend.js';
+
+/** Who has made a request. It lives as long as the request does, and so does a token's key. */
+export interface Caller {
+  scope: Scope;
+  principal: Principal;
+  signer: Signer;
+}
+
+/** Any principal, or one with one of these roles. An admin has access to everything. */
+export type Access = 'signed-in' | readonly Role[];
+
+/** Those who may read every episode of their tenant. */
+export const OVERSEERS = ['operator', 'approver', 'auditor'] as const;
+
+export function holds({ principal }: Caller, roles: readonly Role[]): boolean {
+  return ['admin', ...roles].some((role) => principal.roles.includes(role));
+}
+
+/** What narrows the caller's sight, unless they may see every episode. */
+export function viewerOf(caller: Caller): Viewer | undefined {
+  const { id, roles } = caller.principal;
+  return holds(caller, OVERSEERS) ? undefined : { id, roles };
+}
+
+/** Lists the attempt as a security event, and gives the error to throw. */
+export async function forbid(
+  { scope, principal }: Caller,
+  request: FastifyRequest,
+  message: string,
+): Promise<CountersignError> {
+  await recordSecurityEvents(scope.tenant, [
+    { kind: 'access', code: 'FORBIDDEN', principal: principal.id, address: addressOf(request) },
+  ]);
+  return new CountersignError('FORBIDDEN', message);
+}
+
+export async function checkAccess(
+  caller: Caller,
+  access: Access,
+  request: FastifyRequest,
+): Promise<void> {
+  if (access !== 'signed-in' && !holds(caller, access)) {
+    throw await forbid(
+      caller,
+      request,
+      `This needs one of the roles: ${[...access, 'admin'].join(', ')}.`,
+    );
+  }
+}
+
+/** Behind a trusted proxy the address is text from a header, so it may be anything. */
+export function addressOf({ ip }: FastifyRequest): string | undefined {
+  return /^[\da-f.:]{2,45}$/i.test(ip) ? ip : undefined;
+}

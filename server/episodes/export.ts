@@ -1,0 +1,67 @@
+import { stringify } from 'csv-stringify/sync';
+import type { JsonObject } from '../../contracts/json.js';
+import {
+  searchEpisodes,
+  type EpisodeFilter,
+  type FoundEpisode,
+} from '../../store/episodes/search.js';
+import type { Tenant } from '../../store/tenant.js';
+import { summarySchema, type Summary } from '../schemas/episodes.js';
+
+const PAGE_SIZE = 100;
+
+export const EXPORT_FORMATS = ['jsonl', 'csv'] as const;
+
+type Row = Summary & { input?: JsonObject };
+
+export function summarise({ body, risk, ...found }: FoundEpisode): Summary {
+  const { id, decision, state, outcome, verdict, actionTypes, admittedAt, sealedAt } = found;
+  return {
+    id,
+    decision,
+    key: body.request?.key,
+    state,
+    outcome,
+    verdict,
+    risk: risk ?? undefined,
+    actor: body.actor?.id,
+    principal: body.principal?.id,
+    subject: body.request?.subject,
+    chain: body.request?.chain,
+    actionTypes,
+    reasons: [...new Set(body.reasons?.map((reason) => reason.code))],
+    policyVersion: body.policy?.version,
+    admittedAt,
+    sealedAt,
+  };
+}
+
+/** Every episode that matches, the newest first. It holds one page in memory. */
+export async function* exportRows(tenant: Tenant, filter: EpisodeFilter): AsyncGenerator<Row> {
+  let after: FoundEpisode | undefined;
+  do {
+    const page = await searchEpisodes(tenant, filter, { after, limit: PAGE_SIZE });
+    yield* page.map((found) => ({ ...summarise(found), input: found.body.input }));
+    after = page[PAGE_SIZE - 1];
+  } while (after);
+}
+
+const COLUMNS = [...Object.keys(summarySchema.shape), 'input'] as (keyof Row)[];
+
+/** Spreadsheets skip blanks before they look for a formula, and take its signs in full width too. */
+const STARTS_LIKE_A_FORMULA = /^(?:[\t\r\n]|[\s\p{Cc}\p{Cf}]*[=+\-@＝＋－＠])/u;
+
+function cellOf(value: Row[keyof Row]): string {
+  const listed = Array.isArray(value) ? value.join(' ') : (value ?? '');
+  const text = typeof listed === 'string' ? listed : JSON.stringify(listed);
+  return STARTS_LIKE_A_FORMULA.test(text) ? `'${text}` : text;
+}
+
+/** RFC 4180. Each cell is in quotes, so that a program that splits at ";" finds no formula inside one. */
+export async function* csvLines(rows: AsyncIterable<Row>): AsyncGenerator<string> {
+  yield stringify([COLUMNS], { record_delimiter: 'windows' });
+  for await (const row of rows) {
+    const cells = COLUMNS.map((column) => cellOf(row[column]));
+    yield stringify([cells], { record_delimiter: 'windows', quoted: true });
+  }
+}

@@ -1,0 +1,111 @@
+import { STATUS_CODES } from 'node:http';
+import type { FastifyError, FastifyReply, FastifyRequest } from 'fastify';
+import { z } from 'zod';
+import { CountersignError, messageOf, type ErrorCode } from '../../contracts/errors.js';
+import type { VoteRefusal } from '../../contracts/protocol.js';
+
+type Code = ErrorCode | VoteRefusal;
+
+const STATUSES: [status: number, codes: Code[]][] = [
+  [400, ['REQUEST_INVALID', 'REQUEST_TOO_DEEP', 'FILE_INVALID', 'KEY_INVALID']],
+  [400, ['MALFORMED', 'PHRASE_REQUIRED', 'REASON_REQUIRED']],
+  [401, ['NOT_AUTHENTICATED', 'TOKEN_INVALID']],
+  [403, ['FORBIDDEN', 'ROLE_NOT_ASKED', 'SELF_APPROVAL', 'UNSIGNED', 'BAD_SIGNATURE']],
+  [403, ['UNKNOWN_VOTER', 'VOTER_REVOKED', 'VOTER_EXPIRED']],
+  [404, ['NOT_FOUND', 'EPISODE_NOT_FOUND', 'PRINCIPAL_NOT_FOUND']],
+  [409, ['KEY_CONFLICT', 'PRINCIPAL_EXISTS', 'EPISODE_SEALED', 'EPISODE_NOT_SEALED']],
+  [409, ['WRONG_DIGEST', 'ALREADY_VOTED', 'TOO_LATE', 'TOO_SOON']],
+  [409, ['BYPASS_NOT_OFFERED', 'NOT_UNRESOLVED']],
+  [413, ['REQUEST_TOO_LARGE']],
+  [415, ['MEDIA_TYPE_UNSUPPORTED']],
+  [429, ['RATE_LIMITED', 'QUOTA_EXCEEDED', 'TOO_MANY_SIGNALS']],
+  [
+    503,
+    ['STORE_UNAVAILABLE', 'TEMPORAL_UNAVAILABLE', 'PROVIDER_UNAVAILABLE', 'SERVER_UNAVAILABLE'],
+  ],
+  [503, ['NO_WORKER', 'TENANT_UNKNOWN', 'VOTE_UNANSWERED']],
+];
+
+/** In place of messages that name the deployment's own hosts. The log has those. */
+const PUBLIC_DETAILS: Partial<Record<Code, string>> = {
+  STORE_UNAVAILABLE: 'Postgres is not available. The same request can safely be sent again.',
+  TEMPORAL_UNAVAILABLE: 'Temporal is not available. The same request can safely be sent again.',
+};
+
+const RETRY_AFTER_SECONDS = 2;
+
+export const PROBLEM_TYPE = 'application/problem+json';
+
+export const problemSchema = z
+  .object({
+    type: z.string(),
+    title: z.string(),
+    status: z.int(),
+    code: z.string().describe('Stable, for programs.'),
+    detail: z.string().describe('For people. It may change.'),
+    requestId: z.string(),
+  })
+  .describe('An error, as RFC 9457 has it.');
+export type Problem = z.infer<typeof problemSchema>;
+
+/** A refusal that only HTTP has a form for: of a vote, or with a time to come back. */
+export class HttpProblem extends Error {
+  readonly code: Code;
+  readonly retryAfterSeconds?: number;
+
+  constructor(code: Code, detail: string, retryAfterSeconds?: number) {
+    super(detail);
+    this.code = code;
+    this.retryAfterSeconds = retryAfterSeconds;
+  }
+}
+
+function explainFault(error: unknown, request: FastifyRequest): { code: Code; message: string } {
+  if (error instanceof CountersignError || error instanceof HttpProblem) {
+    return error;
+  }
+  const { code, statusCode = 500 } = (error ?? {}) as Partial<FastifyError>;
+  if (code === 'FST_ERR_CTP_BODY_TOO_LARGE') {
+    const message = `The body is larger than ${request.routeOptions.bodyLimit / 2 ** 20} MiB.`;
+    return { code: 'REQUEST_TOO_LARGE', message };
+  }
+  if (statusCode === 415) {
+    const message = 'Send the body as JSON, with "Content-Type: application/json".';
+    return { code: 'MEDIA_TYPE_UNSUPPORTED', message };
+  }
+  return statusCode < 500
+    ? { code: statusCode === 404 ? 'NOT_FOUND' : 'REQUEST_INVALID', message: messageOf(error) }
+    : { code: 'INTERNAL', message: messageOf(error) };
+}
+
+/** What a caller is told of an error. A fault of the server's own is logged as well. */
+export function problemOf(error: unknown, request: FastifyRequest): Problem {
+  const { code, message } = explainFault(error, request);
+  const [status = 500] = STATUSES.find(([, codes]) => codes.includes(code)) ?? [];
+  if (status >= 500) {
+    // The message and the members of a driver's error can quote the data that it was given.
+    const frames =
+      error instanceof Error ? error.stack?.match(/^ +at .*/gm)?.slice(0, 8) : undefined;
+    const cause =
+      code === 'INTERNAL' ? { kind: (error as FastifyError)?.code, frames } : { message };
+    request.log[status === 500 ? 'error' : 'warn']({ code, ...cause }, 'A request failed');
+  }
+  const unexpected = 'The server failed. Its log has the cause, under this request id.';
+  const told = error instanceof HttpProblem ? message : (PUBLIC_DETAILS[code] ?? message);
+  const detail = status === 500 ? unexpected : told;
+  const title = STATUS_CODES[status] ?? 'Error';
+  return { type: 'about:blank', title, status, code, detail, requestId: request.id };
+}
+
+export function sendProblem(error: unknown, request: FastifyRequest, reply: FastifyReply): void {
+  const problem = problemOf(error, request);
+  if (problem.status === 401) {
+    reply.header('www-authenticate', 'Bearer');
+  }
+  if (problem.status === 429 || problem.status === 503) {
+    const asked = error instanceof HttpProblem ? error.retryAfterSeconds : undefined;
+    reply.header('retry-after', asked ?? RETRY_AFTER_SECONDS);
+  }
+  reply.removeHeader('content-disposition');
+  void reply.code(problem.status).type(PROBLEM_TYPE).send(JSON.stringify(problem));
+}

@@ -1,0 +1,32 @@
+import type { z } from 'zod';
+import { actionSchema, planSchema } from '../../contracts/schemas/plan.js';
+import { headerSchema, receiptSchema } from '../../contracts/schemas/receipt.js';
+import {
+  actorSchema,
+  evaluationRequestSchema,
+  requestSchema,
+} from '../../contracts/schemas/request.js';
+import { problemSchema } from '../http/problems.js';
+import * as episodes from '../schemas/episodes.js';
+import * as operations from '../schemas/operations.js';
+
+/** The schemas that generated clients get as types of their own. */
+export const NAMED_SCHEMAS: Record<string, z.ZodType> = {
+  Action: actionSchema,
+  Actor: actorSchema,
+  Approval: episodes.approvalSchema,
+  ApprovalTerms: episodes.termsSchema,
+  Episode: episodes.episodeSchema,
+  EpisodeRequest: requestSchema,
+  EpisodeSummary: episodes.summarySchema,
+  Evaluation: episodes.evaluationSchema,
+  EvaluationRequest: evaluationRequestSchema,
+  Explanation: episodes.explanationSchema,
+  HandlerError: episodes.handlerErrorSchema,
+  Plan: planSchema,
+  Principal: operations.principalSchema,
+  Problem: problemSchema,
+  Reason: episodes.reasonSchema,
+  Receipt: receiptSchema,
+  ReceiptHeader: headerSchema,
+};

@@ -1,0 +1,20 @@
+import type { Route } from '../http/route.js';
+import { episodeRoutes } from './episodes.js';
+import { evaluationRoutes } from './evaluations.js';
+import { eventRoutes } from './events.js';
+import { monitoringRoutes } from './monitoring.js';
+import { oversightRoutes } from './oversight.js';
+import { principalRoutes } from './principals.js';
+import { recordRoutes } from './record.js';
+import { searchRoutes } from './search.js';
+import { signInRoutes } from './sign-in.js';
+import { voteRoutes } from './votes.js';
+
+/** Every route, under the heading that the docs page gives it. */
+export const ROUTES: Record<string, Route[]> = {
+  Episodes: [...episodeRoutes, ...evaluationRoutes, ...searchRoutes],
+  Oversight: [...voteRoutes, ...oversightRoutes],
+  Record: [...recordRoutes, ...eventRoutes],
+  Access: [...principalRoutes, ...signInRoutes],
+  Monitoring: monitoringRoutes,
+};

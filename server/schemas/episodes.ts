@@ -1,0 +1,154 @@
+import { z } from 'zod';
+import { OUTCOMES } from '../../contracts/episode.js';
+import { VERDICTS } from '../../contracts/gate.js';
+import {
+  APPROVAL_MODES,
+  BLAST_RADII,
+  DEGRADE_STEPS,
+  PRIORITIES,
+  RISKS,
+} from '../../contracts/scales.js';
+import { jsonObject } from '../../contracts/schemas/fields.js';
+import { planSchema } from '../../contracts/schemas/plan.js';
+import { receiptSchema } from '../../contracts/schemas/receipt.js';
+import { VOTE_ACTS } from '../../contracts/vote.js';
+import { MOMENT_KINDS } from '../../insights/explain/timeline.js';
+import { EPISODE_STATES } from '../../store/episodes/search.js';
+
+/** The replies about episodes, for the OpenAPI document. The tests hold every reply against them. */
+
+export const time = z.string().meta({ format: 'date-time' });
+export const names = z.array(z.string());
+const verdict = z.enum(VERDICTS).nullable().describe('Null where the gate was not reached.');
+const risk = z.enum(RISKS).optional().describe('The highest among the rules that fired.');
+
+export const reasonSchema = z.object({
+  code: z.string().describe('Stable, for programs.'),
+  message: z.string(),
+  rule: z.string().optional(),
+  position: z.int().optional().describe('Of the action in the plan.'),
+  subject: z.string().optional(),
+});
+
+export const handlerErrorSchema = z.object({
+  stage: z.string(),
+  subject: z.string(),
+  message: z.string(),
+});
+
+export const termsSchema = z.object({
+  mode: z.enum(APPROVAL_MODES),
+  quorum: z.int(),
+  roles: names.describe('Each needs an approver of its own.'),
+  escalation: z.array(z.object({ role: z.string(), withinMs: z.int() })),
+  solo: z.object({ delayMs: z.int(), phrase: z.string() }).optional(),
+  bypassRoles: names.optional(),
+  pin: names,
+  priority: z.enum(PRIORITIES),
+  dueMs: z.int(),
+  trustTemporalSignals: z.boolean(),
+});
+
+export const approvalSchema = z
+  .object({
+    digest: z.string().describe('What a vote signs.'),
+    log: z.string(),
+    episode: z.string(),
+    round: z.int(),
+    policyHash: z.string(),
+    fieldDigest: z.string(),
+    salt: z.string(),
+    plan: planSchema
+      .nullable()
+      .describe('Null where a stage failed, and approving tries it again.'),
+    reasons: z.array(reasonSchema),
+    terms: termsSchema,
+    asked: names.describe('The roles that may vote now.'),
+    votes: z.array(z.object({ voter: z.string(), act: z.enum(VOTE_ACTS) })),
+    openedAt: time,
+    escalatesAt: time,
+    expiresAt: time,
+  })
+  .partial()
+  .required({ digest: true })
+  .describe('What the episode asks of people. The minimal view has only the digest.');
+
+export const explanationSchema = z.object({
+  paragraph: z.string(),
+  timeline: z.array(z.object({ at: time, kind: z.enum(MOMENT_KINDS), text: z.string() })),
+});
+
+export const episodeSchema = z
+  .object({
+    id: z.string(),
+    state: z.enum(EPISODE_STATES),
+    approval: approvalSchema.optional(),
+    outcome: z.enum(OUTCOMES).optional(),
+    verdict: verdict.optional(),
+    risk,
+    expiresAt: time
+      .optional()
+      .describe('With the outcome `allowed`: until when the caller may act.'),
+    reasons: z.array(reasonSchema).optional(),
+    errors: z.array(handlerErrorSchema).optional(),
+    receipt: receiptSchema.optional(),
+    request: jsonObject.optional().describe('In the full view.'),
+    context: jsonObject
+      .optional()
+      .describe('In the full view: each feature, and when it was observed.'),
+    plan: planSchema.nullable().optional().describe('In the full view.'),
+    explanation: explanationSchema.optional().describe('In the full view.'),
+    followUps: z
+      .array(receiptSchema)
+      .optional()
+      .describe('In the full view: later entries about it.'),
+  })
+  .describe(
+    '`approval` is there while it is `waiting`, and the outcome and the receipt once it is `sealed`.',
+  );
+
+export const summarySchema = z.object({
+  id: z.string(),
+  decision: z.string(),
+  key: z.string().optional(),
+  state: z.enum(EPISODE_STATES),
+  outcome: z.enum(OUTCOMES).nullable(),
+  verdict,
+  risk,
+  actor: z.string().optional(),
+  principal: z.string().optional(),
+  subject: z.string().optional(),
+  chain: z.string().optional(),
+  actionTypes: names,
+  reasons: names.describe('Their codes, once it is sealed.'),
+  policyVersion: z.string().optional(),
+  admittedAt: time,
+  sealedAt: time.nullable(),
+});
+export type Summary = z.infer<typeof summarySchema>;
+
+const positions = z.array(z.int()).optional();
+
+export const evaluationSchema = z.object({
+  verdict,
+  risk,
+  reasons: z.array(reasonSchema),
+  errors: z.array(handlerErrorSchema),
+  policy: z.object({ version: z.string(), hash: z.string() }).nullable(),
+  plan: planSchema.nullable(),
+  blastRadius: z.enum(BLAST_RADII).optional(),
+  trace: z.array(
+    z.object({
+      rule: z.string(),
+      then: z.string(),
+      fired: positions,
+      passed: positions,
+      skipped: positions,
+      errored: positions,
+    }),
+  ),
+  approval: termsSchema.optional().describe('With the verdict `review`: who would have to agree.'),
+  degrades: z
+    .array(z.enum(DEGRADE_STEPS))
+    .describe('The standing ones that an episode would meet.'),
+});

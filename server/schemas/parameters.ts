@@ -1,0 +1,23 @@
+import { z } from 'zod';
+import { episodeIdSchema } from '../../contracts/schemas/request.js';
+
+/** What several routes take in their path or query, where every value arrives as text. */
+
+/** Any text passes, so that an id of the wrong form is simply not found. */
+export const episodePath = z.object({
+  id: z.string().describe('Such as ep_5f0c…, as the start of the episode gave it.'),
+});
+
+export function isEpisodeId(id: string): boolean {
+  return episodeIdSchema.safeParse(id).success;
+}
+
+export function integer(least: number, most = Number.MAX_SAFE_INTEGER): z.ZodType<number> {
+  const read = (value: unknown): unknown =>
+    typeof value === 'string' && /^-?\d+$/.test(value) ? Number(value) : value;
+  return z.preprocess(read, z.int('must be a whole number').min(least).max(most));
+}
+
+export function pageSize(most: number, usual: number): z.ZodType<number> {
+  return integer(1, most).default(usual).describe(`${usual} unless set.`);
+}

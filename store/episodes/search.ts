@@ -1,0 +1,166 @@
+import type { KnownBody } from '../../contracts/body.js';
+import type { Outcome } from '../../contracts/episode.js';
+import type { Verdict } from '../../contracts/gate.js';
+import type { Risk } from '../../contracts/scales.js';
+import { isoTime } from '../database.js';
+import { splitFields } from '../log/draft.js';
+import type { Tenant } from '../tenant.js';
+import { HASHED_LABELS, labelHash, type HashedLabel, type Labels } from './labels.js';
+import type { OpenEpisode } from './load.js';
+
+export const EPISODE_STATES = ['running', 'waiting', 'sealed'] as const;
+export type EpisodeState = (typeof EPISODE_STATES)[number];
+
+/** Someone who may see only the episodes that they started, or that name one of their roles. */
+export interface Viewer {
+  id: string;
+  roles: string[];
+}
+
+export interface EpisodeFilter extends Partial<Record<HashedLabel, string>> {
+  id?: string;
+  decision?: string;
+  state?: EpisodeState;
+  outcome?: Outcome;
+  verdict?: Verdict;
+  risk?: Risk;
+  actionType?: string;
+  /** On the time of admission. `since` is included, and `until` is not. */
+  since?: Date;
+  until?: Date;
+  viewer?: Viewer;
+}
+
+/** A place in the order of a search, which is the newest first. */
+export interface Position {
+  admittedAt: string;
+  id: string;
+}
+
+export interface FoundEpisode extends Position, Labels {
+  decision: string;
+  state: EpisodeState;
+  outcome: Outcome | null;
+  sealedAt: string | null;
+  body: KnownBody;
+}
+
+const IN_QUEUE = 'SELECT FROM countersign.queue WHERE tenant = $1 AND episode_id = episode.id';
+
+const STATE = `CASE
+  WHEN outcome IS NOT NULL THEN 'sealed' WHEN EXISTS (${IN_QUEUE}) THEN 'waiting' ELSE 'running' END`;
+
+const DIMENSIONS = {
+  decision: 'decision',
+  state: STATE,
+  outcome: 'outcome',
+  verdict: 'verdict',
+  risk: 'risk',
+  day: `to_char(admitted_at AT TIME ZONE 'UTC', 'YYYY-MM-DD')`,
+};
+export type Dimension = keyof typeof DIMENSIONS;
+export const DIMENSION_NAMES = Object.keys(DIMENSIONS) as Dimension[];
+
+const MAX_GROUPS = 1000;
+
+/** Only the conditions that are asked for go in, so that Postgres can choose the index for them. */
+function matching(
+  tenant: Tenant,
+  filter: EpisodeFilter,
+  after?: Position,
+): { sql: string; values: unknown[] } {
+  const values: unknown[] = [tenant.name];
+  const conditions = ['tenant = $1'];
+  const bind = (value: unknown): string => `$${values.push(value)}`;
+  const compare = (left: string, value: unknown): void => {
+    if (value !== undefined) {
+      conditions.push(`${left} ${bind(value)}`);
+    }
+  };
+
+  for (const column of ['id', 'decision', 'outcome', 'verdict', 'risk'] as const) {
+    compare(`${column} =`, filter[column]);
+  }
+  for (const label of HASHED_LABELS) {
+    compare(`${label}_hash =`, labelHash(tenant, label, filter[label]));
+  }
+  compare('action_types @>', filter.actionType && [filter.actionType]);
+  compare('admitted_at >=', filter.since);
+  compare('admitted_at <', filter.until);
+  if (filter.state) {
+    compare(
+      `outcome IS ${filter.state === 'sealed' ? 'NOT' : ''} NULL AND ${STATE} =`,
+      filter.state,
+    );
+  }
+  if (filter.viewer) {
+    const own = bind(labelHash(tenant, 'principal', filter.viewer.id));
+    const roles = bind(filter.viewer.roles);
+    conditions.push(
+      `(principal_hash = ${own} OR roles && ${roles} OR EXISTS (${IN_QUEUE} AND queue.roles && ${roles}))`,
+    );
+  }
+  if (after) {
+    conditions.push(`(admitted_at, id) < (${bind(after.admittedAt)}, ${bind(after.id)})`);
+  }
+  return { sql: `FROM countersign.episodes AS episode WHERE ${conditions.join(' AND ')}`, values };
+}
+
+interface Row extends Omit<FoundEpisode, 'body'> {
+  fields: string | null;
+  request: OpenEpisode['request'] | null;
+  principal: OpenEpisode['principal'];
+}
+
+function found({ fields, request: asked, principal, ...episode }: Row): FoundEpisode {
+  if (asked === null) {
+    return { ...episode, body: splitFields(fields ?? '{}').body };
+  }
+  const { decision, input, actor = principal && { id: principal.id }, ...request } = asked;
+  const responsible = actor && { ...actor, authenticated: actor.id === principal?.id };
+  return { ...episode, body: { decision, input, request, principal, actor: responsible } };
+}
+
+export async function searchEpisodes(
+  tenant: Tenant,
+  filter: EpisodeFilter,
+  page: { after?: Position; limit: number },
+): Promise<FoundEpisode[]> {
+  const { sql, values } = matching(tenant, filter, page.after);
+  const rows = await tenant.database.queryOnce<Row>(
+    `SELECT page.id, decision, state, outcome, verdict, risk, action_types AS "actionTypes",
+       ${isoTime('admitted_at')} AS "admittedAt", ${isoTime('sealed_at')} AS "sealedAt",
+       request, principal, fields
+     FROM (
+       SELECT *, ${STATE} AS state ${sql}
+       ORDER BY admitted_at DESC, id DESC LIMIT $${values.length + 1}
+     ) AS page
+     LEFT JOIN countersign.entries ON entries.tenant = $1 AND entries.id = page.id
+     LEFT JOIN countersign.entry_fields ON entry_fields.tenant = $1 AND entry_fields.index = entries.index
+     ORDER BY admitted_at DESC, page.id DESC`,
+    [...values, page.limit],
+  );
+  return rows.map(found);
+}
+
+export async function countEpisodes(tenant: Tenant, filter: EpisodeFilter): Promise<number> {
+  const { sql, values } = matching(tenant, filter);
+  const [row] = await tenant.database.queryOnce<{ count: number }>(
+    `SELECT count(*) ${sql}`,
+    values,
+  );
+  return row?.count ?? 0;
+}
+
+/** The largest groups first. */
+export function groupEpisodes(
+  tenant: Tenant,
+  filter: EpisodeFilter,
+  by: Dimension,
+): Promise<{ value: string | null; count: number }[]> {
+  const { sql, values } = matching(tenant, filter);
+  return tenant.database.queryOnce(
+    `SELECT ${DIMENSIONS[by]} AS value, count(*) ${sql} GROUP BY 1 ORDER BY 2 DESC, 1 LIMIT ${MAX_GROUPS}`,
+    values,
+  );
+}
