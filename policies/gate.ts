@@ -42,7 +42,7 @@ export function runGate(policy: Policy, question: GateQuestion): GateAnswer {
     reasons: capReasons(reasons[verdict].concat(reasons.warn)),
     trace,
     blastRadius,
-    risk,
+    ...(risk && { risk }),
     approval: tightenApproval(policy.approval, demands),
   };
 }

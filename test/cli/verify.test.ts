@@ -20,7 +20,7 @@ function save(name, contents) {
 
 const run = (...args) =>
   spawnSync(process.execPath, [MAIN, ...args], { cwd: directory, encoding: 'utf8' });
-const verify = (file, ...args) => run('verify', file, '--key', 'key.json', ...args);
+const verify = (file, ...args) => run('verify', file, '--key', 'key.json', '--no-json', ...args);
 
 const { receipt, options } = fullSample();
 save('receipt.json', receipt);

@@ -89,7 +89,7 @@ class Scene {
  * One worker for a test file, in a tenant of its own. Each scenario declares a decision as changes
  * to the usual policy and handlers. After the file, the tenant's whole log must verify.
  */
-export function setUpWorld(options = {}) {
+export function setUpWorld(options: any = {}) {
   const world: any = {
     tenant: unique('tenant'),
     taskQueue: unique('queue'),
@@ -100,7 +100,8 @@ export function setUpWorld(options = {}) {
   beforeAll(async () => {
     const { tenant, taskQueue, folder: policies } = world;
     const settings = { env, logger: silent, shutdownGraceMs: 100, tenants: [tenant], taskQueue };
-    world.worker = await createWorker({ ...settings, ...options, policies, decisions });
+    const own = typeof options === 'function' ? options(world) : options;
+    world.worker = await createWorker({ ...settings, ...own, policies, decisions });
     world.client = world.worker.client();
     world.admin = world.worker.admin();
     void world.worker.run();
