@@ -1,11 +1,10 @@
 import { existsSync } from 'node:fs';
 import { cp, readdir, stat } from 'node:fs/promises';
 import { join } from 'node:path';
-import { fileURLToPath } from 'node:url';
 import { CountersignError } from '../contracts/errors.js';
+import { inPackage } from './package.js';
 
-// This file runs from dist/cli/.
-const STARTER = fileURLToPath(new URL('../../examples/starter', import.meta.url));
+const STARTER = inPackage('examples/starter');
 
 const OTHER_CONFIGS = ['countersign.config.js', 'countersign.config.mjs'];
 

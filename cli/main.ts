@@ -1,5 +1,4 @@
 #!/usr/bin/env node
-import { createRequire } from 'node:module';
 import { Command, CommanderError } from 'commander';
 import { addAccessCommands } from './commands/access.js';
 import { addOversightCommands } from './commands/oversight.js';
@@ -8,6 +7,7 @@ import { addRecordCommands } from './commands/record.js';
 import { addRunCommands } from './commands/run.js';
 import { addVoteCommands } from './commands/votes.js';
 import { EXIT } from './exit-codes.js';
+import { MANIFEST } from './package.js';
 import { reportFailure } from './terminal/output.js';
 
 const FOOTNOTE = `
@@ -17,11 +17,9 @@ Exit 0 is yes, 1 is no, and 2 is a wrong call or a fault.`;
 
 /** Temporal, Postgres and Fastify are imported only by the actions that need them. */
 function createProgram(): Command {
-  // This file runs from dist/cli/.
-  const { version } = createRequire(import.meta.url)('../../package.json') as { version: string };
   const program = new Command('countersign')
     .description('Policy-checked actions with signed receipts.')
-    .version(version)
+    .version(MANIFEST.version)
     .addHelpText('after', FOOTNOTE)
     .exitOverride();
 

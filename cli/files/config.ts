@@ -1,13 +1,13 @@
 import { existsSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname, isAbsolute, relative, resolve } from 'node:path';
-import { fileURLToPath } from 'node:url';
 import { createJiti } from 'jiti';
 import { CountersignError, messageOf } from '../../contracts/errors.js';
 import type { Config } from '../../contracts/handlers.js';
 import { isPlainObject } from '../../contracts/json.js';
 import { checkConfig } from '../../worker/config.js';
 import type { WorkerOptions } from '../../worker/create-worker.js';
+import { inPackage, MANIFEST } from '../package.js';
 
 const NAMES = ['countersign.config.ts', 'countersign.config.js', 'countersign.config.mjs'];
 
@@ -39,13 +39,8 @@ function aliasesFor(file: string): Record<string, string> {
     createRequire(file).resolve('countersign');
     return {};
   } catch {
-    // This file runs from dist/cli/files/.
-    const manifest = new URL('../../../package.json', import.meta.url);
-    const { exports } = createRequire(manifest)('./package.json') as {
-      exports: Record<string, string>;
-    };
-    const entries = Object.entries(exports).map(([entry, path]) => {
-      return [`countersign${entry.slice(1)}`, fileURLToPath(new URL(path, manifest))] as const;
+    const entries = Object.entries(MANIFEST.exports).map(([entry, path]) => {
+      return [`countersign${entry.slice(1)}`, inPackage(path)] as const;
     });
     return Object.fromEntries(entries);
   }

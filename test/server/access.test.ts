@@ -442,7 +442,7 @@ describe('setting it up', () => {
         worker: world.worker,
         prefix: '/governed',
       });
-      const url = await app.listen({ host: '127.0.0.1' });
+      const url = await app.listen({ host: '127.0.0.1', port: 0 });
       try {
         const caller = callerOf(`${url}/governed`, api.requester.token);
         const { body, headers } = await caller.post(
