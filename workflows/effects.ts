@@ -2,7 +2,7 @@ import { sleep } from '@temporalio/workflow';
 import type { SealCall } from '../activities/sealing/seal.js';
 import type { EffectStep, Ending } from '../contracts/turn.js';
 import { CANCELLED } from './ladder.js';
-import { bookkeeping, recovery, stage } from './proxies.js';
+import { bookkeeping, isLocal, recovery, stage } from './proxies.js';
 import type { Next, Run } from './run.js';
 
 function then(step: EffectStep): Next {
@@ -19,6 +19,14 @@ async function callSeal(run: Run, quiet?: SealCall['quiet']): Promise<Next> {
 /** Seals an episode that ends without a claim. */
 export function seal(run: Run, ending: Ending): Promise<Next> {
   return callSeal(run, { journal: run.journal, ending });
+}
+
+async function verify(run: Run): Promise<Next> {
+  const budgetMs = run.brief.budgetsMs.verify;
+  // Signals that were turned away reach Postgres only with a seal of its own.
+  const thenSeal = isLocal(budgetMs) && !run.inbox.hasRefusals;
+  const verified = await stage(run, budgetMs).verify({ episode: run.episode, thenSeal });
+  return 'result' in verified ? { to: 'result', result: verified.result } : then(verified);
 }
 
 /** One step after the first claim. Each activity reads the stored claims and names the next step. */
@@ -43,7 +51,7 @@ export async function carryOut(run: Run, step: EffectStep): Promise<Next> {
     case 'lookup':
       return then(await recovery(run).lookup({ episode }));
     case 'verify':
-      return then(await stage(run, run.brief.budgetsMs.verify).verify({ episode }));
+      return verify(run);
     case 'rollback':
       return then(await recovery(run).rollback({ episode }));
     case 'seal':

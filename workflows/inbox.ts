@@ -61,8 +61,12 @@ export class Inbox {
     return this.#ballots.length > 0;
   }
 
+  get hasRefusals(): boolean {
+    return this.#refusals !== undefined;
+  }
+
   get hasNews(): boolean {
-    return this.isCancelled || this.hasBallots || this.orders.length > 0 || !!this.#refusals;
+    return this.isCancelled || this.hasBallots || this.orders.length > 0 || this.hasRefusals;
   }
 
   /** More orders of one kind than the ladder has rungs could not move it any further. */

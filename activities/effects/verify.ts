@@ -1,6 +1,6 @@
 import pLimit from 'p-limit';
 import type { Check, Verification } from '../../contracts/claim.js';
-import type { EpisodeRef } from '../../contracts/episode.js';
+import type { EpisodeRef, EpisodeResult } from '../../contracts/episode.js';
 import type { VerifyCall } from '../../contracts/handlers.js';
 import { isPlainObject, ownMember } from '../../contracts/json.js';
 import { recordableError, recordableText } from '../../contracts/recordable.js';
@@ -8,9 +8,17 @@ import type { EffectStep } from '../../contracts/turn.js';
 import { elapsedSince, withinBudget } from '../budget.js';
 import { commit, decideOn, type CaseFile } from '../case-file.js';
 import { valuesOf } from '../judge.js';
+import { sealClaimed } from '../sealing/seal.js';
 import type { Services } from '../services.js';
 import { idempotencyKeyOf } from './effect.js';
-import { justification, nextStep, SEAL, standingEffects, verifiersOf } from './next-step.js';
+import {
+  justification,
+  nextStep,
+  progressOf,
+  SEAL,
+  standingEffects,
+  verifiersOf,
+} from './next-step.js';
 
 const OUTCOMES = ['pass', 'fail', 'inconclusive'] as const;
 
@@ -82,18 +90,30 @@ async function runVerifiers(file: CaseFile): Promise<Verification> {
   return { checks, startedAt, elapsedMs: elapsedSince(start) };
 }
 
+export interface VerifyStageCall {
+  episode: EpisodeRef;
+  /** If every verifier passes, seal in the same step, which saves an activity and a commit. */
+  thenSeal?: boolean;
+}
+
+type Verified = EffectStep | { result: EpisodeResult };
+
 /**
  * Runs every verifier on the stored results. The findings are stored too, so that the outcome never
  * rests on what history says, and a rerun cannot turn a failure into a pass.
  */
-export function verify(services: Services, call: { episode: EpisodeRef }): Promise<EffectStep> {
+export function verify(services: Services, call: VerifyStageCall): Promise<Verified> {
   let verification: Verification | undefined;
-  return decideOn(services, call.episode, SEAL, async (file) => {
+  return decideOn<Verified>(services, call.episode, SEAL, async (file) => {
     const step = nextStep(file);
     if (step.phase !== 'verify') {
       return step;
     }
     verification ??= await runVerifiers(file);
+    const episode = { ...file.episode, verification };
+    if (call.thenSeal && progressOf(episode) === 'right') {
+      return sealClaimed({ ...file, episode });
+    }
     const verified = await commit(file, { verification });
     return verified && nextStep(verified);
   });

@@ -8,7 +8,7 @@ import type { OpenEpisode } from '../../store/episodes/load.js';
 import { draftEntry } from '../../store/log/draft.js';
 import { recordSecurityEvents } from '../../store/security-events.js';
 import type { Tenant } from '../../store/tenant.js';
-import { commit, fileOf, readEpisode, untilCommitted } from '../case-file.js';
+import { commit, fileOf, readEpisode, untilCommitted, type CaseFile } from '../case-file.js';
 import { nextStep } from '../effects/next-step.js';
 import { eventsOf } from '../people/refusals.js';
 import { unresolvedTicket } from '../people/unresolved.js';
@@ -32,7 +32,7 @@ async function append(
   tenant: Tenant,
   episode: OpenEpisode,
   conclusion: Conclusion,
-): Promise<Sealed | undefined> {
+): Promise<{ result: EpisodeResult } | undefined> {
   const { id, decision, revision, request, policyHash } = episode;
   const { outcome, drift } = conclusion;
   const policy: Policy | undefined =
@@ -57,6 +57,11 @@ async function append(
   return { result: resultOf(receipt) };
 }
 
+/** Seals an episode whose claims leave nothing to do. Gives nothing if it has changed since it was read. */
+export function sealClaimed(file: CaseFile): Promise<{ result: EpisodeResult } | undefined> {
+  return append(file.services, file.tenant, file.episode, concludeFromClaims(file));
+}
+
 /** Closes the episode and appends its receipt. Sealing twice gives the same entry. */
 export async function seal(services: Services, call: SealCall): Promise<Sealed> {
   const { episode: ref, quiet } = call;
@@ -74,7 +79,7 @@ export async function seal(services: Services, call: SealCall): Promise<Sealed> 
     const file = await fileOf(services, tenant, episode);
     const step = nextStep(file);
     if (step.phase === 'seal') {
-      return append(services, tenant, episode, concludeFromClaims(file));
+      return sealClaimed(file);
     }
     // The workflow meant to stop, so a plan that an earlier run began goes no further.
     const halt = episode.halt ? undefined : quiet?.ending.reasons[0];

@@ -73,7 +73,7 @@ describe.each(Object.entries(PATHS))('on the %s path', (path, budgetMs) => {
       const stages = ['context', 'plan', 'act', 'verify'];
       expect(await activitiesOf(result.id)).toEqual(
         path === 'local'
-          ? { ordinary: [], local: ['admit', ...stages, 'seal'] }
+          ? { ordinary: [], local: ['admit', ...stages] }
           : { ordinary: stages, local: ['admit', 'seal'] },
       );
     },

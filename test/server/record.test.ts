@@ -332,9 +332,7 @@ describe('monitoring', () => {
           ),
         ).toEqual(
           new Set(
-            ['admit', 'context', 'plan', 'act', 'verify', 'seal'].map(
-              (name) => `countersign.${name}`,
-            ),
+            ['admit', 'context', 'plan', 'act', 'verify'].map((name) => `countersign.${name}`),
           ),
         );
       });
