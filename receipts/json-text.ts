@@ -105,15 +105,48 @@ function readName(literal: string): string | undefined {
   }
 }
 
-/** Gives the place alone. The engine's own message quotes the text, which could be a secret. */
+const MAX_SEARCHED = 2 ** 20;
+
+const SLIPS: [pattern: RegExp, cause: string][] = [
+  [/\/[/*]|#/, 'it has a comment'],
+  [/`/, 'it has a Markdown fence'],
+  [/NaN|Infinity|undefined|None|True|False/, 'it has a word that JSON lacks, such as NaN or None'],
+  [/['“”]/, 'text needs straight double quotes'],
+  [/,\s{0,1000}[\]}]/, 'it has a comma before a closing bracket'],
+  [/[^\s\d{}[\]:,."+\-Eaeflnrstu]/, 'it has text outside quotes'],
+];
+
+/** The first of the usual slips. Strings are blanked out first, so that offsets stay as they are. */
+function findSlip(text: string): { offset: number; cause: string } | undefined {
+  const parts: string[] = [];
+  let end = 0;
+  for (let start = text.indexOf('"'); start >= 0; start = text.indexOf('"', end)) {
+    parts.push(text.slice(end, start));
+    end = endOfString(text, start);
+    parts.push('"'.repeat(end - start));
+  }
+  const bare = parts.join('') + text.slice(end);
+  const slips = SLIPS.map(([pattern, cause]) => ({ offset: bare.search(pattern), cause }));
+  return slips
+    .filter(({ offset }) => offset >= 0)
+    .sort((one, other) => one.offset - other.offset)[0];
+}
+
+/** The engine's own message is not passed on, because it quotes the text, which could be a secret. */
 function describeSyntaxFault(text: string, thrown: unknown, firstLine: number): string {
   if (text.trim() === '') {
     return 'is empty';
   }
-  const offset =
-    /at position (\d+)/.exec(messageOf(thrown))?.[1] ?? (text.includes('\n') ? undefined : 0);
+  const [, position] = /at position (\d+)/.exec(messageOf(thrown)) ?? [];
+  const slip = findSlip(
+    text.slice(
+      0,
+      position === undefined ? MAX_SEARCHED : Math.min(Number(position) + 2, MAX_SEARCHED),
+    ),
+  );
+  const offset = slip?.offset ?? position ?? (text.includes('\n') ? undefined : 0);
   const place = offset === undefined ? '' : ` (line ${lineAt(text, Number(offset), firstLine)})`;
-  return `is not valid JSON${place}`;
+  return `is not valid JSON${place}${slip ? `: ${slip.cause}` : ''}`;
 }
 
 /**

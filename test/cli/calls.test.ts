@@ -49,6 +49,17 @@ describe('a file of requests', () => {
   });
 });
 
+test.each([
+  ['{\n"a": "// NaN,}", // why\n}', '(line 2): it has a comment'],
+  ['```json\n{}\n```', '(line 1): it has a Markdown fence'],
+  ['{\n\n"a": NaN}', '(line 3): it has a word that JSON lacks'],
+  ["{'a': 1}", '(line 1): text needs straight double quotes'],
+  ['{"a": [1,\n2,\n]}', '(line 2): it has a comma before a closing bracket'],
+  ['{\n"a": paid}', '(line 2): it has text outside quotes'],
+])('the slip in %j is named, with its line', async (contents, message) => {
+  await expect(readObject(saved(contents))).rejects.toThrow(message);
+});
+
 test('an input must be one object, whose numbers keep their digits', async () => {
   expect(
     await readObject(saved('{"a": 0.12345678901234567890, "b": 1e21, "c": "9007199254740993"}')),
