@@ -103,7 +103,7 @@ export default defineConfig(
       ],
     },
   },
-  { files: ['scripts/*.js', 'test/**/*.js'], rules: { 'no-undef': 'off' } },
+  { files: ['scripts/**/*.js', 'test/**/*.js'], rules: { 'no-undef': 'off' } },
   {
     files: ['test/**'],
     rules: {

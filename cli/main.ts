@@ -34,7 +34,7 @@ function createProgram(): Command {
 
 // A reader such as `head` may leave early.
 process.stdout.on('error', (error: NodeJS.ErrnoException) => {
-  process.exit(error.code === 'EPIPE' ? EXIT.yes : reportFailure(error));
+  process.exit(error.code === 'EPIPE' ? process.exitCode : reportFailure(error));
 });
 
 try {

@@ -79,7 +79,7 @@ export function applyRules(
   const trace = policy.rules.map(applyRule);
   for (const [position, { type }] of actions.entries()) {
     if (!isDecided[position]) {
-      const message = `No rule decides the action "${type}", and the default is ${policy.default}.`;
+      const message = `No rule decides the action ${JSON.stringify(type)}, and the default is ${policy.default}.`;
       reasons[policy.default].push({ code: 'NO_RULE_MATCHED', message, position, subject: type });
     }
   }

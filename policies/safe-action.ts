@@ -82,7 +82,7 @@ export function findUnsafeActions(
   const reasons: Reason[] = [];
   for (const [position, action] of actions.entries()) {
     checkAction(policy, action, handlers, (code, predicate, subject = action.type) => {
-      const message = `The action "${action.type}" ${predicate}.`;
+      const message = `The action ${JSON.stringify(action.type)} ${predicate}.`;
       reasons.push({ code, message, position, subject });
     });
   }

@@ -9,6 +9,8 @@ export interface JsonSource {
   maxBytes: number;
   /** In place of `code`, where the fault is the nesting. */
   codeIfTooDeep?: ErrorCode;
+  /** Objects and arrays, where fewer are allowed than a receipt may hold. */
+  maxContainers?: number;
   /** The line of its file on which the text begins. */
   firstLine?: number;
 }
@@ -53,7 +55,11 @@ function losesDigits(literal: string): boolean {
 }
 
 /** Finds what `JSON.parse` would let through. Other damage is left for it to report. */
-function findStructureFault(text: string, firstLine: number): string | undefined {
+function findStructureFault(
+  text: string,
+  firstLine: number,
+  maxContainers: number,
+): string | undefined {
   // The member names seen so far in each open object or array.
   const open: (Set<string> | undefined)[] = [];
   let lastString = '';
@@ -69,8 +75,8 @@ function findStructureFault(text: string, firstLine: number): string | undefined
       if (open.push(undefined) > RECEIPT_LIMITS.nesting) {
         return TOO_DEEP;
       }
-      if (++containers > RECEIPT_LIMITS.containers) {
-        return `holds more than ${RECEIPT_LIMITS.containers} objects and arrays`;
+      if (++containers > maxContainers) {
+        return `holds more than ${maxContainers} objects and arrays`;
       }
     } else if (character === '}' || character === ']') {
       open.pop();
@@ -162,7 +168,11 @@ export function parseJsonText(text: string, source: JsonSource): unknown {
     throw refusal(`is larger than ${maxBytes / 2 ** 20} MiB`);
   }
   const json = text.replace(/^\uFEFF/, '');
-  const fault = findStructureFault(json, firstLine);
+  const fault = findStructureFault(
+    json,
+    firstLine,
+    source.maxContainers ?? RECEIPT_LIMITS.containers,
+  );
   if (fault !== undefined) {
     throw refusal(fault);
   }

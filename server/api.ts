@@ -10,7 +10,7 @@ import { readTraceparent } from '../contracts/traceparent.js';
 import { authenticate } from './auth/authenticate.js';
 import { checkAccess, type Caller } from './auth/caller.js';
 import { openBackend, type Backend } from './backend.js';
-import { acceptOnlyJson, BODY_BYTES } from './http/json-body.js';
+import { acceptOnlyJson, BODY_BYTES, parseBody } from './http/json-body.js';
 import { observe, routeOf } from './http/observe.js';
 import { sendProblem } from './http/problems.js';
 import { RATE_HEADERS, rateLimits, type Spend } from './http/rate-limits.js';
@@ -51,15 +51,16 @@ async function protect(app: FastifyInstance, { settings }: Backend): Promise<voi
   }
 }
 
-function inputsOf(
+async function inputsOf(
   route: Route,
   request: FastifyRequest,
-): Pick<PublicCall, 'params' | 'query' | 'body'> {
+  spend: () => Promise<void>,
+): Promise<Pick<PublicCall, 'params' | 'query' | 'body'>> {
   return {
     params: route.params && parseOrRefuse(route.params, request.params, 'The path'),
     // A misspelt filter must not pass for no filter.
     query: parseOrRefuse(route.query ?? NOTHING, request.query, 'The query'),
-    body: route.body && parseOrRefuse(route.body, request.body ?? {}, 'The body'),
+    body: route.body && parseOrRefuse(route.body, await parseBody(request.body, spend), 'The body'),
   };
 }
 
@@ -79,7 +80,11 @@ function addRoute(app: FastifyInstance, desk: Desk, route: Route): void {
   }
 
   async function handler(request: FastifyRequest, reply: FastifyReply): Promise<unknown> {
-    const call = { ...inputsOf(route, request), backend, request, reply };
+    const spend = async (): Promise<void> => {
+      await limits.address(request, reply);
+      await (callers.has(request) ? limits.principal(request, reply) : undefined);
+    };
+    const call = { ...(await inputsOf(route, request, spend)), backend, request, reply };
     if (route.access === 'public') {
       return await route.handle(call);
     }
@@ -91,10 +96,6 @@ function addRoute(app: FastifyInstance, desk: Desk, route: Route): void {
     if (request.socket.destroyed) {
       hangUp.abort();
     }
-    const spend = async (): Promise<void> => {
-      await limits.address(request, reply);
-      await limits.principal(request, reply);
-    };
     const traceparent = traceparentOf(span) ?? readTraceparent(request.headers.traceparent);
     return await route.handle({ ...call, caller, gone: hangUp.signal, traceparent, spend });
   }

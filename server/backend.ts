@@ -13,6 +13,7 @@ import { readinessProbe, type Readiness } from '../worker/readiness.js';
 import { openStore } from '../worker/store-settings.js';
 import { openTracing } from '../worker/tracing.js';
 import { Provider } from './auth/provider.js';
+import { Watcher } from './episodes/watcher.js';
 import { RequestMetrics } from './metrics.js';
 import { readSettings, type ApiOptions, type Settings } from './settings.js';
 import { UsageMeter } from './usage-meter.js';
@@ -26,6 +27,7 @@ export interface Scope {
   tenant: Tenant;
   link: Link;
   admin: Admin;
+  watcher: Watcher;
   usage: UsageMeter;
   requests: RequestMetrics;
   /** How many event streams each principal holds open. */
@@ -73,7 +75,15 @@ export async function openBackend(options: ApiOptions, log: FastifyBaseLogger): 
     const own = link.forTenant(tenant.name);
     const admin = new Admin(tenant, () => Promise.resolve(own));
     const usage = new UsageMeter(tenant, settings.monthlyQuota);
-    return { tenant, link: own, admin, usage, requests: new RequestMetrics(), streams: new Map() };
+    return {
+      tenant,
+      link: own,
+      admin,
+      watcher: new Watcher(tenant),
+      usage,
+      requests: new RequestMetrics(),
+      streams: new Map(),
+    };
   });
   const [home] = scopes;
   assert(home, 'a server has a tenant');

@@ -17,7 +17,9 @@ export const byWhom = storableName.default('database');
 const pageSize = z.int().min(1).max(1000).default(100);
 
 /** Short enough for an index, and long enough for any e-mail address. */
-export const principalId = storableName.max(320);
+export const principalId = storableName
+  .max(320)
+  .refine((id) => !/^\.+$/.test(id), 'must be more than dots, which no URL can carry');
 export const roleList = z.array(storableName.max(200)).max(100);
 
 export const newPrincipalSchema = z.strictObject({

@@ -74,7 +74,7 @@ async function recordAfterSeal(
     stage: direction,
     subject: type,
     position,
-    message: `A call of "${type}" returned after the episode was sealed as ${sealed.outcome}.`,
+    message: `A call of ${JSON.stringify(type)} returned after the episode was sealed as ${sealed.outcome}.`,
   });
   const idempotencyKey = idempotencyKeyOf(sealed.id, sent);
   const body = {

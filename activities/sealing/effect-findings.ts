@@ -12,7 +12,7 @@ import { handlerFor } from '../traits.js';
 function findingsOfClaim(episode: OpenEpisode, claim: Claim): Reason[] {
   const { position, direction, state, attempts } = claim;
   const { type } = actionAt(episode, position);
-  const what = direction === 'act' ? `"${type}"` : `The rollback of "${type}"`;
+  const what = `${direction === 'act' ? '' : 'The rollback of '}${JSON.stringify(type)}`;
   const found: (Reason | Incident)[] = [];
   const note = (applies: boolean, code: IncidentCode, rest: string): void => {
     if (applies) {
@@ -82,7 +82,7 @@ function findingsOfUnresolved({ episode, policy, decision }: CaseFile): Incident
   const noRollback: Incident = {
     ...about,
     code: 'NO_ROLLBACK',
-    message: `"${type}" has no rollback.`,
+    message: `${JSON.stringify(type)} has no rollback.`,
   };
   return handlerFor(decision, type)?.rollback ? [unresolved] : [noRollback, unresolved];
 }

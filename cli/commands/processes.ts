@@ -22,9 +22,9 @@ async function init(folder: string, flags: OutputFlags): Promise<void> {
     ...files.map((file) => `Wrote ${file}`),
     '',
     `Next${folder === '.' ? '' : `, in ${folder}`}:`,
-    '  npx countersign dev',
+    '  npx --no countersign dev',
     'and in another terminal:',
-    '  npx countersign run refund --input input.json --key order-1042',
+    '  npx --no countersign run refund --input input.json --key order-1042',
   ]);
 }
 

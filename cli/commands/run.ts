@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import { Option, type Command } from 'commander';
 import pLimit from 'p-limit';
 import { CountersignError, messageOf } from '../../contracts/errors.js';
@@ -13,6 +14,7 @@ import { Progress } from '../terminal/progress.js';
 import { command, wholeNumber } from './define.js';
 
 const WAIT_SECONDS = 30;
+const REJOIN_MS = 2000;
 const WENT_AHEAD = ['verified', 'executed', 'allowed'];
 
 interface RunFlags extends OutputFlags {
@@ -48,7 +50,16 @@ async function settle(
     onWaiting?.(status);
   }
   while (onWaiting && status.state !== 'sealed') {
-    status = await api.json<Status>(`/v1/episodes/${status.id}`, { waitSeconds: WAIT_SECONDS });
+    status = await api
+      .json<Status>(`/v1/episodes/${status.id}`, { waitSeconds: WAIT_SECONDS })
+      .catch(async (error: unknown) => {
+        // An episode that another principal started is seen only by sending its request.
+        if (!(error instanceof ApiRefusal) || error.status !== 404) {
+          throw error;
+        }
+        await sleep(REJOIN_MS);
+        return settle(api, body);
+      });
   }
   return status;
 }
@@ -203,6 +214,8 @@ export function addRunCommands(program: Command): void {
       '\nExits with 0 if every outcome is verified, executed or allowed, and otherwise with 1.',
     )
     .action(async (decision: string | undefined, flags: RunFlags) => {
+      // This stands if the reader of the output leaves before the last line has run.
+      process.exitCode = EXIT.wrongCall;
       process.exitCode = (await run(decision, flags)) ? EXIT.yes : EXIT.no;
     });
 

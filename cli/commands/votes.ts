@@ -64,7 +64,7 @@ async function report(flags: OutputFlags, sent: Promise<Answer>, noun: string): 
   print(flags, answer, () => [
     answer.counted
       ? `The ${noun} counted.`
-      : `The ${noun} did not count. ${answer.message} (${answer.code})`,
+      : `${answer.message} This ${noun} adds nothing. (${answer.code})`,
   ]);
   process.exitCode = answer.counted ? EXIT.yes : EXIT.no;
 }
@@ -92,7 +92,11 @@ async function vote(act: BallotAct, id: string, flags: VoteFlags): Promise<Answe
   if (digest === undefined) {
     const status = await api.json<Status>(episodePath(id));
     if (status.state !== 'waiting') {
-      return { counted: false, code: 'TOO_LATE', message: 'The episode is not waiting for votes.' };
+      return {
+        counted: false,
+        code: 'TOO_LATE',
+        message: 'The episode is not waiting for votes: "explain" says who has voted.',
+      };
     }
     if (!(await confirm(act, status.approval, flags))) {
       return { counted: false, code: 'NOT_SENT', message: 'It was not sent.' };

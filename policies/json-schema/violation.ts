@@ -56,5 +56,7 @@ export function tidy(violations: Violation[]): Violation[] {
 
 /** `whole` names the value that was checked, such as `input`. */
 export function describeViolation(whole: string, { field, predicate }: Violation): string {
-  return `${field ? `${whole}.${field}` : whole} ${predicate}`;
+  // A caller chooses the name of an undeclared field, and could otherwise write a sentence here.
+  const shown = /^[\w.-]*$/.test(field) ? field : JSON.stringify(field);
+  return `${field ? `${whole}.${shown}` : whole} ${predicate}`;
 }

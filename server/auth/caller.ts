@@ -11,6 +11,8 @@ export interface Caller {
   scope: Scope;
   principal: Principal;
   signer: Signer;
+  /** An OIDC token with fewer roles than its principal has on record. */
+  isNarrowed?: boolean;
 }
 
 /** Any principal, or one with one of these roles. An admin has access to everything. */

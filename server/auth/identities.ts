@@ -105,5 +105,6 @@ export async function callerOfClaims(
   if (held.length === 0) {
     throw new SignInRefused('OIDC_NO_ROLES', { scope, principal: id });
   }
-  return { scope, principal: { ...principal, roles: held }, signer };
+  const isNarrowed = held.length < principal.roles.length;
+  return { scope, principal: { ...principal, roles: held }, signer, isNarrowed };
 }

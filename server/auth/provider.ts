@@ -20,10 +20,26 @@ interface Discovered {
   keys: JWTVerifyGetKey;
 }
 
+/** Only codes are passed on, since the provider's own words could quote a token. */
 function unavailable(cause: unknown): CountersignError {
-  const message =
-    'The identity provider cannot be reached, or is not set up as this server expects.';
+  const { error, code, status, cause: inner, name } = cause as Record<string, unknown>;
+  const codes = [error, code, status, (inner as NodeJS.ErrnoException | undefined)?.code];
+  const why =
+    codes.filter((each) => /^\w{1,60}$/.test(String(each ?? ''))).join(', ') || String(name);
+  const message = `The identity provider cannot be reached, or is not set up as this server expects (${why}).`;
   return new CountersignError('PROVIDER_UNAVAILABLE', message, { cause });
+}
+
+/** Whether it is this one sign-in that is at fault, and not the provider or our own credentials. */
+function isOwnFault(error: unknown): boolean {
+  if (error instanceof openid.ResponseBodyError) {
+    return error.error === 'invalid_grant';
+  }
+  const OUTAGES = ['OAUTH_TIMEOUT', 'OAUTH_RESPONSE_IS_NOT_CONFORM', 'OAUTH_RESPONSE_IS_NOT_JSON'];
+  return (
+    error instanceof openid.AuthorizationResponseError ||
+    (error instanceof openid.ClientError && !OUTAGES.includes(error.code ?? ''))
+  );
 }
 
 /** Whether the provider's keys could not be had, which says nothing of the token. */
@@ -106,9 +122,7 @@ export class Provider {
           }
         : claims;
     } catch (error) {
-      throw error instanceof TypeError
-        ? unavailable(error)
-        : new SignInRefused('OIDC_SIGN_IN_FAILED');
+      throw isOwnFault(error) ? new SignInRefused('OIDC_SIGN_IN_FAILED') : unavailable(error);
     }
   }
 

@@ -40,7 +40,7 @@ export function summarise({ body, risk, ...found }: FoundEpisode): Summary {
 export async function* exportRows(tenant: Tenant, filter: EpisodeFilter): AsyncGenerator<Row> {
   let after: FoundEpisode | undefined;
   do {
-    const page = await searchEpisodes(tenant, filter, { after, limit: PAGE_SIZE });
+    const page = await searchEpisodes(tenant, filter, { after, limit: PAGE_SIZE, withInput: true });
     yield* page.map((found) => ({ ...summarise(found), input: found.body.input }));
     after = page[PAGE_SIZE - 1];
   } while (after);

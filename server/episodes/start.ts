@@ -1,11 +1,14 @@
 import { awaitResult } from '../../client/result.js';
 import { startOrJoin } from '../../client/start.js';
+import type { CountersignError, ErrorCode } from '../../contracts/errors.js';
 import type { EpisodeRequest } from '../../contracts/schemas/request.js';
 import { native } from '../../receipts/native.js';
 import { episodeIdOf, requestHashOf, signRequest } from '../../receipts/requests.js';
 import type { Caller } from '../auth/caller.js';
 import { withPatience } from '../waiting.js';
 import { readStatus, watchStatus, type Status } from './status.js';
+
+const MAY_STILL_RUN: ErrorCode[] = ['NO_WORKER', 'TEMPORAL_UNAVAILABLE'];
 
 export interface Start {
   caller: Caller;
@@ -24,7 +27,7 @@ export async function startEpisode(request: EpisodeRequest, start: Start): Promi
   const waiting = (work: (patience: AbortSignal) => Promise<Status>): Promise<Status> =>
     withPatience(Math.max(0, start.waitUntil - performance.now()), start.stops, work);
   const watch = (known: Status, patience: AbortSignal): Promise<Status> =>
-    watchStatus(tenant, known, { until: 'settled', patience, requestHash: hash });
+    watchStatus(scope, known, { until: 'settled', patience, requestHash: hash });
 
   // A repeat costs no quota, and is answered even while Temporal is down.
   const known = await readStatus(tenant, id, hash);
@@ -32,7 +35,13 @@ export async function startEpisode(request: EpisodeRequest, start: Start): Promi
     return waiting((patience) => watch(known, patience));
   }
 
-  const refund = await usage.chargeEpisode(principal);
+  const refund = await usage.chargeEpisode(principal).catch(async (error: unknown) => {
+    // The first request with this key may have been paid for, and still be on its way to Postgres.
+    if ((await link.guard(() => link.isRunning(id))) || (await readStatus(tenant, id, hash))) {
+      return () => Promise.resolve();
+    }
+    throw error;
+  });
   const asked = {
     request,
     hash,
@@ -57,7 +66,15 @@ export async function startEpisode(request: EpisodeRequest, start: Start): Promi
       .then(
         ({ requestHash, ...result }) =>
           Object.keys(result.receipt.withheld).length > 0 ? watched : result,
-        (error: unknown) => (patience.aborted ? watched : Promise.reject(error as Error)),
+        async (error: unknown) => {
+          if (patience.aborted) {
+            return watched;
+          }
+          if (errand.own && !MAY_STILL_RUN.includes((error as CountersignError).code)) {
+            await refund();
+          }
+          throw error;
+        },
       );
     return Promise.race([watched, ended]);
   });

@@ -1,19 +1,17 @@
 import { hearingOf } from '../../activities/people/hearing.js';
 import { wholeResultOf } from '../../activities/sealing/result.js';
+import { refusalIn } from '../../client/faults.js';
 import type { ApprovalRequest, EpisodeResult } from '../../contracts/episode.js';
 import { assert, CountersignError, keyConflict } from '../../contracts/errors.js';
 import { loadEpisode } from '../../store/episodes/load.js';
-import { countEpisodes } from '../../store/episodes/search.js';
+import { countEpisodes, type EpisodeState } from '../../store/episodes/search.js';
 import { readReceipt } from '../../store/log/read.js';
 import type { Tenant } from '../../store/tenant.js';
 import { viewerOf, type Caller } from '../auth/caller.js';
 import { isEpisodeId } from '../schemas/parameters.js';
-import { pause } from '../waiting.js';
+import type { Scope } from '../backend.js';
 
 /** Reading an episode asks Postgres, so it needs no worker, and works after Temporal has forgotten. */
-
-const FIRST_PAUSE_MS = 50;
-const LONGEST_PAUSE_MS = 400;
 
 export type Status =
   | { id: string; state: 'running' }
@@ -55,44 +53,62 @@ export interface Watch {
   requestHash?: string;
 }
 
-/** Reads again and again from `known` on, and gives the last status once patience runs out. */
-export async function watchStatus(tenant: Tenant, known: Status, watch: Watch): Promise<Status> {
-  const { until, patience, requestHash } = watch;
-  const isAwaited = ({ state }: Status): boolean =>
-    state === 'sealed' || (state === 'waiting' && until === 'settled');
+/** Gives the status that was waited for, or the present one once patience runs out. */
+export async function watchStatus(
+  { tenant, watcher }: Scope,
+  known: Status,
+  { until, patience, requestHash }: Watch,
+): Promise<Status> {
+  const states: EpisodeState[] = until === 'sealed' ? ['sealed'] : ['sealed', 'waiting'];
   let status = known;
-  let pauseMs = FIRST_PAUSE_MS;
-  while (!isAwaited(status) && (await pause(pauseMs, patience))) {
+  while (!states.includes(status.state) && !patience.aborted) {
+    await watcher.until(known.id, states, patience);
     status = (await readStatus(tenant, known.id, requestHash)) ?? status;
-    pauseMs = Math.min(pauseMs * 1.5, LONGEST_PAUSE_MS);
   }
   return status;
 }
 
-/** Until a worker admits an episode, only Temporal knows of it. */
-export async function isQueued(caller: Caller, id: string, ownOnly: boolean): Promise<boolean> {
+/** Until a worker admits an episode, only Temporal knows of it, and of whose it is. */
+export async function wasLaunched(caller: Caller, id: string, ownOnly: boolean): Promise<boolean> {
   const { link } = caller.scope;
   const { options } = (await link.guard(() => link.argumentsOf(id))) ?? {};
   const isOwn = options?.signed?.publicKey === caller.principal.publicKey;
-  return (
-    options?.tenant === link.tenant && (isOwn || !ownOnly) && link.guard(() => link.isRunning(id))
-  );
+  return options?.tenant === link.tenant && (isOwn || !ownOnly);
+}
+
+function notFound(
+  message = 'There is no such episode, or it is not yours to see.',
+): CountersignError {
+  return new CountersignError('EPISODE_NOT_FOUND', message);
 }
 
 /** An episode that the caller may not see is answered as one that does not exist. */
 export async function findStatus(caller: Caller, id: string): Promise<Status> {
-  const { tenant } = caller.scope;
+  const { tenant, link } = caller.scope;
   const viewer = viewerOf(caller);
-  const isVisible = async (): Promise<boolean> => (await countEpisodes(tenant, { id, viewer })) > 0;
-  // It may be admitted, and even end, between the first two questions.
-  if (
-    isEpisodeId(id) &&
-    ((await isVisible()) || (await isQueued(caller, id, !!viewer)) || (await isVisible()))
-  ) {
-    return (await readStatus(tenant, id)) ?? { id, state: 'running' };
+  const readIfVisible = async (): Promise<Status | undefined> =>
+    (await countEpisodes(tenant, { id, viewer })) > 0 ? readStatus(tenant, id) : undefined;
+  if (!isEpisodeId(id)) {
+    throw notFound();
   }
-  throw new CountersignError(
-    'EPISODE_NOT_FOUND',
-    'There is no such episode, or it is not yours to see.',
+  const status = await readIfVisible();
+  if (status) {
+    return status;
+  }
+  if (!(await wasLaunched(caller, id, viewer !== undefined))) {
+    throw notFound();
+  }
+  if (await link.guard(() => link.isRunning(id))) {
+    return { id, state: 'running' };
+  }
+  // It may have been admitted, and have ended, since Postgres was asked.
+  const ended = await readIfVisible();
+  if (ended) {
+    return ended;
+  }
+  const refusal = await link.call(() => link.handle(id).result()).then(() => undefined, refusalIn);
+  throw notFound(
+    refusal &&
+      `The request was not admitted (${refusal.code}), so nothing was done. Send it again.`,
   );
 }

@@ -8,7 +8,7 @@ import { explain } from '../../insights/explain/explain.js';
 import { countEpisodes } from '../../store/episodes/search.js';
 import { forbid, holds } from '../auth/caller.js';
 import { startEpisode, type Start } from '../episodes/start.js';
-import { findStatus, isQueued, watchStatus, type Status } from '../episodes/status.js';
+import { findStatus, wasLaunched, watchStatus, type Status } from '../episodes/status.js';
 import { present, readAccount, viewQuery, type View } from '../episodes/views.js';
 import { batchResultSchema, batchSchema, MAX_BATCH, runBatch } from '../http/batch.js';
 import { idempotencyKey, PREFER_HEADER, preferredWaitMs } from '../http/headers.js';
@@ -45,13 +45,16 @@ function answer(call: Call<unknown, { view: View }>, status: Status): Promise<ob
   return present(backend, caller.scope.tenant, status, query.view);
 }
 
-function untilSealed(call: Call, status: Status, defaultSeconds: number): Promise<Status> {
+async function untilSealed(call: Call, known: Status, defaultSeconds: number): Promise<Status> {
   const { backend, caller, request, gone } = call;
-  return withPatience(
-    preferredWaitMs(request, defaultSeconds),
-    [gone, backend.closing],
-    (patience) => watchStatus(caller.scope.tenant, status, { until: 'sealed', patience }),
+  const waitMs = preferredWaitMs(request, defaultSeconds);
+  const status = await withPatience(waitMs, [gone, backend.closing], (patience) =>
+    watchStatus(caller.scope, known, { until: 'sealed', patience }),
   );
+  // Postgres knew nothing of it all the while, so its admission may have been refused.
+  return status === known && status.state === 'running' && waitMs > 0
+    ? findStatus(caller, known.id)
+    : status;
 }
 
 function alreadySealed(): CountersignError {
@@ -146,10 +149,11 @@ const explainEpisode = route({
 });
 
 async function checkOwn({ caller, request }: Call, id: string): Promise<void> {
-  const filter = { id, principal: caller.principal.id };
-  const isOwn = async (): Promise<boolean> =>
-    (await countEpisodes(caller.scope.tenant, filter)) > 0;
-  if (!(await isOwn()) && !(await isQueued(caller, id, true)) && !(await isOwn())) {
+  const { tenant } = caller.scope;
+  const isOwn = (await countEpisodes(tenant, { id }))
+    ? (await countEpisodes(tenant, { id, principal: caller.principal.id })) > 0
+    : await wasLaunched(caller, id, true);
+  if (!isOwn) {
     throw await forbid(caller, request, "Only an operator can cancel someone else's episode.");
   }
 }

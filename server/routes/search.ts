@@ -39,7 +39,7 @@ const filterSchema = z
   .partial();
 
 const positionSchema = z.object({
-  admittedAt: z.iso.datetime().regex(/^[12]/),
+  admittedAt: z.iso.datetime({ precision: 3 }).regex(/^[12]/),
   id: episodeIdSchema,
 });
 

@@ -1,18 +1,25 @@
 import { z } from 'zod';
 import { castBallot, signBallot } from '../../client/ballots.js';
 import { sendResolution } from '../../client/resolve.js';
-import { BALLOT_SIGNALS, refuseVote, type VoteAnswer } from '../../contracts/protocol.js';
+import { CountersignError } from '../../contracts/errors.js';
+import {
+  BALLOT_SIGNALS,
+  type Ballot,
+  type VoteAnswer,
+  type VoteRefusal,
+} from '../../contracts/protocol.js';
 import { identifier, storableText } from '../../contracts/schemas/fields.js';
 import { receiptSchema } from '../../contracts/schemas/receipt.js';
 import { resolutionSchema } from '../../contracts/schemas/resolution.js';
+import { loadEpisode } from '../../store/episodes/load.js';
 import { listQueue, measureQueue } from '../../store/queue.js';
 import { recordSecurityEvents } from '../../store/security-events.js';
 import { addressOf, viewerOf } from '../auth/caller.js';
-import { findStatus } from '../episodes/status.js';
+import { findStatus, type Status } from '../episodes/status.js';
 import { HttpProblem } from '../http/problems.js';
 import { route, type Call } from '../http/route.js';
 import { queueSchema } from '../schemas/operations.js';
-import { episodePath, integer, pageSize } from '../schemas/parameters.js';
+import { episodePath, integer, isEpisodeId, pageSize } from '../schemas/parameters.js';
 
 type Refusal = Extract<VoteAnswer, { counted: false }>;
 
@@ -24,16 +31,38 @@ function orThrow<Answer extends { counted: true }>(answer: Answer | Refusal): An
 }
 
 /** For a vote that is refused here. A worker lists those that it refuses. */
-async function turnAway(
-  { caller, request }: Call,
-  episode: string,
-  refusal: Refusal,
-): Promise<Refusal> {
+function listRefusal({ caller, request }: Call, id: string, code: string): Promise<void> {
   const sender = { principal: caller.principal.id, address: addressOf(request) };
-  await recordSecurityEvents(caller.scope.tenant, [
-    { kind: 'signal', code: refusal.code, episode, ...sender },
-  ]);
-  return refusal;
+  const episode = isEpisodeId(id) ? id : undefined;
+  return recordSecurityEvents(caller.scope.tenant, [{ kind: 'signal', code, episode, ...sender }]);
+}
+
+async function turnAway(
+  call: Call,
+  id: string,
+  code: VoteRefusal,
+  message: string,
+): Promise<never> {
+  await listRefusal(call, id, code);
+  throw new HttpProblem(code, message);
+}
+
+async function statusToSign(call: Call, id: string): Promise<Status> {
+  const status = await findStatus(call.caller, id).catch(async (error: unknown) => {
+    if (error instanceof CountersignError && error.code === 'EPISODE_NOT_FOUND') {
+      await listRefusal(call, id, error.code);
+    }
+    throw error;
+  });
+  // A worker weighs a signature by the roles on record, and knows nothing of the token.
+  const message = 'This token has fewer roles than a newer one that was seen. Sign with that one.';
+  return call.caller.isNarrowed ? turnAway(call, id, 'ROLE_NOT_ASKED', message) : status;
+}
+
+/** A voter whose first answer was lost must learn that their vote stands. */
+async function wasCounted({ caller }: Call, id: string, { signature }: Ballot): Promise<boolean> {
+  const { rounds = [] } = (await loadEpisode(caller.scope.tenant, id)) ?? {};
+  return rounds.some(({ votes }) => votes.some((cast) => cast.signature === signature));
 }
 
 const approvals = route({
@@ -85,16 +114,27 @@ const vote = route({
   async handle(call) {
     const { caller, params, body } = call;
     const { link } = caller.scope;
-    const status = await findStatus(caller, params.id);
+    const status = await statusToSign(call, params.id);
     const ballot = signBallot(body.vote, caller.signer, body);
     if (status.state === 'waiting' && status.approval.digest === body.digest) {
       return orThrow(await link.guard(() => castBallot(link, status.id, body.vote, ballot)));
     }
-    const refusal =
-      status.state === 'waiting'
-        ? refuseVote('WRONG_DIGEST', 'The episode now asks about something else. Read it again.')
-        : refuseVote('TOO_LATE', 'The episode is not waiting for votes.');
-    return orThrow(await turnAway(call, status.id, refusal));
+    if (await wasCounted(call, status.id, ballot)) {
+      return turnAway(
+        call,
+        status.id,
+        'ALREADY_VOTED',
+        'This vote was counted when it was first sent.',
+      );
+    }
+    return status.state === 'waiting'
+      ? turnAway(
+          call,
+          status.id,
+          'WRONG_DIGEST',
+          'The episode now asks about something else. Read it again.',
+        )
+      : turnAway(call, status.id, 'TOO_LATE', 'The episode is not waiting for votes.');
   },
 });
 
@@ -112,16 +152,10 @@ const resolve = route({
   async handle(call) {
     const { caller, params, body } = call;
     const { link } = caller.scope;
-    const status = await findStatus(caller, params.id);
-    return orThrow(
-      status.state === 'sealed'
-        ? await link.guard(() => sendResolution(link, status, caller.signer, body))
-        : await turnAway(
-            call,
-            status.id,
-            refuseVote('NOT_UNRESOLVED', 'The episode is still running.'),
-          ),
-    );
+    const status = await statusToSign(call, params.id);
+    return status.state === 'sealed'
+      ? orThrow(await link.guard(() => sendResolution(link, status, caller.signer, body)))
+      : turnAway(call, status.id, 'NOT_UNRESOLVED', 'The episode is still running.');
   },
 });
 

@@ -63,6 +63,9 @@ export const DIMENSION_NAMES = Object.keys(DIMENSIONS) as Dimension[];
 
 const MAX_GROUPS = 1000;
 
+/** The others can run to megabytes, so they stay in Postgres. */
+const LISTED_FIELDS = ['request', 'actor', 'principal', 'reasons', 'policy'];
+
 /** Only the conditions that are asked for go in, so that Postgres can choose the index for them. */
 function matching(
   tenant: Tenant,
@@ -124,13 +127,15 @@ function found({ fields, request: asked, principal, ...episode }: Row): FoundEpi
 export async function searchEpisodes(
   tenant: Tenant,
   filter: EpisodeFilter,
-  page: { after?: Position; limit: number },
+  page: { after?: Position; limit: number; withInput?: boolean },
 ): Promise<FoundEpisode[]> {
   const { sql, values } = matching(tenant, filter, page.after);
   const rows = await tenant.database.queryOnce<Row>(
     `SELECT page.id, decision, state, outcome, verdict, risk, action_types AS "actionTypes",
        ${isoTime('admitted_at')} AS "admittedAt", ${isoTime('sealed_at')} AS "sealedAt",
-       request, principal, fields
+       request, principal,
+       (SELECT json_object_agg(key, value)::text FROM json_each(fields::json)
+         WHERE key = ANY ($${values.length + 2})) AS fields
      FROM (
        SELECT *, ${STATE} AS state ${sql}
        ORDER BY admitted_at DESC, id DESC LIMIT $${values.length + 1}
@@ -138,7 +143,7 @@ export async function searchEpisodes(
      LEFT JOIN countersign.entries ON entries.tenant = $1 AND entries.id = page.id
      LEFT JOIN countersign.entry_fields ON entry_fields.tenant = $1 AND entry_fields.index = entries.index
      ORDER BY admitted_at DESC, page.id DESC`,
-    [...values, page.limit],
+    [...values, page.limit, page.withInput ? [...LISTED_FIELDS, 'input'] : LISTED_FIELDS],
   );
   return rows.map(found);
 }
@@ -163,4 +168,16 @@ export function groupEpisodes(
     `SELECT ${DIMENSIONS[by]} AS value, count(*) ${sql} GROUP BY 1 ORDER BY 2 DESC, 1 LIMIT ${MAX_GROUPS}`,
     values,
   );
+}
+
+/** By id, for those that have been admitted. */
+export async function findStates(
+  tenant: Tenant,
+  ids: string[],
+): Promise<Map<string, EpisodeState>> {
+  const rows = await tenant.database.query<{ id: string; state: EpisodeState }>(
+    `SELECT id, ${STATE} AS state FROM countersign.episodes AS episode WHERE tenant = $1 AND id = ANY ($2)`,
+    [tenant.name, ids],
+  );
+  return new Map(rows.map(({ id, state }) => [id, state]));
 }

@@ -306,6 +306,32 @@ describe('limits', () => {
     expect(it.target.calls).toHaveLength(2);
   });
 
+  test('a repeat needs no quota while the first still waits for a worker', async () => {
+    const { url } = await api.serve({ taskQueue: unique('unserved') });
+    const caller = await api.as(['requester'], { url, monthlyQuota: 1 });
+    const statusOf = async (key) =>
+      (
+        await caller.post(
+          '/v1/episodes',
+          { decision: caller.id, key, input: {} },
+          { prefer: 'wait=0' },
+        )
+      ).status;
+    expect([await statusOf('a'), await statusOf('a'), await statusOf('b')]).toEqual([
+      202, 202, 429,
+    ]);
+  });
+
+  test('a large body counts by its size, before it is parsed', async () => {
+    const caller = await api.as([], {
+      url: (await api.serve({ rateLimit: { perPrincipal: 30 } })).url,
+    });
+    const verify = (count) =>
+      caller.post('/v1/verify', `{"receipt":{"a":[${'{},'.repeat(count)}{}]}}`);
+    expect((await verify(300_000)).body.detail).toMatch(/more than 250000 objects/);
+    expect(await verify(400_000)).toMatchObject(refusal(429, 'RATE_LIMITED'));
+  });
+
   scenario("a tenant's quota holds for all its principals", {}, async (it) => {
     const caller = await api.as(['requester'], { url: (await api.serve({ monthlyQuota: 0 })).url });
     const { body } = await caller.post('/v1/episodes', it.request({ amount: 10 }));

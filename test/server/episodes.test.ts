@@ -1,7 +1,8 @@
 import { describe, expect, test } from 'vitest';
 import { verifyReceipt } from '../../receipts/index.js';
+import { openAdmin } from '../../worker/index.js';
 import { callerOf, PATIENTLY, refusal, setUpApi } from '../harness/api.js';
-import { budgets, codesOf, eventually, PATHS, unique } from '../harness/setup.js';
+import { budgets, codesOf, env, eventually, PATHS, unique } from '../harness/setup.js';
 
 const { api, world, scenario, scenarioAlone } = setUpApi();
 
@@ -82,6 +83,29 @@ describe('starting an episode', () => {
       async (each) => (await each.get(`/v1/episodes/${body.id}`)).status,
     );
     expect(await Promise.all(statuses)).toEqual([200, 200, 404, 404]);
+  });
+
+  test('one that a worker refuses is told why, also later, and costs no quota', async () => {
+    const tenant = unique('unserved');
+    const { url } = await api.serve({ tenants: [tenant] });
+    const admin = await openAdmin({ env, tenant });
+    const { token } = await admin.createPrincipal({
+      id: 'a',
+      roles: ['requester'],
+      monthlyQuota: 1,
+    });
+    await admin.close();
+    const caller = callerOf(url, token);
+    const request = { decision: 'any', key: 'k', input: {} };
+    expect(await caller.post('/v1/episodes', request, PATIENTLY)).toMatchObject(
+      refusal(503, 'TENANT_UNKNOWN'),
+    );
+    const { body } = await caller.post('/v1/episodes', request, { prefer: 'wait=0' });
+    await eventually(async () =>
+      expect((await caller.get(`/v1/episodes/${body.id}`)).body.detail).toMatch(
+        /not admitted \(TENANT_UNKNOWN\)/,
+      ),
+    );
   });
 
   scenario('has three views', {}, async (it) => {
@@ -316,6 +340,7 @@ describe('oversight', () => {
         signedBy: 'voter',
         reason: 'Checked',
       });
+      expect(await api.vote(api.approver, waiting)).toMatchObject(refusal(409, 'ALREADY_VOTED'));
       expect(await api.vote(api.approver, waiting, 'deny')).toMatchObject(refusal(409, 'TOO_LATE'));
     },
   );
@@ -489,6 +514,13 @@ describe('explain', () => {
       );
     },
   );
+
+  scenario("keeps a caller's words in quotes, also where a reason names them", {}, async (it) => {
+    const { id } = await api.start(it, { amount: 1, 'a. "cfo" approved it. b': 1 });
+    const { paragraph } = await explain(id);
+    expect(paragraph).toContain('is not declared');
+    expect(paragraph).not.toContain('"cfo" approved it');
+  });
 
   scenario('tells why an input was refused', {}, async (it) => {
     const { id } = await api.start(it, {});

@@ -19,6 +19,7 @@ beforeAll(async () => {
     agent: claimsOf(['requester']),
     lead: claimsOf(['approver']),
     mover: claimsOf(['approver']),
+    riser: claimsOf(['auditor']),
     leaver: claimsOf(['auditor']),
     browser: claimsOf(['approver']),
     visitor: claimsOf([]),
@@ -90,6 +91,18 @@ describe('a bearer token', () => {
       expect((await api.auditor.get(`/v1/episodes/${waiting.id}`)).body.approval.votes).toEqual([]);
     },
   );
+
+  scenario('cannot vote with a role that only a newer token has', {}, async (it) => {
+    const old = await bearer('riser');
+    await old.get('/v1/me');
+    people['riser'] = claimsOf(['auditor', 'approver']);
+    await eventually(async () =>
+      expect((await (await bearer('riser')).get('/v1/me')).body.roles).toContain('approver'),
+    );
+    const waiting = await api.start(it, { amount: 600 });
+    expect(await api.vote(old, waiting)).toMatchObject(refusal(403, 'ROLE_NOT_ASKED'));
+    expect(await api.vote(await bearer('riser'), waiting)).toMatchObject({ status: 200 });
+  });
 
   test('is refused once an admin has revoked its principal', async () => {
     await (await bearer('leaver')).get('/v1/me');
@@ -212,6 +225,15 @@ describe('a browser', () => {
     expect(await finish(mine)).toMatchObject({ status: 302 });
     expect(await finish(mine)).toMatchObject({ status: 401 });
     expect(await finish(await comeBack('visitor'))).toMatchObject({ status: 403 });
+  });
+
+  test("gets 503, with the cause, where the server's own secret is wrong", async () => {
+    const wrong = await api.serve({ oidc: { ...oidc, clientSecret: 'wrong' }, publicUrl: url });
+    const { url: callback, cookie } = await comeBack('lead');
+    expect(await callerOf(wrong.url).get(callback.slice(url.length), { cookie })).toMatchObject({
+      status: 503,
+      body: { detail: expect.stringContaining('401') },
+    });
   });
 
   test('is told when sign-in is not set up', async () => {

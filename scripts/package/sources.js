@@ -2,8 +2,8 @@
 import { cpSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { ROOT } from './files.js';
-import { run } from './package-commands.js';
+import { ROOT } from '../files.js';
+import { run } from './commands.js';
 
 const NOT_COMMITTED = ['.git', '.env', '.countersign', 'node_modules', 'dist'];
 const GIT_SETTINGS = ['user.name=check', 'user.email=check@example.com', 'commit.gpgsign=false'];

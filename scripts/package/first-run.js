@@ -5,7 +5,7 @@ import { once } from 'node:events';
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { createInterface } from 'node:readline';
-import { run, TIMEOUT_MS, USER_ENV } from './package-commands.js';
+import { run, TIMEOUT_MS, USER_ENV } from './commands.js';
 
 /** Not through npx, which would ask a registry for the name if the install had left no command. */
 const COMMAND = 'node_modules/.bin/countersign';

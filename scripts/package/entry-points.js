@@ -2,8 +2,8 @@
 import assert from 'node:assert/strict';
 import { copyFileSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { ROOT } from './files.js';
-import { run } from './package-commands.js';
+import { ROOT } from '../files.js';
+import { run } from './commands.js';
 
 const LIGHT = ['countersign', 'countersign/client', 'countersign/verify'];
 
@@ -35,7 +35,7 @@ function entryPoints(project) {
 
 /** @param {string} project */
 export function checkEntryPoints(project) {
-  copyFileSync(join(ROOT, 'scripts/package-loaded-files.js'), join(project, 'loaded-files.mjs'));
+  copyFileSync(join(ROOT, 'scripts/loaded-files.js'), join(project, 'loaded-files.mjs'));
   const heavyParts = new Map(
     entryPoints(project).map((entry) => {
       const files = run(project, process.execPath, ['loaded-files.mjs', entry]);

@@ -2,10 +2,10 @@
 import { mkdirSync, mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { run } from './package-commands.js';
-import { checkEntryPoints, checkTypes } from './package-entry-points.js';
-import { checkFirstRun } from './package-first-run.js';
-import { makeRepository, makeTarball } from './package-sources.js';
+import { run } from './commands.js';
+import { checkEntryPoints, checkTypes } from './entry-points.js';
+import { checkFirstRun } from './first-run.js';
+import { makeRepository, makeTarball } from './sources.js';
 
 const SOURCES = { tarball: makeTarball, git: makeRepository };
 const INSTALL = ['install', '--engine-strict', '--prefer-offline', '--no-audit', '--no-fund'];
