@@ -45,7 +45,11 @@ test.each([
   ['an empty set', { keys: [] }, /No Ed25519 public key/],
   ['a JWK under a comment', `// ours\n${JSON.stringify(jwk)}`, /not valid JSON/],
   ['prose', 'the key', /No Ed25519 public key/],
-  ['broken JSON, without quoting it', '{"d": secret}', /^The key text is not valid JSON[^s]*$/],
+  [
+    'broken JSON, without quoting it',
+    '{"d": secret}',
+    /^The key text is not valid JSON (?!.*secret)/,
+  ],
 ])('refuses %s', (_name, source, message) => {
   const text = typeof source === 'string' ? source : JSON.stringify(source);
   expect(() => parseKeys(text)).toThrow(message);

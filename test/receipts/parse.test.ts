@@ -25,7 +25,7 @@ test.each([
   ['{"a": 1,\n"a": 2}', 'has the member "a" twice (line 2)'],
   ['{"a": {"b": 1}, "\\u0061": 2}', 'has the member "a" twice'],
   ['[{"x": {"__proto__": 1, "__proto__": 2}}]', 'has the member "__proto__" twice'],
-  ['{"a": 1,\n\n}', 'is not valid JSON (line 3)'],
+  ['{"a": 1,\n\n}', 'is not valid JSON (line 1): it has a comma'],
   ['{"a": "cut', 'is not valid JSON'],
   [' \n', 'is empty'],
 ])('refuses %j', (json, message) => {
