@@ -5,7 +5,7 @@ import type { Reason } from '../contracts/reasons.js';
 import type { Plan } from '../contracts/schemas/plan.js';
 import type { Actor, EpisodeRequest } from '../contracts/schemas/request.js';
 import { endAs, type Turn } from '../contracts/turn.js';
-import { runGate } from '../policies/gate.js';
+import { runGate } from '../policies/gate/gate.js';
 import type { Policy } from '../policies/policy.js';
 import type { OpenEpisode } from '../store/episodes/load.js';
 import type { CaseFile } from './case-file.js';

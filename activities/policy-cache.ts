@@ -1,4 +1,5 @@
-import { compilePolicy, type Policy } from '../policies/policy.js';
+import { compilePolicy } from '../policies/documents.js';
+import type { Policy } from '../policies/policy.js';
 import { readPolicyDocument } from '../store/policies.js';
 import type { Tenant } from '../store/tenant.js';
 

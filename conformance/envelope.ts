@@ -127,10 +127,11 @@ export const envelope: Suite = async (data) => {
   const folder = await mkdtemp(join(tmpdir(), 'countersign-conformance-'));
   try {
     const policy = await writePolicy(folder, file);
-    const { policies, problems } = await loadPolicyFiles([policy]);
+    const { documents, problems } = await loadPolicyFiles([policy]);
     const loads = runCase('every field of the file is in force', () => {
       assert.deepEqual(problems, []);
-      assert.deepEqual(policies[0]?.policy.envelope, fields);
+      const loaded = documents[0]?.compiled;
+      assert.deepEqual(loaded?.kind === 'Decision' && loaded.envelope, fields);
     });
     return [loads, ...(await onStack(policy))];
   } finally {

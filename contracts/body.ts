@@ -1,7 +1,7 @@
 import type { Attempt, Check, Claim } from './claim.js';
 import type { Drift } from './drift.js';
 import type { HandlerError, Outcome } from './episode.js';
-import type { Facts, RuleTrace, Verdict } from './gate.js';
+import type { Facts, GateAnswer, Verdict } from './gate.js';
 import type { JsonObject } from './json.js';
 import type { Features, LadderStep, PlannerName, StageTiming } from './journal.js';
 import type { Reason } from './reasons.js';
@@ -52,7 +52,7 @@ export interface EpisodeBody {
   verdict: Verdict | null;
   risk?: Risk;
   reasons: Reason[];
-  trace: RuleTrace[];
+  trace: GateAnswer['trace'];
   ladder: LadderStep[];
   votes: Vote[];
   effects: Effect[];

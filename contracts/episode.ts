@@ -26,6 +26,9 @@ export const OUTCOMES = [
 ] as const;
 export type Outcome = (typeof OUTCOMES)[number];
 
+/** The outcomes in which what was asked for was done, or may be. */
+export const WENT_AHEAD: readonly Outcome[] = ['verified', 'executed', 'allowed'];
+
 export interface EpisodeRef {
   tenant: string;
   id: string;

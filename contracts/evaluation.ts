@@ -1,5 +1,5 @@
 import type { EpisodeRef, HandlerError } from './episode.js';
-import type { ApprovalTerms, RuleTrace, Verdict } from './gate.js';
+import type { ApprovalTerms, GateAnswer, Verdict } from './gate.js';
 import type { Reason } from './reasons.js';
 import type { BlastRadius, DegradeStep, Risk } from './scales.js';
 import type { Plan } from './schemas/plan.js';
@@ -22,7 +22,7 @@ export interface Evaluation {
   policy: { version: string; hash: string } | null;
   plan: Plan | null;
   blastRadius?: BlastRadius;
-  trace: RuleTrace[];
+  trace: GateAnswer['trace'];
   /** With the verdict `review`: who would have to agree. */
   approval?: ApprovalTerms;
   /** The standing degrades that a real episode would meet. `abstain` is a freeze. */

@@ -18,8 +18,54 @@ export const GATE_CODES = [
   'NO_RULE_MATCHED',
   'REVIEW_REQUESTED',
   'MORE_REASONS',
+  'PARAMS_INVALID',
+  'ACTION_PROHIBITED',
+  'IRREVERSIBLE',
+  'SIGNATURE_REQUIRED',
+  'ACTOR_NOT_AUTHENTICATED',
+  'SUBJECT_REQUIRED',
+  'EVIDENCE_MISSING',
+  'EVIDENCE_INVALID',
+  'INSUFFICIENT_CONTEXT',
+  'CONFIDENCE_BELOW_THRESHOLD',
+  'CONSEQUENCE_OUT_OF_BOUNDS',
+  'CONSEQUENCE_INVALID',
+  'CONSEQUENCE_EXCEEDS_LIMIT',
+  'AGENT_NOT_FOUND',
+  'AGENT_INACTIVE',
+  'NO_ACTIVE_GRANT',
+  'PROFILE_NOT_FOUND',
+  'GRANT_FOR_OTHER_DECISION',
+  'WITHIN_AUTHORITY',
+  'NO_MANDATE',
+  'MANDATE_NOT_IN_FORCE',
+  'ACTION_EXCLUDED',
+  'ACTION_NOT_DELEGATED',
+  'OUTSIDE_BOUNDARY',
+  'TRIGGER_NOT_MET',
+  'IMPACT_LIMIT_EXCEEDED',
+  'DELEGATION_NEEDS_PERSON',
+  'WITHIN_MANDATE',
+  'BUDGET_EXCEEDED',
+  'RISK_REVIEW',
+  'PROPOSAL_GATE_FAILED',
+  'RULE_ERROR_ALLOWED',
+  'EVIDENCE_RECOMMENDED',
+  'WORDS_MATCHED',
+  'ADVISORY_MODE',
+  'POLICY_DEPRECATED',
 ] as const;
 export type GateCode = (typeof GATE_CODES)[number];
+
+/** These decide nothing, and come after the reasons that do. */
+export const WARNING_CODES: readonly string[] = [
+  'RULE_WARNING',
+  'RULE_ERROR_ALLOWED',
+  'EVIDENCE_RECOMMENDED',
+  'WORDS_MATCHED',
+  'ADVISORY_MODE',
+  'POLICY_DEPRECATED',
+] satisfies GateCode[];
 
 /** Ways to leave the envelope. Each one is also drift. */
 export type IncidentCode =
@@ -70,10 +116,18 @@ export type ReasonCode =
 export interface Reason {
   code: ReasonCode;
   message: string;
-  /** The id of the rule that gave it. */
+  /** The id of the rule or the budget that gave it. That of a rule set is `set/id`. */
   rule?: string;
   /** The position in the plan of the action that it is about. */
   position?: number;
   /** The field, feature, action type or verifier that it is about. */
   subject?: string;
+  /** The roles that together can override it, where a proposal gate has failed. */
+  override?: string[];
+  /** What to do about it. */
+  next?: string;
+}
+
+export interface GateReason extends Reason {
+  code: GateCode;
 }

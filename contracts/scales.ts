@@ -26,6 +26,11 @@ export type Priority = (typeof PRIORITIES)[number];
 export const RISKS = ['low', 'medium', 'high', 'critical'] as const;
 export type Risk = (typeof RISKS)[number];
 
+export const SCOPES = ['individual', 'team', 'organisation', 'public'] as const;
+
+export const REVERSIBILITIES = ['reversible', 'conditional', 'irreversible'] as const;
+export type Reversibility = (typeof REVERSIBILITIES)[number];
+
 export const SEVERITIES = ['green', 'yellow', 'red'] as const;
 export type Severity = (typeof SEVERITIES)[number];
 

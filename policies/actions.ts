@@ -1,8 +1,8 @@
 import type { ActionTraits, Facts } from '../contracts/gate.js';
 import { ownMember } from '../contracts/json.js';
-import { highest, BLAST_RADII, type BlastRadius } from '../contracts/scales.js';
+import { highest, BLAST_RADII, type BlastRadius, type Reversibility } from '../contracts/scales.js';
 import type { Action } from '../contracts/schemas/plan.js';
-import type { WrittenAction } from '../contracts/schemas/policy.js';
+import type { WrittenPolicy } from '../contracts/schemas/policy.js';
 import { within, type Report } from './flaw.js';
 import type { SchemaCheck, SchemaCompiler } from './json-schema/compiler.js';
 
@@ -12,6 +12,8 @@ export const ANY_TYPE = '*';
 
 export interface DeclaredAction extends ActionTraits {
   blastRadius: BlastRadius;
+  reversibility: Reversibility;
+  checkParams?: SchemaCheck;
   checkOutput?: SchemaCheck;
 }
 
@@ -27,15 +29,17 @@ export function forType<Entry>(byType: Record<string, Entry>, type: string): Ent
 }
 
 export function compileActions(
-  written: Record<string, WrittenAction>,
+  policy: WrittenPolicy,
   schemas: SchemaCompiler,
   report: Report,
 ): Record<string, DeclaredAction> {
   const actions: Record<string, DeclaredAction> = {};
-  for (const [type, action] of Object.entries(written)) {
-    const { blastRadius, idempotent = false, rollback = false, output } = action;
+  for (const [type, action] of Object.entries(policy.actions)) {
+    const { blastRadius, idempotent = false, rollback = false, params, output } = action;
+    const reversibility = action.reversibility ?? policy.reversibility ?? 'reversible';
+    const checkParams = params && schemas.compile(params, 'closed', within(report, type, 'params'));
     const checkOutput = output && schemas.compile(output, 'open', within(report, type, 'output'));
-    actions[type] = { blastRadius, idempotent, rollback, checkOutput };
+    actions[type] = { blastRadius, idempotent, rollback, reversibility, checkParams, checkOutput };
   }
   if (Object.keys(actions).length === 0) {
     const fix = 'Declare each type of action with its blastRadius. "*" stands for any type.';

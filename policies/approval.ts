@@ -1,7 +1,8 @@
 import type { Envelope } from '../contracts/envelope.js';
 import type { ApprovalTerms } from '../contracts/gate.js';
 import { APPROVAL_MODES, highest, PRIORITIES, type Priority } from '../contracts/scales.js';
-import type { ApprovalDemands, WrittenPolicy } from '../contracts/schemas/policy.js';
+import type { ApprovalDemands } from '../contracts/schemas/approval.js';
+import type { WrittenPolicy } from '../contracts/schemas/policy.js';
 import { reportRepeats, type Report } from './flaw.js';
 
 const MINUTE_MS = 60_000;

@@ -15,6 +15,8 @@ export const POLICY_LIMITS = {
   /** The same, while every fault of an invalid value is being listed. */
   schemaReferencesWhenListing: 10_000,
   reasons: 100,
+  /** Matches of word lists that are kept as evidence. */
+  spans: 100,
   messageLength: 500,
   subjectLength: 200,
 } as const;

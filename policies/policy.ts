@@ -1,35 +1,57 @@
 import type { Envelope } from '../contracts/envelope.js';
-import { CountersignError } from '../contracts/errors.js';
 import type { ApprovalTerms } from '../contracts/gate.js';
 import type { JsonObject } from '../contracts/json.js';
-import { policySchema } from '../contracts/schemas/policy.js';
+import type { Plan } from '../contracts/schemas/plan.js';
+import type { WrittenPolicy } from '../contracts/schemas/policy.js';
+import type { EpisodeRequest } from '../contracts/schemas/request.js';
+import type { Requirements } from '../contracts/schemas/requirements.js';
 import { compileActions, type DeclaredAction } from './actions.js';
 import { compileApproval } from './approval.js';
+import { compileBudgets, type Budget } from './budgets.js';
+import { createEnvironments } from './cel/environment.js';
+import { compileMeasures, type Measure } from './consequences.js';
+import type { Written } from './documents.js';
 import { compileEnvelope } from './envelope.js';
-import { within, type Flaw, type Report } from './flaw.js';
+import { reportRepeats, within, type Report } from './flaw.js';
+import { compileGlobs } from './glob.js';
 import { SchemaCompiler, type SchemaCheck } from './json-schema/compiler.js';
+import { compileProposal, type Proposal } from './proposal.js';
 import { compileRules, type Rule } from './rules.js';
-import { describePlace, parseShape } from './shape.js';
 
-/** A checked policy, ready for the gate. Compiling takes milliseconds, so keep the result. */
-export interface Policy {
-  /** As written, with no defaults added, and an envelope file in place of its path. */
-  document: JsonObject;
-  name: string;
-  version: string;
-  executor: 'worker' | 'caller';
+type Kept =
+  'kind' | 'name' | 'version' | 'effectiveFrom' | 'effectiveUntil' | 'keepPrevious' | 'catalogue';
+type Ratings = 'risk' | 'defaultRisk' | 'reviewAtRisk';
+type Defaulted =
+  | 'mode'
+  | 'executor'
+  | 'onVerifyFailure'
+  | 'maxQueueMs'
+  | 'combine'
+  | 'default'
+  | 'onError'
+  | 'onIrreversible';
+
+/** A checked decision, with its defaults filled in. */
+export interface Policy
+  extends
+    Written,
+    Pick<WrittenPolicy, Kept | Ratings | 'defaultAction'>,
+    Required<Pick<WrittenPolicy, Defaulted>> {
   envelope: Envelope;
   /** The policy's own terms, before any rule tightens them. */
   approval: ApprovalTerms;
-  onVerifyFailure: 'rollback' | 'hitl';
-  maxQueueMs: number;
+  /** It says whom to ask, so a mandate's escalation path does not take the place of its own. */
+  namesApprovers: boolean;
   /** How long an `allowed` receipt holds. */
   allowedForMs: number;
   checkInput?: SchemaCheck;
   actions: Record<string, DeclaredAction>;
+  isProhibited?: (type: string) => boolean;
+  requires: Requirements;
+  measures: Measure[];
   rules: Rule[];
-  combine: 'strongest' | 'first';
-  default: 'allow' | 'review' | 'deny';
+  budgets: Budget[];
+  proposal?: Proposal;
 }
 
 function compileInput(
@@ -45,46 +67,77 @@ function compileInput(
   return check;
 }
 
-function buildPolicy(document: JsonObject, report: Report): Policy | undefined {
-  const written = parseShape(policySchema, document, report);
-  if (!written) {
-    return undefined;
-  }
+function checkEvidence({ evidence = [] }: Requirements, report: Report): void {
+  reportRepeats(
+    evidence.map(({ name }) => name),
+    ['requires', 'evidence'],
+    report,
+  );
+  evidence.forEach((wanted, index) => {
+    const key = (['decision', 'outcomes', 'sameSubject'] as const).find(
+      (each) => wanted[each] !== undefined,
+    );
+    if (key && wanted.type !== 'receipt') {
+      const cause = `${key} has no effect on evidence of the type ${wanted.type}`;
+      report({
+        path: ['requires', 'evidence', index, key],
+        atKey: true,
+        cause,
+        fix: 'Remove it, or set type: receipt.',
+      });
+    }
+  });
+}
+
+export function buildPolicy(written: WrittenPolicy & Written, report: Report): Policy {
+  const { document, kind, name, version, effectiveFrom, effectiveUntil, keepPrevious, catalogue } =
+    written;
+  const {
+    risk,
+    defaultRisk,
+    reviewAtRisk,
+    defaultAction,
+    prohibited,
+    requires = {},
+    approval,
+  } = written;
   const schemas = new SchemaCompiler();
+  const environments = createEnvironments();
   const envelope = compileEnvelope(written.envelope ?? {}, within(report, 'envelope'));
+  checkEvidence(requires, report);
   return {
-    document,
-    name: written.name,
-    version: written.version,
+    ...{ document, kind, name, version, effectiveFrom, effectiveUntil, keepPrevious, catalogue },
+    ...{ risk, defaultRisk, reviewAtRisk, defaultAction, requires, envelope },
+    mode: written.mode ?? 'enforce',
     executor: written.executor ?? 'worker',
-    envelope,
     approval: compileApproval(written, envelope, report),
+    namesApprovers: approval?.escalation !== undefined || approval?.roles !== undefined,
     onVerifyFailure: written.onVerifyFailure ?? 'rollback',
     maxQueueMs: written.maxQueueMs ?? 30_000,
     allowedForMs: written.allowedFor ?? 300_000,
     checkInput: written.input && compileInput(written.input, schemas, within(report, 'input')),
-    actions: compileActions(written.actions, schemas, within(report, 'actions')),
-    rules: compileRules(written.rules ?? [], report),
+    actions: compileActions(written, schemas, within(report, 'actions')),
+    isProhibited: prohibited === undefined ? undefined : compileGlobs([prohibited].flat()),
+    onIrreversible: written.onIrreversible ?? 'review',
+    measures: compileMeasures(written.consequences ?? [], environments, report),
+    rules: compileRules(written, '', environments, report),
+    budgets: compileBudgets(written, '', environments, report),
+    proposal:
+      written.proposal &&
+      compileProposal(written.proposal, environments, within(report, 'proposal')),
     combine: written.combine ?? 'strongest',
     default: written.default ?? 'deny',
+    onError: written.onError ?? 'deny',
   };
 }
 
-/** Gives a policy only when the document has no flaws. */
-export function examinePolicy(document: JsonObject): { policy?: Policy; flaws: Flaw[] } {
-  const flaws: Flaw[] = [];
-  const policy = buildPolicy(document, (flaw) => flaws.push(flaw));
-  return flaws.length === 0 ? { policy, flaws } : { flaws };
-}
-
-/** Throws `POLICY_INVALID`. `loadPolicyFiles` gives the same findings with their lines. */
-export function compilePolicy(document: JsonObject): Policy {
-  const { policy, flaws } = examinePolicy(document);
-  if (!policy) {
-    const findings = flaws
-      .slice(0, 5)
-      .map(({ path, cause, fix }) => `At ${describePlace(path)}: ${cause}. ${fix}`);
-    throw new CountersignError('POLICY_INVALID', `The policy is not valid. ${findings.join(' ')}`);
-  }
-  return policy;
+/** The plan of a request for which no planner runs. */
+export function plainPlan(
+  { defaultAction }: Policy,
+  { actions, input }: Pick<EpisodeRequest, 'actions' | 'input'>,
+): Plan {
+  return {
+    actions:
+      actions ?? (defaultAction === undefined ? [] : [{ type: defaultAction, params: input }]),
+  };
 }

@@ -5,8 +5,9 @@ export interface PolicyProblem {
   column?: number;
   cause: string;
   fix: string;
-  /** Present whenever the decision's name could be read. */
-  decision?: string;
+  /** Each is present whenever it could be read. */
+  kind?: string;
+  name?: string;
 }
 
 export function formatProblem({ file, line, cause, fix }: PolicyProblem): string {

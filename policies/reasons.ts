@@ -2,8 +2,6 @@ import type { Reason } from '../contracts/reasons.js';
 import { POLICY_LIMITS } from './limits.js';
 import { clip } from './wording.js';
 
-const REVIEW_CODES = new Set(['RULE_REVIEW', 'REVIEW_REQUESTED', 'NO_RULE_MATCHED']);
-
 function shorten(reason: Reason): Reason {
   const { messageLength, subjectLength } = POLICY_LIMITS;
   const { message, subject = '' } = reason;
@@ -21,12 +19,12 @@ function shorten(reason: Reason): Reason {
  * Bounds a list of reasons. Each ground for review stays in it at least once, however many there
  * are, because the re-check after an approval looks for grounds that the approvers did not see.
  */
-export function capReasons(reasons: Reason[]): Reason[] {
+export function capReasons(reasons: Reason[], forReview: Reason[] = []): Reason[] {
   if (reasons.length <= POLICY_LIMITS.reasons) {
     return reasons.map(shorten);
   }
   const grounds = new Map<string, Reason>();
-  for (const reason of reasons.filter(({ code }) => REVIEW_CODES.has(code))) {
+  for (const reason of forReview) {
     const key = `${reason.code} ${reason.rule}`;
     grounds.set(key, grounds.get(key) ?? reason);
   }

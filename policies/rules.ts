@@ -1,21 +1,14 @@
-import type { ApprovalDemands, WrittenRule } from '../contracts/schemas/policy.js';
-import type { AssessedAction } from './actions.js';
+import type { OnError, WrittenRule } from '../contracts/schemas/rules.js';
 import { checkDemands } from './approval.js';
-import { compileCondition, type Condition } from './cel/condition.js';
-import { createEnvironments, type Environments } from './cel/environment.js';
-import { missingField, type Failure } from './cel/failure.js';
+import type { Environments } from './cel/environment.js';
 import { reportRepeats, within, type Report } from './flaw.js';
-import { compileGlobs } from './glob.js';
+import { compileSelector, type Selector } from './selector.js';
 
-export interface Rule {
-  id: string;
-  then: WrittenRule['then'];
+export interface Rule extends Selector, Pick<WrittenRule, 'id' | 'then' | 'risk' | 'approval'> {
   /** What a reason says when the rule fires. */
   message: string;
-  matches(action: AssessedAction, actorId: string | undefined): boolean | Failure;
-  when?: Condition;
-  risk?: WrittenRule['risk'];
-  approval?: ApprovalDemands;
+  onError: OnError;
+  written: WrittenRule;
 }
 
 const PREDICATES = {
@@ -25,50 +18,32 @@ const PREDICATES = {
   warn: 'warns about the action',
 } as const;
 
-function compileMatch({ match = {}, then }: WrittenRule): Rule['matches'] {
-  const [isType, isTarget, isActor] = [match.type, match.target, match.actor].map((globs) =>
-    globs === undefined ? undefined : compileGlobs([globs].flat()),
+/** `prefix` goes before each id, to tell a rule set's rules from a policy's own. */
+export function compileRules(
+  { rules = [], onError = 'deny' }: { rules?: WrittenRule[]; onError?: OnError },
+  prefix: string,
+  environments: Environments,
+  report: Report,
+): Rule[] {
+  reportRepeats(
+    rules.map(({ id }) => id),
+    ['rules'],
+    report,
   );
-  // Leaving out the target or the actor must not be a way around a rule that restricts.
-  const restricts = then === 'deny' || then === 'review';
-
-  return ({ type, target }, actorId) => {
-    const isRuledOut =
-      isType?.(type) === false ||
-      (target !== undefined && isTarget?.(target) === false) ||
-      (actorId !== undefined && isActor?.(actorId) === false);
-    if (isRuledOut) {
-      return false;
-    }
-    if (isTarget && target === undefined) {
-      return restricts && missingField('action.target');
-    }
-    if (isActor && actorId === undefined) {
-      return restricts && missingField('actor.id');
-    }
-    return true;
-  };
-}
-
-function compileRule(written: WrittenRule, environments: Environments, report: Report): Rule {
-  const { id, then, reason, when, risk, approval } = written;
-  checkDemands(approval ?? {}, report);
-  return {
-    id,
-    then,
-    message: reason ?? `The rule "${id}" ${PREDICATES[then]}.`,
-    matches: compileMatch(written),
-    when: when === undefined ? when : compileCondition(when, environments, within(report, 'when')),
-    risk,
-    approval,
-  };
-}
-
-export function compileRules(written: WrittenRule[], report: Report): Rule[] {
-  const ids = written.map(({ id }) => id);
-  reportRepeats(ids, ['rules'], report);
-  const environments = createEnvironments();
-  return written.map((rule, index) =>
-    compileRule(rule, environments, within(report, 'rules', index)),
-  );
+  return rules.map((written, index) => {
+    const { then, reason, risk, approval } = written;
+    const id = prefix + written.id;
+    const here = within(report, 'rules', index);
+    checkDemands(approval ?? {}, here);
+    return {
+      ...compileSelector(written, then === 'deny' || then === 'review', environments, here),
+      id,
+      then,
+      message: reason ?? `The rule "${id}" ${PREDICATES[then]}.`,
+      risk,
+      approval,
+      onError: written.onError ?? onError,
+      written,
+    };
+  });
 }

@@ -1,8 +1,9 @@
 import type { Envelope } from '../contracts/envelope.js';
 import type { ActionTraits } from '../contracts/gate.js';
-import type { GateCode, Reason } from '../contracts/reasons.js';
+import type { GateCode, GateReason } from '../contracts/reasons.js';
 import { BLAST_RADII, isAbove } from '../contracts/scales.js';
 import { forType, type AssessedAction, type Handlers } from './actions.js';
+import { describeViolation } from './json-schema/violation.js';
 import type { Policy } from './policy.js';
 
 /** `predicate` completes a sentence about the action. The subject is its type, unless given. */
@@ -52,6 +53,12 @@ function checkAction(
     refuse('ACTION_NOT_DECLARED', 'is not declared in the policy');
     return;
   }
+  if (policy.isProhibited?.(action.type)) {
+    refuse('ACTION_PROHIBITED', 'is prohibited');
+  }
+  for (const violation of declared.checkParams?.(action.params).slice(0, 10) ?? []) {
+    refuse('PARAMS_INVALID', `breaks its schema: ${describeViolation('params', violation)}`);
+  }
   if (allowedActionTypes && !allowedActionTypes.includes(action.type)) {
     refuse('ACTION_NOT_ALLOWED', "is not among the envelope's allowedActionTypes");
   }
@@ -78,8 +85,8 @@ export function findUnsafeActions(
   policy: Policy,
   actions: AssessedAction[],
   handlers: Handlers | undefined,
-): Reason[] {
-  const reasons: Reason[] = [];
+): GateReason[] {
+  const reasons: GateReason[] = [];
   for (const [position, action] of actions.entries()) {
     checkAction(policy, action, handlers, (code, predicate, subject = action.type) => {
       const message = `The action ${JSON.stringify(action.type)} ${predicate}.`;

@@ -89,7 +89,7 @@ function keysAt(schema: unknown, path: Path): string[] {
     return keysAt(schema.unwrap(), path);
   }
   if (schema instanceof z.ZodUnion) {
-    return schema.options.flatMap((option) => keysAt(option, path));
+    return [...new Set(schema.options.flatMap((option) => keysAt(option, path)))];
   }
   if (schema instanceof z.ZodArray) {
     return keysAt(schema.element, rest);
@@ -126,6 +126,17 @@ function resolveUnion(issue: Issue, document: unknown): Issue[] {
   if (issue.code !== 'invalid_union') {
     return [issue];
   }
+  if (issue.errors.length === 0) {
+    const values = (issue as { options?: string[] }).options ?? [];
+    return [
+      {
+        code: 'invalid_value',
+        values,
+        path: issue.path,
+        message: `must be one of: ${values.join(', ')}`,
+      },
+    ];
+  }
   const value = valueAt(document, issue.path as Path);
   const meant = issue.errors[typeof value === 'object' && value !== null ? 1 : 0] ?? [];
   return meant.map((inner) => ({ ...inner, path: [...issue.path, ...inner.path] }));
@@ -133,10 +144,6 @@ function resolveUnion(issue: Issue, document: unknown): Issue[] {
 
 function describeUnknownKey(path: Path, key: string, known: string[], value: unknown): Flaw {
   const place = { path: [...path, key], atKey: true };
-  if (key === 'budgets' && path.length === 0) {
-    const cause = 'this version does not enforce budgets, and will not run as if it did';
-    return { ...place, cause, fix: 'Remove budgets, and limit each action with a rule.' };
-  }
   // Between braces, a comma ends unquoted text, and the remainder becomes a key with no value.
   const hint = value === null ? ' If it belongs to the text before it, quote that text.' : '';
   const fix = suggest(key, known, `Remove it, or use one of: ${known.join(', ')}.${hint}`);

@@ -6,7 +6,7 @@ import { checkRequestBounds } from '../contracts/request-bounds.js';
 import type { Principal } from '../contracts/principal.js';
 import { parseOrRefuse, storableName } from '../contracts/schemas/fields.js';
 import type { Receipt } from '../contracts/schemas/receipt.js';
-import { compilePolicy } from '../policies/policy.js';
+import { compilePolicy } from '../policies/documents.js';
 import { toBase64 } from '../receipts/bytes.js';
 import type { PublicJwk } from '../receipts/keys.js';
 import { native } from '../receipts/native.js';

@@ -40,8 +40,10 @@ async function survey({
   worker,
   folder,
 }: Project): Promise<Pick<DevApi, 'tokens'> & { paths: string[] }> {
-  const { policies, read } = await readPolicies(setup);
-  const compiled = policies.map(({ policy }) => policy);
+  const { documents, read } = await readPolicies(setup);
+  const compiled = documents.flatMap(({ compiled }) =>
+    compiled.kind === 'Decision' ? [compiled] : [],
+  );
   return {
     paths: read,
     tokens: await provideDevPrincipals(worker.admin(), folder.tokens, compiled),

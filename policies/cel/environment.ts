@@ -1,5 +1,6 @@
 import { Environment } from '@marcbachmann/cel-js';
 import { POLICY_LIMITS } from '../limits.js';
+import { registerFunctions } from './functions.js';
 import { registerGuards } from './guards.js';
 import { registerMatches } from './matches.js';
 
@@ -9,6 +10,9 @@ export const VARIABLES = {
   action: 'map',
   plan: 'map',
   actor: 'map',
+  principal: 'map',
+  request: 'map',
+  phase: 'string',
   now: 'google.protobuf.Timestamp',
 } as const;
 
@@ -53,6 +57,7 @@ export function createEnvironments(): Environments {
     written.registerVariable(name, type);
   }
   registerMixedNumbers(written);
+  registerFunctions(written);
 
   // Rewriting adds brackets and guards around each level.
   const guarded = written.clone({ limits: { maxDepth: 5 * POLICY_LIMITS.expressionDepth } });

@@ -6,6 +6,8 @@ export interface Failure {
   cause: string;
   /** The whole path of a field that is missing. */
   field?: string;
+  /** The allowance of work ran out, which a caller can bring about with a large input. */
+  isCostly?: boolean;
 }
 
 /** Thrown by our own guards, with a message that is fit for a `Failure`. */
@@ -29,7 +31,7 @@ export function missingField(field: string): Failure {
   return { cause: `${field} is missing`, field };
 }
 
-function printPath(node: ASTNode): string {
+export function printPath(node: ASTNode): string {
   switch (node.op) {
     case 'id':
       return node.args;

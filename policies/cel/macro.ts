@@ -1,8 +1,10 @@
 import type { ASTNode, Environment } from '@marcbachmann/cel-js';
 import type { Meter } from '../meter.js';
+import type { Scanner } from '../words/scanner.js';
 
 /** Not an identifier, so that no expression can read or shadow it. */
 export const METER_VARIABLE = '#meter';
+export const SCANNER_VARIABLE = '#scanner';
 
 /** The parts of cel-js's macro interface that we use. The library ships no types for it. */
 export interface Evaluator {
@@ -10,6 +12,7 @@ export interface Evaluator {
 }
 export interface Variables {
   getValue(name: typeof METER_VARIABLE): Meter;
+  getValue(name: typeof SCANNER_VARIABLE): Scanner;
 }
 interface Checker {
   check(node: ASTNode, variables: unknown): unknown;

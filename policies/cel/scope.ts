@@ -1,31 +1,20 @@
-import type { GateQuestion } from '../../contracts/gate.js';
+import { DEFAULT_PHASE, type GateQuestion } from '../../contracts/gate.js';
 import type { AssessedAction } from '../actions.js';
 import { POLICY_LIMITS } from '../limits.js';
 import { Meter, Overdrawn } from '../meter.js';
-import type { Condition } from './condition.js';
+import type { Scanner } from '../words/scanner.js';
+import type { Expression } from './expression.js';
 import type { Failure } from './failure.js';
-import { METER_VARIABLE } from './macro.js';
+import { METER_VARIABLE, SCANNER_VARIABLE } from './macro.js';
+import { toCel } from './values.js';
 
 const NOT_BOOLEAN: Failure = { cause: 'its expression gave something other than true or false' };
-const TOO_COSTLY: Failure = { cause: 'the rules need too much work on data of this size' };
+const TOO_COSTLY: Failure = {
+  cause: 'the rules need too much work on data of this size',
+  isCostly: true,
+};
 
-/** Turns objects into Maps, because cel-js tells types apart by a member named `constructor`. */
-function toCel(value: unknown): unknown {
-  if (typeof value !== 'object' || value === null) {
-    return value;
-  }
-  if (Array.isArray(value)) {
-    return Array.from(value, toCel);
-  }
-  const members = new Map<string, unknown>();
-  for (const name of Object.keys(value)) {
-    const member = (value as Record<string, unknown>)[name];
-    if (member !== undefined) {
-      members.set(name, toCel(member));
-    }
-  }
-  return members;
-}
+export type Computed = { value: unknown } | Failure;
 
 /** The variables of one gate run, each prepared when first read, and its allowance of work. */
 export class Scope {
@@ -34,41 +23,65 @@ export class Scope {
   readonly #meter = new Meter(POLICY_LIMITS.gateSteps);
   readonly #variables: Record<string, unknown>;
   readonly #preparedActions: unknown[] = [];
-  #latest: { condition: Condition; result: boolean | Failure } | undefined;
+  readonly #decision: string;
+  #latest: { expression: Expression; result: Computed } | undefined;
 
-  constructor(question: GateQuestion, actions: AssessedAction[]) {
+  constructor(
+    decision: string,
+    question: GateQuestion,
+    actions: AssessedAction[],
+    scanner: Scanner,
+  ) {
+    this.#decision = decision;
     this.#question = question;
     this.#actions = actions;
-    this.#variables = { [METER_VARIABLE]: this.#meter };
+    this.#variables = { [METER_VARIABLE]: this.#meter, [SCANNER_VARIABLE]: scanner };
   }
 
-  /** Never throws. A condition that does not read `action` runs once for consecutive positions. */
-  test(condition: Condition, position: number): boolean | Failure {
-    if (this.#latest?.condition !== condition || condition.names.has('action')) {
+  test(condition: Expression, position: number): boolean | Failure {
+    const result = this.compute(condition, position);
+    if ('cause' in result) {
+      return result;
+    }
+    return typeof result.value === 'boolean' ? result.value : NOT_BOOLEAN;
+  }
+
+  /** Never throws. An expression that does not read `action` runs once for consecutive positions. */
+  compute(expression: Expression, position: number): Computed {
+    if (this.#latest?.expression !== expression || expression.names.has('action')) {
       const spentBefore = this.#meter.spent;
-      const result = this.#evaluate(condition, position);
+      const result = this.#evaluate(expression, position);
       // `||` and `exists` can swallow the meter's error, so the meter is asked directly.
       const wasCutShort = this.#meter.isOverdrawn && this.#meter.spent > spentBefore;
-      this.#latest = { condition, result: wasCutShort ? TOO_COSTLY : result };
+      this.#latest = { expression, result: wasCutShort ? TOO_COSTLY : result };
     }
     return this.#latest.result;
   }
 
-  #evaluate(condition: Condition, position: number): boolean | Failure {
+  #evaluate(expression: Expression, position: number): Computed {
     try {
-      for (const name of condition.names) {
+      for (const name of expression.names) {
         this.#prepare(name, position);
       }
-      const result = condition.evaluate(this.#variables);
-      return typeof result === 'boolean' ? result : NOT_BOOLEAN;
+      const value = expression.evaluate(this.#variables);
+      return { value: typeof value === 'bigint' ? Number(value) : value };
     } catch (thrown) {
-      return thrown instanceof Overdrawn ? TOO_COSTLY : condition.explain(thrown);
+      return thrown instanceof Overdrawn ? TOO_COSTLY : expression.explain(thrown);
     }
   }
 
   #prepare(name: string, position: number): void {
     const variables = this.#variables;
-    const { input, context, actor, plan, facts } = this.#question;
+    const {
+      input,
+      context,
+      actor,
+      plan,
+      facts,
+      confidence,
+      subject,
+      evidence = [],
+    } = this.#question;
     switch (name) {
       case 'action':
         variables.action = this.#preparedActions[position] ??= toCel(this.#actions[position]);
@@ -81,6 +94,15 @@ export class Scope {
         break;
       case 'actor':
         variables.actor ??= toCel(actor ?? {});
+        break;
+      case 'principal':
+        variables.principal ??= toCel({ id: facts.principal });
+        break;
+      case 'request':
+        variables.request ??= toCel({ decision: this.#decision, confidence, subject, evidence });
+        break;
+      case 'phase':
+        variables.phase = facts.phase ?? DEFAULT_PHASE;
         break;
       case 'plan':
         variables.plan ??= toCel({ summary: plan.summary, actions: this.#actions });

@@ -1,7 +1,7 @@
 import type { Ajv, ValidateFunction } from 'ajv';
 import { assert, messageOf } from '../../contracts/errors.js';
 import type { Json, JsonObject } from '../../contracts/json.js';
-import type { Report } from '../flaw.js';
+import type { Path, Report } from '../flaw.js';
 import { POLICY_LIMITS } from '../limits.js';
 import { Meter } from '../meter.js';
 import { clip } from '../wording.js';
@@ -9,7 +9,7 @@ import { createEngine, METER_KEYWORD, type Dialect } from './engine.js';
 import { isExtension, lintSchema } from './lint.js';
 import { referenceTo, SchemaIndex } from './subschemas.js';
 import { UndeclaredFields, type BranchTest } from './undeclared.js';
-import { tidy, toViolations, type Violation } from './violation.js';
+import { describeViolation, tidy, toViolations, type Violation } from './violation.js';
 
 /** Never throws. A valid value gives an empty list. */
 export type SchemaCheck = (value: Json) => Violation[];
@@ -103,6 +103,44 @@ function compileCheck(index: SchemaIndex, dialect: Dialect, closure: Closure): S
   };
 }
 
+interface Example {
+  /** Of the schema that it is an example of. */
+  path: Path;
+  place: Path;
+  value: Json;
+}
+
+function listExamples({ objects }: SchemaIndex): Example[] {
+  return objects.flatMap(({ schema: { examples }, path }) =>
+    (Array.isArray(examples) ? examples : []).map((value, index) => {
+      return { path, place: [...path, 'examples', index], value };
+    }),
+  );
+}
+
+function checkExamples(
+  examples: Example[],
+  { root }: SchemaIndex,
+  dialect: Dialect,
+  whole: SchemaCheck,
+  report: Report,
+): void {
+  let engine: Ajv | undefined;
+  function checkPart(path: Path, value: Json): Violation[] {
+    engine ??= createEngine(dialect, { meta: false }).addSchema(root, 'examples');
+    const validate = engine.getSchema(`examples${referenceTo(path)}`);
+    const isValid = validate?.call(new Meter(POLICY_LIMITS.schemaReferences), value);
+    return isValid ? [] : toViolations(validate?.errors ?? []);
+  }
+  for (const { path, place, value } of examples) {
+    const [violation] = path.length === 0 ? whole(value) : checkPart(path, value);
+    if (violation) {
+      const cause = `the example does not satisfy its schema: ${describeViolation('it', violation)}`;
+      report({ path: place, cause, fix: 'Correct the example, or the schema.' });
+    }
+  }
+}
+
 /** Compiles the schemas of one policy, which share the costly check against their dialect. */
 export class SchemaCompiler {
   readonly #linters = new Map<Dialect, Ajv>();
@@ -124,7 +162,10 @@ export class SchemaCompiler {
         return undefined;
       }
       instrument(index);
-      return compileCheck(index, dialect, closure);
+      const examples = listExamples(index);
+      const check = compileCheck(index, dialect, closure);
+      checkExamples(examples, index, dialect, check, report);
+      return check;
     } catch (error) {
       const cause = `the schema cannot be used: ${clip(messageOf(error), 200)}`;
       report({ path: [], cause, fix: 'Correct or simplify that part of the schema.' });

@@ -1,13 +1,15 @@
 import { envelopeSchema } from '../../contracts/schemas/envelope.js';
+import { examineDocument, type PolicyDocument } from '../documents.js';
 import { compileEnvelope } from '../envelope.js';
 import type { Flaw } from '../flaw.js';
 import { POLICY_LIMITS } from '../limits.js';
-import { examinePolicy, type Policy } from '../policy.js';
 import type { PolicyProblem } from '../problem.js';
 import { parseShape } from '../shape.js';
 import type { Source } from './source.js';
 
-function locateAll(source: Source, flaws: Flaw[]): PolicyProblem[] {
+const FOREIGN_KEYS = ['apiVersion', 'defaults', 'policyPackId', 'gtaf_ref'];
+
+export function locateAll(source: Source, flaws: Flaw[]): PolicyProblem[] {
   return flaws
     .slice(0, POLICY_LIMITS.problemsPerFile)
     .map((flaw) => source.locate(flaw))
@@ -42,10 +44,10 @@ function checkEnvelopeOf(source: Source, envelope: Source): PolicyProblem[] {
 }
 
 /** `envelope` is the file that the policy's `envelope` names, if it names one. */
-export function checkPolicySource(
+export function checkSource(
   source: Source,
   envelope: Source | undefined,
-): { policy?: Policy; problems: PolicyProblem[] } {
+): { compiled?: PolicyDocument; problems: PolicyProblem[] } {
   const { document } = source;
   if (!document) {
     return { problems: source.problems };
@@ -56,12 +58,21 @@ export function checkPolicySource(
     return { problems: [source.locate({ path: [], cause, fix })] };
   }
 
+  if (FOREIGN_KEYS.some((key) => key in document) && !('name' in document && 'kind' in document)) {
+    const fix = 'Turn it into a policy with "countersign policy import".';
+    return {
+      problems: [
+        source.locate({ path: [], cause: "this looks like another system's format", fix }),
+      ],
+    };
+  }
+
   // The policy is checked even when its envelope is broken, so that both can be mended at once.
   const envelopeProblems = envelope ? checkEnvelopeOf(source, envelope) : [];
   const inlined = envelopeProblems.length === 0 ? envelope?.document : undefined;
-  const { policy, flaws } = examinePolicy(
+  const { compiled, flaws } = examineDocument(
     envelope ? { ...document, envelope: inlined ?? {} } : document,
   );
   const problems = [...locateAll(source, flaws), ...envelopeProblems];
-  return problems.length === 0 ? { policy, problems } : { problems };
+  return problems.length === 0 ? { compiled, problems } : { problems };
 }

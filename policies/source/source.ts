@@ -1,17 +1,18 @@
-import type { Scalar } from 'yaml';
+import type { Document, Scalar } from 'yaml';
 import { isPlainObject, type JsonObject } from '../../contracts/json.js';
-import { identifier } from '../../contracts/schemas/fields.js';
+import { documentName } from '../../contracts/schemas/release.js';
 import type { Flaw } from '../flaw.js';
 import { POLICY_LIMITS } from '../limits.js';
 import type { PolicyProblem } from '../problem.js';
 import { parseSyntax, type Slip } from './syntax.js';
 import { buildTree, type Tree } from './tree.js';
 
-/** A file that was read, well or badly. */
+/** One document of a file, which was read well or badly. */
 export interface Source {
   file: string;
   /** The top-level `name`, which can often be read even from a broken file. */
   name?: string;
+  kind?: string;
   /** Absent when there are problems. */
   document?: JsonObject;
   problems: PolicyProblem[];
@@ -62,16 +63,15 @@ function offsetOf(text: string, root: Tree, { path, atKey, offset }: Flaw): numb
   return isAtKey ? (tree.keyOffset ?? tree.offset) : tree.offset;
 }
 
-/** Parses the decoded text of a YAML or JSON file. */
-export function parseSource(file: string, text: string): Source {
+function readDocument(file: string, text: string, parsed?: Document.Parsed, slip?: Slip): Source {
   function toProblem({ offset, cause, fix }: Slip): PolicyProblem {
     // What is missing at the very end belongs to the last line that has anything on it.
     const lines = text.slice(0, Math.min(offset, text.trimEnd().length)).split('\n');
     return { file, line: lines.length, column: (lines.at(-1)?.length ?? 0) + 1, cause, fix };
   }
 
-  const { document: parsed, slip } = parseSyntax(text, /\.json$/i.test(file) ? 'json' : 'yaml');
-  const name = identifier.safeParse(parsed?.get('name')).data;
+  const name = documentName.safeParse(parsed?.get('name')).data;
+  const kind = documentName.safeParse(parsed?.get('kind')).data;
   const built = parsed?.contents && !slip ? buildTree(parsed.contents) : undefined;
   const tree = built?.tree ?? { value: null, offset: 0 };
   const slips = slip ? [slip] : (built?.slips ?? []);
@@ -84,8 +84,17 @@ export function parseSource(file: string, text: string): Source {
   return {
     file,
     name,
+    kind,
     document: slips.length === 0 ? (tree.value as JsonObject) : undefined,
     problems: slips.slice(0, POLICY_LIMITS.problemsPerFile).map(toProblem),
     locate: (flaw) => toProblem({ ...flaw, offset: offsetOf(text, tree, flaw) }),
   };
+}
+
+/** Parses the decoded text of a YAML or JSON file. A slip in its syntax spoils all its documents. */
+export function parseSources(file: string, text: string): [Source, ...Source[]] {
+  const { documents, slip } = parseSyntax(text, /\.json$/i.test(file) ? 'json' : 'yaml');
+  const [first, ...others] = documents;
+  const rest = slip ? [] : others.map((parsed) => readDocument(file, text, parsed));
+  return [readDocument(file, text, first, slip), ...rest];
 }

@@ -88,12 +88,12 @@ function isBlank({ contents }: Document.Parsed): boolean {
 
 /**
  * JSON goes through the YAML parser too, which knows positions. Only the first slip is given,
- * because later ones tend to follow from it. The document is there even then, as far as it was read.
+ * because later ones tend to follow from it. The documents are there even then, as far as they were read.
  */
 export function parseSyntax(
   text: string,
   format: Format,
-): { document?: Document.Parsed; slip?: Slip } {
+): { documents: Document.Parsed[]; slip?: Slip } {
   const { tokens, slip } = tokenize(text);
   // The library's own check for repeated keys takes quadratic time.
   const composer = new Composer({
@@ -101,16 +101,8 @@ export function parseSyntax(
     resolveKnownTags: false,
     uniqueKeys: false,
   });
-  const documents = [...composer.compose(tokens, true, text.length)];
-  const [document, second] = documents.filter((each) => !isBlank(each));
-  const [error] = documents.flatMap(({ errors }) => errors);
-
-  if (slip ?? error) {
-    return { document, slip: slip ?? (error && describeError(error, text, format)) };
-  }
-  if (second) {
-    const cause = 'the file holds more than one document';
-    return { document, slip: { offset: second.range[0], cause, fix: 'Give each its own file.' } };
-  }
-  return { document };
+  const all = [...composer.compose(tokens, true, text.length)];
+  const [error] = all.flatMap(({ errors }) => errors);
+  const documents = all.filter((each) => !isBlank(each));
+  return { documents, slip: slip ?? (error && describeError(error, text, format)) };
 }

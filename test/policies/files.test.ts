@@ -9,10 +9,10 @@ const policy = (name, rest = '', version = '1.0.0') =>
 
 async function load(files, paths = ['.']) {
   const folder = await folderWith(files);
-  const { policies, problems } = await loadPolicyFiles(paths.map((path) => join(folder, path)));
+  const { documents, problems } = await loadPolicyFiles(paths.map((path) => join(folder, path)));
   return {
-    policies: policies.map(({ policy }) => policy),
-    names: policies.map(({ policy }) => policy.name),
+    policies: documents.map(({ compiled }) => compiled as any),
+    names: documents.map(({ compiled }) => compiled.name),
     problems: problems.map((problem) => ({ ...problem, file: relative(folder, problem.file) })),
   };
 }
@@ -42,7 +42,7 @@ describe('loadPolicyFiles', () => {
     await symlink(folder, join(folder, 'loop'));
     await symlink(join(folder, 'a.yaml'), join(folder, 'b.yaml'));
     const loaded = await loadPolicyFiles([folder, join(folder, 'a.yaml')]);
-    expect(loaded).toMatchObject({ policies: [{ file: join(folder, 'a.yaml') }], problems: [] });
+    expect(loaded).toMatchObject({ documents: [{ file: join(folder, 'a.yaml') }], problems: [] });
   });
 
   it('goes on after a broken or absent file', async () => {
@@ -54,7 +54,7 @@ describe('loadPolicyFiles', () => {
       names: ['b'],
       problems: [
         { file: 'x', cause: 'there is no such file or folder' },
-        { file: 'a.yaml', line: 5, decision: 'a' },
+        { file: 'a.yaml', line: 5, name: 'a' },
       ],
     });
   });
@@ -63,8 +63,8 @@ describe('loadPolicyFiles', () => {
     expect(await load({ 'a.yaml': policy('same'), 'b.yaml': policy('same') })).toMatchObject({
       names: [],
       problems: [
-        { file: 'a.yaml', line: 2, cause: expect.stringContaining('b.yaml'), decision: 'same' },
-        { file: 'b.yaml', line: 2, cause: expect.stringContaining('a.yaml'), decision: 'same' },
+        { file: 'a.yaml', line: 2, cause: expect.stringContaining('b.yaml'), name: 'same' },
+        { file: 'b.yaml', line: 2, cause: expect.stringContaining('a.yaml'), name: 'same' },
       ],
     });
   });
@@ -90,15 +90,15 @@ describe('loadPolicyFiles', () => {
       'fast.dte.yaml': 'deadlineMs: 120\nlimits:\n  maxHop: 1',
     });
     expect(loaded.problems).toMatchObject([
-      { file: 'a.yaml', line: 6, decision: 'a' },
-      { file: 'fast.dte.yaml', line: 3, fix: 'Did you mean "maxHops"?', decision: 'a' },
+      { file: 'a.yaml', line: 6, name: 'a' },
+      { file: 'fast.dte.yaml', line: 3, fix: 'Did you mean "maxHops"?', name: 'a' },
     ]);
   });
 
   it('does not lose a policy that names itself as its envelope', async () => {
     const { names, problems } = await load({ 'a.yaml': policy('a', 'envelope: a.yaml') });
     expect(names).toEqual([]);
-    expect(problems[0]).toMatchObject({ file: 'a.yaml', decision: 'a' });
+    expect(problems[0]).toMatchObject({ file: 'a.yaml', name: 'a' });
   });
 
   it('checks an envelope that is named directly, and explains a stray one', async () => {
@@ -136,7 +136,7 @@ describe('loadPolicyFiles', () => {
     });
     expect(loaded).toMatchObject({
       policies: [{ document: { description: 'Café' } }],
-      problems: [{ line: 5, cause: 'the text is not valid UTF-8', decision: 'b' }],
+      problems: [{ line: 5, cause: 'the text is not valid UTF-8', name: 'b' }],
     });
   });
 

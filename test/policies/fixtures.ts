@@ -2,8 +2,8 @@ import { mkdir, mkdtemp, rm, writeFile } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { onTestFinished } from 'vitest';
-import { runGate } from '../../policies/gate.js';
-import { compilePolicy } from '../../policies/policy.js';
+import { runGate } from '../../policies/gate/gate.js';
+import { compilePolicy } from '../../policies/documents.js';
 
 export const SEEDED = { seed: 20_260_301, numRuns: 200 };
 

@@ -22,10 +22,10 @@ describe('runGate', () => {
         { code: 'RULE_WARNING', message: expect.any(String), rule: 'noted', position: 1 },
       ],
       trace: [
-        { rule: 'large', then: 'review', passed: [0], fired: [1] },
-        { rule: 'routine', then: 'allow', fired: [0, 1] },
+        { rule: 'large', then: 'review', code: 'RULE_REVIEW', passed: [0], fired: [1] },
+        { rule: 'routine', then: 'allow', code: 'RULE_ALLOWED', fired: [0, 1] },
         { rule: 'blocked', then: 'deny', passed: [0, 1] },
-        { rule: 'noted', then: 'warn', fired: [0, 1] },
+        { rule: 'noted', then: 'warn', code: 'RULE_WARNING', fired: [0, 1] },
       ],
       blastRadius: 'small',
       approval: policy.approval,
@@ -67,7 +67,7 @@ describe('runGate', () => {
     expect([answer.verdict, codesOf(answer), answer.trace]).toEqual([
       'clarify',
       ['INPUT_MISSING'],
-      trace,
+      [{ check: 'input', result: 'clarify', code: 'INPUT_MISSING' }, ...trace],
     ]);
   });
 

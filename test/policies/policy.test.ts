@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { compilePolicy } from '../../policies/policy.js';
+import { compilePolicy } from '../../policies/documents.js';
 import { policyWith } from './fixtures.js';
 
 describe('compilePolicy', () => {

@@ -6,8 +6,8 @@ import { folderWith } from './fixtures.js';
 const HEAD = 'kind: Decision\nname: refund\nversion: 1\nactions: { pay: { blastRadius: small } }\n';
 
 async function problemsOf(text, name = 'refund.yaml') {
-  const { policies, problems } = await loadPolicyFiles([await folderWith({ [name]: text })]);
-  expect(policies).toEqual([]);
+  const { documents, problems } = await loadPolicyFiles([await folderWith({ [name]: text })]);
+  expect(documents).toEqual([]);
   return problems;
 }
 
@@ -18,8 +18,15 @@ const field = (line) => `input:\n  properties:\n    amount:\n      ${line}`;
 const CASES = [
   ['exectuor: worker #!', '"exectuor" is not a key', 'Did you mean "executor"?'],
   ['executor: Caller #!', 'executor cannot be "Caller"', 'Did you mean "caller"?'],
-  ['colour: red #!', '"colour" is not a key', 'Remove it, or use one of: kind, name'],
-  ['budgets: #!\n  - id: daily', 'does not enforce budgets', 'Remove budgets'],
+  ['colour: red #!', '"colour" is not a key', 'Remove it, or use one of: kind,'],
+  ['consequences: [{ id: a, type: mony, value: "1" }] #!', 'cannot be "mony"', '"money"'],
+  ['rules: [{ id: a, then: deny, during: { zone: Europe/Berln } }] #!', 'zone', 'Berlin'],
+  [
+    'input: { properties: { a: { type: string, examples: [1] } } } #!',
+    'does not satisfy',
+    'example',
+  ],
+  ['input: { properties: { a: {} }, examples: [{ b: 1 }] } #!', 'it.b is not declared', 'example'],
   ['default: deny\ndefault: allow #!', '"default" appears twice', 'Remove one'],
   ['maxQueueMs: .inf #!', 'the number Infinity', 'finite number'],
   ['maxQueueMs: 30s #!', 'cannot be "30s"', 'no unit'],
@@ -33,7 +40,6 @@ const CASES = [
   ['allowedFor: 0s #!', 'cannot be "0s"', 'longer than zero'],
   ['approval:\n\tquorum: 2 #!', 'not valid YAML', 'Indent with spaces'],
   ['default:\u00A0deny #!\nexecutor: worker', 'no-break space', 'ordinary space'],
-  ['--- #!\nkind: Decision', 'more than one document', 'its own file'],
   ['input: &self { not: *self } #!', 'no anchor before it', 'quotes'],
   ['approval: { <<: 3 } #!', 'only maps can be merged', 'a map'],
 
@@ -102,7 +108,8 @@ describe('a problem in a policy', () => {
         line,
         cause: expect.stringContaining(cause),
         fix: expect.stringContaining(fix),
-        decision: 'refund',
+        kind: 'Decision',
+        name: 'refund',
       },
     ]);
   });

@@ -10,8 +10,10 @@ import { explainFailures, type Failure } from './failure.js';
 import { rewrite } from './rewrite.js';
 import { listNodes } from './tree.js';
 
-/** A rule's `when`, compiled. `Scope` runs it. */
-export interface Condition {
+/** CEL, compiled. `Scope` runs it. */
+export interface Expression {
+  /** As it was written. */
+  tree: ASTNode;
   /** Every identifier in the expression, which includes the variables that it reads. */
   names: ReadonlySet<string>;
   evaluate(variables: Record<string, unknown>): unknown;
@@ -61,10 +63,24 @@ function findPatternFlaw(node: ASTNode): Flaw | undefined {
   }
 }
 
-function findFlaw(root: ASTNode, type: string | undefined): Flaw | undefined {
-  if (type !== 'bool' && type !== 'dyn') {
-    const cause = `the expression gives ${type}, and not true or false`;
-    return { path: [], cause, fix: 'Compare the value with something.' };
+const GIVES = {
+  truth: { types: ['bool'], noun: 'true or false', fix: 'Compare the value with something.' },
+  number: {
+    types: ['int', 'uint', 'double'],
+    noun: 'a number',
+    fix: 'Name a field that holds one.',
+  },
+  anything: undefined,
+};
+
+function findFlaw(root: ASTNode, type = 'dyn', gives: keyof typeof GIVES): Flaw | undefined {
+  const wanted = GIVES[gives];
+  if (wanted && type !== 'dyn' && !wanted.types.includes(type)) {
+    return {
+      path: [],
+      cause: `the expression gives ${type}, and not ${wanted.noun}`,
+      fix: wanted.fix,
+    };
   }
   const nodes = listNodes(root);
   if (nodes.some(({ depth }) => depth > POLICY_LIMITS.expressionDepth)) {
@@ -86,21 +102,22 @@ function parseChecked(
   return Object.assign(parsed, { type });
 }
 
-export function compileCondition(
+export function compileExpression(
   source: string,
+  gives: keyof typeof GIVES,
   { written, guarded }: Environments,
   report: Report,
-): Condition | undefined {
+): Expression | undefined {
   try {
     const { ast, type } = parseChecked(source, written);
-    const flaw = findFlaw(ast, type);
+    const flaw = findFlaw(ast, type, gives);
     if (flaw) {
       report(flaw);
       return undefined;
     }
     const evaluate = parseChecked(rewrite(ast), guarded);
     const names = listNodes(ast).flatMap(({ node }) => (node.op === 'id' ? [node.args] : []));
-    return { names: new Set(names), evaluate, explain: explainFailures(evaluate.ast) };
+    return { tree: ast, names: new Set(names), evaluate, explain: explainFailures(evaluate.ast) };
   } catch (error) {
     if (error instanceof ParseError || error instanceof CelTypeError) {
       const offset = Math.min(error.range?.start ?? 0, source.length);

@@ -1,0 +1,116 @@
+import { ownMember } from '../../contracts/json.js';
+import type { Budget } from '../budgets.js';
+import type { Failure } from '../cel/failure.js';
+import { addUp } from '../consequences.js';
+import { errorFinding, type Finding, type Inquiry } from './inquiry.js';
+
+/** What a plan would take from one group's share of one budget. */
+export interface Charge {
+  /** In `facts.spent`: the budget's id, and from a plan's second group on its number too. */
+  key: string;
+  pot: string;
+  /** What `per` gave, as JSON. It can be personal data, so no receipt holds it. */
+  group: string;
+  amount: number;
+  limit: number;
+  windowMs: number;
+}
+
+function isPlain(value: unknown): boolean {
+  return ['string', 'number', 'boolean', 'bigint'].includes(typeof value);
+}
+
+function shareOf(
+  { scope }: Inquiry,
+  { sum, per }: Budget,
+  position: number,
+): Pick<Charge, 'group' | 'amount'> | Failure {
+  const amount = sum ? scope.compute(sum, position) : { value: 1 };
+  const group = per ? scope.compute(per, position) : { value: '' };
+  if ('cause' in amount) {
+    return amount;
+  }
+  if ('cause' in group) {
+    return group;
+  }
+  // A negative amount would make room that nothing has freed.
+  if (
+    typeof amount.value !== 'number' ||
+    !(amount.value >= 0 && amount.value <= Number.MAX_SAFE_INTEGER)
+  ) {
+    return { cause: 'its sum is not a number, or is negative' };
+  }
+  const parts = [group.value].flat();
+  // As text, so that 7 and "7" are one group.
+  return parts.every(isPlain)
+    ? { amount: amount.value, group: JSON.stringify(parts.map(String)) }
+    : { cause: 'its "per" is not text, a number or a list of those' };
+}
+
+function chargesOf(inquiry: Inquiry, budget: Budget): { charges: Charge[]; faults: Finding[] } {
+  const { id, pot, limit, windowMs, onError } = budget;
+  const amounts = new Map<string, number[]>();
+  const faults: Finding[] = [];
+  inquiry.actions.forEach((action, position) => {
+    const selected = inquiry.selects(budget, action, position);
+    const share = selected === true ? shareOf(inquiry, budget, position) : selected;
+    if (share && 'cause' in share) {
+      faults.push(errorFinding('budget', id, onError, position, share));
+    } else if (share) {
+      amounts.set(share.group, [...(amounts.get(share.group) ?? []), share.amount]);
+    }
+  });
+  const charges = [...amounts].map(([group, each], index) => {
+    return {
+      key: index === 0 ? id : `${id}#${index + 1}`,
+      pot,
+      group,
+      amount: addUp(each),
+      limit,
+      windowMs,
+    };
+  });
+  return { charges, faults };
+}
+
+function budgetsOf({ policy, ruleSets }: Inquiry): Budget[] {
+  return [...policy.budgets, ...ruleSets.flatMap((set) => set.budgets)];
+}
+
+export function listCharges(inquiry: Inquiry): Charge[] {
+  return budgetsOf(inquiry).flatMap((budget) => chargesOf(inquiry, budget).charges);
+}
+
+export function isOver({ amount, limit }: Charge, spent: number): boolean {
+  return amount > 0 && addUp([spent, amount]) > limit;
+}
+
+export function checkBudgets(inquiry: Inquiry): void {
+  for (const budget of budgetsOf(inquiry)) {
+    const { id, then, limit, approval } = budget;
+    const check = `budget ${id}`;
+    const firm = !inquiry.policy.budgets.includes(budget);
+    const { charges, faults } = chargesOf(inquiry, budget);
+    faults.forEach((fault) => inquiry.note(check, { ...fault, firm }));
+    for (const charge of charges) {
+      const spent = ownMember(inquiry.question.facts.spent, charge.key) ?? 0;
+      const detail = { spent, amount: charge.amount, limit };
+      if (isOver(charge, spent)) {
+        const message =
+          budget.reason ?? `The plan would take the budget "${id}" over its limit of ${limit}.`;
+        inquiry.note(check, {
+          result: then,
+          code: 'BUDGET_EXCEEDED',
+          rule: id,
+          subject: charge.key,
+          message,
+          detail,
+          firm,
+        });
+        inquiry.demands.push(...(approval ? [approval] : []));
+      } else {
+        inquiry.trace.push({ check, result: 'pass', detail });
+      }
+    }
+  }
+}
