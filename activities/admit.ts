@@ -14,15 +14,16 @@ import {
   type StoredEpisode,
   type WorkflowIds,
 } from '../store/episodes/load.js';
+import { updateEpisode } from '../store/episodes/update.js';
 import { findPrincipals } from '../store/principals.js';
 import { recordSecurityEvents } from '../store/security-events.js';
 import type { Tenant } from '../store/tenant.js';
 import { adopt } from './adopt.js';
 import { briefOf, type Brief } from './brief.js';
 import { fileOf, readEpisode, type CaseFile } from './case-file.js';
+import { choosePolicy, findVersionMismatch, inferFor, noPolicy } from './choose-policy.js';
 import { halt } from './effects/halt.js';
 import { findChainTroubles } from './envelope-checks.js';
-import { findVersionMismatch, noPolicy } from './judge.js';
 import { storedResult } from './sealing/result.js';
 import { tenantOf, type Services } from './services.js';
 
@@ -70,6 +71,15 @@ async function authenticate(
   return { id, publicKey, ...(kind === 'oidc' && { signedBy: 'server' }) };
 }
 
+/** Puts an episode of an unknown decision under a draft, where the tenant infers them. */
+async function withInferred(tenant: Tenant, episode: StoredEpisode): Promise<StoredEpisode> {
+  if (episode.outcome !== null || episode.policyHash !== null) {
+    return episode;
+  }
+  const policyHash = await inferFor(tenant, episode.request);
+  return policyHash === undefined ? episode : ((await updateEpisode(tenant, episode, { policyHash })) ?? readEpisode(tenant, episode.id));
+}
+
 /** Takes the request's key, or finds the episode that took it first. */
 async function takeKey(
   services: Services,
@@ -93,12 +103,13 @@ async function takeKey(
     admittedAt,
     queueMs: call.queueMs,
     workflow: call.workflow,
+    policyHash: request.policyVersion === undefined ? undefined : await choosePolicy(tenant, request),
   };
   const episode = (await insertEpisode(tenant, arrival)) ?? (await readEpisode(tenant, id));
   if (episode.requestHash !== arrival.requestHash) {
     throw keyConflict(id);
   }
-  return { episode, requestHash };
+  return { episode: await withInferred(tenant, episode), requestHash };
 }
 
 /** What keeps an episode from its first stage. */

@@ -3,9 +3,9 @@ import { asReason, newJournal, type Features } from '../contracts/journal.js';
 import { parseEvaluationRequest, type EvaluationRequest } from '../contracts/schemas/request.js';
 import { checkInput } from '../policies/input.js';
 import type { Policy } from '../policies/policy.js';
-import { listActivePolicies } from '../store/policies.js';
 import { listStandingDegrades } from '../store/standing-degrades.js';
-import { askGate, findVersionMismatch, noPolicy } from './judge.js';
+import { askGate, askShadow, type Matter } from './ask-gate.js';
+import { choosePolicy, findVersionMismatch, noPolicy } from './choose-policy.js';
 import { tenantOf, type Services } from './services.js';
 import { context } from './stages/context.js';
 import { toFeature } from './stages/features.js';
@@ -17,7 +17,7 @@ const MAX_STAGE_MS = 30_000;
 type Finding = Pick<Evaluation, 'verdict' | 'reasons'> & Partial<Evaluation>;
 
 interface Trial {
-  services: Services;
+  matter: Omit<Matter, 'now'>;
   policy: Policy;
   call: Omit<StageCall, 'budgetMs'>;
   given: NonNullable<EvaluationRequest['context']>;
@@ -30,8 +30,8 @@ function stoppedBy({ turn, error }: StageReport): Finding {
   return { verdict: null, reasons, errors: error ? [error] : [] };
 }
 
-async function runStages({ services, policy, call, given, interruption }: Trial): Promise<Finding> {
-  const { request } = call;
+async function runStages({ matter, policy, call, given, interruption }: Trial): Promise<Finding> {
+  const { services, request } = matter;
   const budgetOf = (stage: 'context' | 'plan'): number =>
     Math.min(policy.envelope.stageBudgetsMs[stage], MAX_STAGE_MS);
 
@@ -57,9 +57,11 @@ async function runStages({ services, policy, call, given, interruption }: Trial)
   if (plan === undefined) {
     return stoppedBy(planned);
   }
-  const question = { request, context: journal.context, plan };
-  const { facts, approval, ...answer } = askGate(services, policy, question);
-  return { ...answer, plan, approval: answer.verdict === 'review' ? approval : undefined };
+  const asked = { ...matter, context: journal.context, now: services.now() };
+  const { judgement } = await askGate(asked, { policy, hash: call.policyHash, plan });
+  const { facts, approval, ...answer } = judgement;
+  const shadow = await askShadow(asked, plan);
+  return { ...answer, plan, shadow, approval: answer.verdict === 'review' ? approval : undefined };
 }
 
 function screen({ policy, call: { request } }: Trial): Finding | undefined {
@@ -82,16 +84,15 @@ export async function evaluate(
     .map(({ step }) => step);
   const blank = { errors: [], policy: null, plan: null, trace: [], degrades };
 
-  const active = (await listActivePolicies(tenant)).find(
-    ({ decision }) => decision === request.decision,
-  );
-  if (active === undefined) {
+  const hash = await choosePolicy(tenant, request);
+  if (hash === undefined) {
     return { verdict: 'deny', reasons: [noPolicy(request.decision)], ...blank };
   }
-  const { version, hash } = active;
   const policy = await services.policies.get(tenant, hash);
   const call = { episode, request, policyHash: hash, dryRun: true };
-  const trial = { services, policy, call, given, interruption };
+  const edition = await services.libraries.latest(tenant);
+  const matter = { services, tenant, edition, episode: episode.id, request, principal };
+  const trial = { matter, policy, call, given, interruption };
   const { verdict, reasons, ...details } = screen(trial) ?? (await runStages(trial));
-  return { verdict, reasons, ...blank, ...details, policy: { version, hash } };
+  return { verdict, reasons, ...blank, ...details, policy: { version: policy.version, hash } };
 }

@@ -1,6 +1,6 @@
 import { compilePolicy } from '../policies/documents.js';
 import type { Policy } from '../policies/policy.js';
-import { readPolicyDocument } from '../store/policies.js';
+import { readDocument } from '../store/documents/versions.js';
 import type { Tenant } from '../store/tenant.js';
 
 const MAX_POLICIES = 1000;
@@ -12,7 +12,7 @@ export class PolicyCache {
   async get(tenant: Tenant, hash: string): Promise<Policy> {
     let policy = this.#policies.get(hash);
     if (policy === undefined) {
-      policy = compilePolicy(await readPolicyDocument(tenant, hash));
+      policy = compilePolicy(await readDocument(tenant, hash));
       if (this.#policies.size >= MAX_POLICIES) {
         this.#policies.clear();
       }

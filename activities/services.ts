@@ -4,6 +4,7 @@ import { CountersignError } from '../contracts/errors.js';
 import type { Decision } from '../contracts/handlers.js';
 import type { Tenant } from '../store/tenant.js';
 import type { Background } from './background.js';
+import type { LibraryCache } from './library-cache.js';
 import type { PolicyCache } from './policy-cache.js';
 
 /** The code that sealed a receipt. */
@@ -17,6 +18,7 @@ export interface Services {
   tenants: ReadonlyMap<string, Tenant>;
   decisions: ReadonlyMap<string, Decision>;
   policies: PolicyCache;
+  libraries: LibraryCache;
   background: Background;
   runtime: RuntimeManifest;
   /** The namespace has our search attributes. Setting one that it lacks would stall a workflow. */

@@ -5,6 +5,7 @@ import { quote } from '../receipts/json-text.js';
 import { parseKeys, type PublicJwk } from '../receipts/keys.js';
 import { native } from '../receipts/native.js';
 import { parseReceiptJson } from '../receipts/parse.js';
+import { isRelease, verifyReleaseWith, type ReleaseVerification } from '../receipts/release.js';
 import {
   reportUnreadable,
   verifyReceiptWith,
@@ -38,12 +39,15 @@ async function readCheckpointFile(file: string | undefined): Promise<string | un
     : (await readTextFile(file, RECEIPT_LIMITS.checkpointBytes))();
 }
 
-function verifyDocument(readText: () => string, options: VerifyOptions): Verification {
+function verifyDocument(readText: () => string, options: VerifyOptions): Verification | ReleaseVerification {
   let document: unknown;
   try {
     document = parseReceiptJson(readText());
   } catch (thrown) {
     return reportUnreadable(messageOf(thrown), options);
+  }
+  if (isRelease(document)) {
+    return verifyReleaseWith(native, document, options);
   }
   // With a header of its own the file poses as a receipt, and must not pass on one tucked inside it.
   if (!isPlainObject(document) || !('receipt' in document) || 'header' in document) {
@@ -54,7 +58,9 @@ function verifyDocument(readText: () => string, options: VerifyOptions): Verific
   return { ...verification, notes: [...verification.notes, note] };
 }
 
-function describe({ valid, checks, withheld, notes }: Verification): string[] {
+function describe(verification: Verification | ReleaseVerification): string[] {
+  const { valid, checks, notes } = verification;
+  const [noun, withheld] = 'withheld' in verification ? ['receipt', verification.withheld] : ['release', []];
   const table = checks.map(
     ({ name, status, detail }) => `${name.padEnd(13)}${status.padEnd(13)}${detail}`,
   );
@@ -65,7 +71,7 @@ function describe({ valid, checks, withheld, notes }: Verification): string[] {
     '',
     ...(withheld.length > 0 ? [`Withheld: ${names}${more}.`] : []),
     ...notes,
-    valid ? 'The receipt is valid.' : 'The receipt is NOT valid.',
+    `The ${noun} is ${valid ? '' : 'NOT '}valid.`,
   ];
 }
 

@@ -1,7 +1,7 @@
 import type { Attempt, Check, Claim } from './claim.js';
 import type { Drift } from './drift.js';
 import type { HandlerError, Outcome } from './episode.js';
-import type { Facts, GateAnswer, Verdict } from './gate.js';
+import type { Facts, Findings, GateAnswer, Verdict } from './gate.js';
 import type { JsonObject } from './json.js';
 import type { Features, LadderStep, PlannerName, StageTiming } from './journal.js';
 import type { Reason } from './reasons.js';
@@ -31,7 +31,7 @@ export interface RecordedRound extends Pick<
 }
 
 /** The fields of an episode's receipt. `docs/receipts.md` describes each. */
-export interface EpisodeBody {
+export interface EpisodeBody extends Findings {
   decision: string;
   policy: { version: string; hash: string } | null;
   runtime: { version: string; hash: string };
@@ -42,6 +42,7 @@ export interface EpisodeBody {
   context: Features;
   facts: Partial<Facts> & {
     blastRadius?: BlastRadius;
+    documents?: GateAnswer['documents'];
     planner?: PlannerName;
     toolCalls: number;
     depth: number | null;

@@ -1,4 +1,4 @@
-import type { ApprovalTerms, Verdict } from './gate.js';
+import type { ApprovalTerms, Findings, Verdict } from './gate.js';
 import type { Reason } from './reasons.js';
 import type { Risk } from './scales.js';
 import type { Plan } from './schemas/plan.js';
@@ -44,7 +44,7 @@ export interface HandlerError {
   message: string;
 }
 
-export interface EpisodeResult {
+export interface EpisodeResult extends Pick<Findings, 'consequences' | 'words'> {
   id: string;
   state: 'sealed';
   outcome: Outcome;

@@ -1,5 +1,5 @@
 import type { EpisodeRef, HandlerError } from './episode.js';
-import type { ApprovalTerms, GateAnswer, Verdict } from './gate.js';
+import type { ApprovalTerms, Findings, GateAnswer, Verdict } from './gate.js';
 import type { Reason } from './reasons.js';
 import type { BlastRadius, DegradeStep, Risk } from './scales.js';
 import type { Plan } from './schemas/plan.js';
@@ -13,7 +13,7 @@ export interface EvaluationCall {
 }
 
 /** What the gate would say of a request now. It authorises nothing. */
-export interface Evaluation {
+export interface Evaluation extends Findings {
   /** `null` when the context or the plan could not be had, so that the gate was not reached. */
   verdict: Verdict | null;
   risk?: Risk;
@@ -23,6 +23,7 @@ export interface Evaluation {
   plan: Plan | null;
   blastRadius?: BlastRadius;
   trace: GateAnswer['trace'];
+  documents?: GateAnswer['documents'];
   /** With the verdict `review`: who would have to agree. */
   approval?: ApprovalTerms;
   /** The standing degrades that a real episode would meet. `abstain` is a freeze. */

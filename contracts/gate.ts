@@ -154,3 +154,15 @@ export interface GateAnswer {
   /** Given whatever the verdict, because the ladder can ask people too. */
   approval: ApprovalTerms;
 }
+
+/** What a shadow version would have said. It has no effect. */
+export interface Shadow extends Pick<GateAnswer, 'verdict' | 'reasons' | 'risk' | 'trace'> {
+  version: string;
+  hash: string;
+  facts: Facts;
+}
+
+/** What a result shows of the gate's work beside its verdict, each only where a policy gives it. */
+export interface Findings extends Pick<GateAnswer, 'consequences' | 'words'> {
+  shadow?: Shadow;
+}

@@ -14,6 +14,9 @@ export const POLICY_LIMITS = {
   schemaReferences: 500_000,
   /** The same, while every fault of an invalid value is being listed. */
   schemaReferencesWhenListing: 10_000,
+  /** Open drafts that requests for unknown decisions have made. */
+  inferredDrafts: 200,
+  inferredPerDecision: 20,
   reasons: 100,
   /** Matches of word lists that are kept as evidence. */
   spans: 100,

@@ -6,6 +6,7 @@ export type { ExpectedRuntime } from './checks/runtime.js';
 export { withhold } from './fields.js';
 export { parseKeys, type KeySource, type PublicJwk } from './keys.js';
 export { parseReceipt } from './parse.js';
+export { verifyRelease, type Release, type ReleaseVerification } from './release.js';
 export {
   verifyReceipt,
   type Check,

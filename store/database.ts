@@ -127,3 +127,13 @@ export function asJson(value: unknown): string | null {
 export function isoTime(column: string): string {
   return `to_char(${column} AT TIME ZONE 'UTC', 'YYYY-MM-DD"T"HH24:MI:SS.MS"Z"')`;
 }
+
+/** SQL that gives a timestamp in milliseconds since 1970. */
+export function epochMs(time: string): string {
+  return `floor(extract(epoch FROM ${time}) * 1000)::bigint`;
+}
+
+/** A row in which what is null is left out. */
+export function withoutNulls<Row extends object>(row: Row): Row {
+  return Object.fromEntries(Object.entries(row).filter(([, value]) => value !== null)) as Row;
+}

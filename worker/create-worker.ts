@@ -3,6 +3,7 @@ import { NativeConnection, Worker } from '@temporalio/worker';
 import type { Logger } from 'pino';
 import { Background } from '../activities/background.js';
 import { createActivities } from '../activities/index.js';
+import { LibraryCache } from '../activities/library-cache.js';
 import { PolicyCache } from '../activities/policy-cache.js';
 import type { Services } from '../activities/services.js';
 import { checkNamespace } from '../client/connection.js';
@@ -79,6 +80,7 @@ export async function createWorker<Setup extends Config>(
       tenants,
       decisions: new Map(setup.decisions?.map((decision) => [decision.name, decision])),
       policies: new PolicyCache(),
+      libraries: new LibraryCache(),
       background: new Background(log),
       runtime: runtimeManifest(),
       searchable: await ensureSearchAttributes(connection, temporal, log),

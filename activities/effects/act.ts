@@ -7,7 +7,7 @@ import { adopt, ALREADY_SEALED } from '../adopt.js';
 import { commit, decideOn, type CaseFile } from '../case-file.js';
 import type { Services } from '../services.js';
 import type { StageReport } from '../stages/report.js';
-import { authorise } from './authorise.js';
+import { authorise, type Grounds } from './authorise.js';
 import { claimAndDispatch } from './dispatch.js';
 import { justification, nextStep, SEAL } from './next-step.js';
 
@@ -15,10 +15,10 @@ import { justification, nextStep, SEAL } from './next-step.js';
 export type ActCall = { episode: EpisodeRef } & ({ journal: Journal } | { position: number });
 
 /** `executor: caller`: the whole plan is claimed at once, and nothing is dispatched. */
-async function allow(file: CaseFile, journal: Journal): Promise<EffectStep | undefined> {
+async function allow(file: CaseFile, grounds: Grounds): Promise<EffectStep | undefined> {
   const { now } = file.episode;
   const leaseEndsAt = now + file.policy.allowedForMs;
-  const claims = (journal.plan?.actions ?? []).map((_, position): Claim => {
+  const claims = (grounds.journal.plan?.actions ?? []).map((_, position): Claim => {
     return {
       position,
       direction: 'act',
@@ -28,7 +28,7 @@ async function allow(file: CaseFile, journal: Journal): Promise<EffectStep | und
       attempts: [],
     };
   });
-  return (await commit(file, { journal, claims, grantsAuthority: true })) && SEAL;
+  return (await commit(file, { ...grounds, claims, grantsAuthority: true })) && SEAL;
 }
 
 async function claimFirst(file: CaseFile, proposed: Journal): Promise<StageReport | undefined> {
@@ -36,15 +36,15 @@ async function claimFirst(file: CaseFile, proposed: Journal): Promise<StageRepor
   if (adopted) {
     return { turn: adopted };
   }
-  const { journal, turn } = authorise(file, proposed);
+  const { turn, ...grounds } = await authorise(file, proposed);
   if (turn) {
-    return { judgement: journal.judgement, turn };
+    return { judgement: grounds.journal.judgement, turn };
   }
   const { executor, envelope } = file.policy;
   const key = { position: 0, direction: 'act' } as const;
   const step = await (executor === 'caller'
-    ? allow(file, journal)
-    : claimAndDispatch(file, key, envelope.stageBudgetsMs.act, journal));
+    ? allow(file, grounds)
+    : claimAndDispatch(file, key, envelope.stageBudgetsMs.act, grounds));
   return step && { turn: { to: 'effects', step } };
 }
 
@@ -75,7 +75,7 @@ async function claimNext(file: CaseFile, position: number): Promise<EffectStep |
   const message = `The act budget was spent before action ${position}.`;
   const overran: Halt = { code: 'STAGE_OVERRAN', stage: 'act', message };
 
-  const halt = budgetMs > 0 ? haltOf(authorise(file, justification(episode)).turn) : overran;
+  const halt = budgetMs > 0 ? haltOf((await authorise(file, justification(episode))).turn) : overran;
   if (halt) {
     const halted = await commit(file, { halt });
     return halted && nextStep(halted);

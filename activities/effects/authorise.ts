@@ -1,6 +1,7 @@
 import type { Incident, Journal } from '../../contracts/journal.js';
 import { BLAST_RADII, isAbove } from '../../contracts/scales.js';
 import { endAs, type Turn } from '../../contracts/turn.js';
+import type { Reservation } from '../../store/budgets.js';
 import type { CaseFile } from '../case-file.js';
 import {
   deadlineOf,
@@ -20,7 +21,12 @@ export interface Authority {
   journal: Journal;
   /** Absent when an action may be claimed now. */
   turn?: Turn;
+  /** What the first claim must take from budgets. */
+  reservations?: Reservation[];
 }
+
+/** What the first claim is stored with. */
+export type Grounds = Omit<Authority, 'turn'>;
 
 /** A broken limit on the line of parents stands unless people approved a round that named it. */
 function findLimitTrouble(file: CaseFile, journal: Journal, ruling: Ruling): Incident | undefined {
@@ -36,10 +42,10 @@ function findLimitTrouble(file: CaseFile, journal: Journal, ruling: Ruling): Inc
 }
 
 /** Everything that must hold at the moment of a claim. It is checked anew for every action. */
-export function authorise(file: CaseFile, proposed: Journal): Authority {
+export async function authorise(file: CaseFile, proposed: Journal): Promise<Authority> {
   const { services, episode, policy } = file;
   const { envelope } = policy;
-  const ruling = judge(file, proposed);
+  const ruling = await judge(file, proposed);
   const journal = { ...proposed, plan: ruling.plan, judgement: ruling.judgement };
   const freeze = findFreeze(file);
   if (ruling.turn || freeze) {
@@ -65,5 +71,5 @@ export function authorise(file: CaseFile, proposed: Journal): Authority {
   }
   const admitted = stale.map((incident): Incident => ({ ...incident, code: 'STALE_ADMITTED' }));
   const incidents = [...journal.incidents, ...withoutRepeats(admitted)];
-  return { journal: { ...journal, incidents } };
+  return { journal: { ...journal, incidents }, reservations: ruling.reservations };
 }

@@ -1,10 +1,10 @@
 import type { Claim } from '../../contracts/claim.js';
 import { ActionRefused } from '../../contracts/errors.js';
-import type { Journal } from '../../contracts/journal.js';
 import { recordableError } from '../../contracts/recordable.js';
 import type { EffectStep } from '../../contracts/turn.js';
 import { withinBudget, type Settled } from '../budget.js';
 import { commit, type CaseFile } from '../case-file.js';
+import type { Grounds } from './authorise.js';
 import { effectOf, type ClaimKey } from './effect.js';
 import { claimAt } from './next-step.js';
 import { record, recordableResult, type News } from './record.js';
@@ -75,7 +75,7 @@ export async function claimAndDispatch(
   file: CaseFile,
   key: ClaimKey,
   budgetMs: number,
-  journal?: Journal,
+  grounds?: Grounds,
 ): Promise<EffectStep | undefined> {
   const { services, episode } = file;
   const earlier = claimAt(episode.claims, key.position, key.direction);
@@ -89,6 +89,6 @@ export async function claimAndDispatch(
     attempts: [...(earlier?.attempts ?? []), attempt],
   };
   const grantsAuthority = key.direction === 'act';
-  const claimed = await commit(file, { claims: [claim], journal, grantsAuthority });
+  const claimed = await commit(file, { ...grounds, claims: [claim], grantsAuthority });
   return claimed && callUnderLease(claimed, claim, budgetMs);
 }

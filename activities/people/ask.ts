@@ -65,7 +65,7 @@ async function openRound(file: CaseFile, call: AskCall): Promise<Asked | undefin
   if (number > LIMITS.rounds) {
     return { hearing: { state: 'over', turn: endAs('abstained', TOO_MANY_ROUNDS) } };
   }
-  const ruling = planOf(file, call.journal) && judge(file, call.journal);
+  const ruling = planOf(file, call.journal) && (await judge(file, call.journal));
   const { plan, judgement } = ruling ?? {};
   if (ruling?.turn?.to === 'seal') {
     return {

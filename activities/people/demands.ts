@@ -1,6 +1,6 @@
 import { isPlainObject, ownMember } from '../../contracts/json.js';
 import type { Features, Journal, Judgement } from '../../contracts/journal.js';
-import type { Reason } from '../../contracts/reasons.js';
+import { WARNING_CODES, type Reason } from '../../contracts/reasons.js';
 import { canonicalJson } from '../../receipts/canonical.js';
 import type { CaseFile } from '../case-file.js';
 import { stillHolds } from './standing.js';
@@ -41,7 +41,7 @@ export function findDemands(
 ): Reason[] {
   const review =
     judgement.verdict === 'review'
-      ? judgement.reasons.filter((reason) => reason.code !== 'RULE_WARNING')
+      ? judgement.reasons.filter((reason) => !WARNING_CODES.includes(reason.code))
       : [];
   const round = episode.rounds.at(-1);
   if (!round?.hasPlan) {

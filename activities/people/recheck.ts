@@ -3,7 +3,7 @@ import { endAs, type Turn } from '../../contracts/turn.js';
 import { adoptEffects, ALREADY_SEALED } from '../adopt.js';
 import { briefOf, type Brief } from '../brief.js';
 import { commit, decideOn, fileOf } from '../case-file.js';
-import { findVersionMismatch, noPolicy } from '../judge.js';
+import { choosePolicy, findVersionMismatch, noPolicy } from '../choose-policy.js';
 import type { Services } from '../services.js';
 
 export type Rechecked = { brief: Brief } | { turn: Turn };
@@ -20,8 +20,8 @@ export function recheck(services: Services, call: { episode: EpisodeRef }): Prom
     if (round?.state !== 'approved' && round?.state !== 'bypassed') {
       return { turn: { to: 'people', reasons: [] } };
     }
-    const policyHash = episode.activePolicyHash;
-    if (policyHash === null) {
+    const policyHash = await choosePolicy(tenant, episode.request, episode.policyHash);
+    if (policyHash === undefined) {
       return { turn: endAs('denied', noPolicy(episode.decision)) };
     }
 

@@ -82,8 +82,9 @@ async function append(
   const id = `resolution_${toHex(fromBase64(digest).subarray(0, 16))}`;
   const body = { episode: episode.id, decision: episode.decision, resolution, votes: [vote] };
   const entry = { kind: 'resolution', id, body, salts: { resolution: salt } };
+  const effectStands = resolution.finding === 'effect_stands';
   const receipt =
-    (await appendResolution(tenant, episode, entry)) ?? (await readReceipt(tenant, id));
+    (await appendResolution(tenant, episode, { entry, effectStands })) ?? (await readReceipt(tenant, id));
   return receipt ? { counted: true, receipt } : NOT_UNRESOLVED;
 }
 

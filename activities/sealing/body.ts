@@ -54,6 +54,7 @@ export function bodySoFar(
     facts: {
       ...judgement?.facts,
       blastRadius: judgement?.blastRadius,
+      documents: judgement?.documents,
       planner: journal.plan && journal.course.planner,
       toolCalls: journal.course.toolCalls,
       depth: episode.depth,
@@ -65,6 +66,8 @@ export function bodySoFar(
     plan: journal.plan ?? null,
     verdict: judgement?.verdict ?? null,
     risk: judgement?.risk,
+    consequences: judgement?.consequences,
+    words: judgement?.words,
     reasons: judgement?.reasons ?? [],
     trace: judgement?.trace ?? [],
     ladder: journal.ladder,

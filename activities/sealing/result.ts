@@ -39,6 +39,8 @@ export function wholeResultOf(receipt: Receipt): EpisodeResult {
     outcome: body.outcome,
     verdict: body.verdict,
     risk: body.risk,
+    consequences: body.consequences,
+    words: body.words,
     reasons: body.reasons,
     errors: body.errors.slice(0, MAX_RETURNED_ERRORS),
     expiresAt: body.expiresAt,

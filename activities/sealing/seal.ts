@@ -16,6 +16,7 @@ import { tenantOf, type Services } from '../services.js';
 import { bodyOf } from './body.js';
 import { concludeFromClaims, concludeQuietly, type Conclusion } from './conclusion.js';
 import { resultOf, storedResult } from './result.js';
+import { shadowOf } from './shadow.js';
 
 export interface SealCall {
   episode: EpisodeRef;
@@ -37,11 +38,12 @@ async function append(
   const { outcome, drift } = conclusion;
   const policy: Policy | undefined =
     policyHash === null ? undefined : await services.policies.get(tenant, policyHash);
+  const shadow = await shadowOf({ services, tenant, episode }, conclusion.journal);
   const draft = draftEntry({
     kind: 'episode',
     id,
     chain: labelHash(tenant, 'chain', request.chain),
-    body: { ...bodyOf(episode, policy, services.runtime, conclusion) },
+    body: { ...bodyOf(episode, policy, services.runtime, conclusion), shadow },
     salts: { plan: episode.planSalt },
   });
   const ticket = policy && outcome === 'unresolved' ? unresolvedTicket(episode, policy) : undefined;

@@ -15,5 +15,9 @@ export async function gate(
     return { turn: ALREADY_SEALED };
   }
   const turn = adopt(file, journal.round);
-  return turn ? { turn } : judge(file, journal);
+  if (turn) {
+    return { turn };
+  }
+  const { reservations, ...report } = await judge(file, journal);
+  return report;
 }

@@ -6,8 +6,9 @@ import type { Incident, Journal, PlannerName } from '../../contracts/journal.js'
 import { LIMITS } from '../../contracts/limits.js';
 import { parseOrRefuse } from '../../contracts/schemas/fields.js';
 import { planSchema, type Plan } from '../../contracts/schemas/plan.js';
+import { plainPlan, type Policy } from '../../policies/policy.js';
+import { valuesOf } from '../ask-gate.js';
 import { findToolCallTrouble } from '../envelope-checks.js';
-import { valuesOf } from '../judge.js';
 import { decisionOf, tenantOf, type Services } from '../services.js';
 import { gate } from './gate.js';
 import {
@@ -23,9 +24,9 @@ export interface PlanStageCall extends StageCall {
   journal: Journal;
 }
 
-function plannerOf(decision: Decision, name: PlannerName): Planner {
+function plannerOf(decision: Decision, policy: Policy, name: PlannerName): Planner {
   if (name === 'primary') {
-    return decision.plan ?? (({ request }) => ({ actions: request.actions ?? [] }));
+    return decision.plan ?? (({ request }) => plainPlan(policy, request));
   }
   const fallback = decision.fallbacks?.[name];
   if (fallback === undefined) {
@@ -83,14 +84,14 @@ export async function propose(
 ): Promise<StageReport> {
   const { episode, journal } = call;
   const tenant = tenantOf(services, episode.tenant);
-  const { envelope } = await services.policies.get(tenant, call.policyHash);
-  const meter = new ToolMeter(envelope, journal.course.toolCalls);
+  const policy = await services.policies.get(tenant, call.policyHash);
+  const meter = new ToolMeter(policy.envelope, journal.course.toolCalls);
   // The planner gets a copy, so that it cannot change what the gate is about to read.
   const context = structuredClone(valuesOf(journal.context));
 
   const stage = { name: 'plan', subject: journal.course.planner, interruption } as const;
   const { value, report } = await runStage(services, call, stage, async (signal) => {
-    const planner = plannerOf(decisionOf(services, call.request.decision), stage.subject);
+    const planner = plannerOf(decisionOf(services, call.request.decision), policy, stage.subject);
     const tool = meter.tool(signal);
     return checkPlan(await planner({ ...handlerCall(call, signal), context, tool }));
   });

@@ -1,5 +1,6 @@
 import type { Drift } from '../../contracts/drift.js';
 import type { Receipt } from '../../contracts/schemas/receipt.js';
+import { setReleased } from '../budgets.js';
 import type { Transaction } from '../database.js';
 import { insertDrift } from '../drift.js';
 import { appendEntry } from '../log/append.js';
@@ -42,7 +43,11 @@ export async function appendLateResult(
   await followUp(tenant, episode, late.entry, async (transaction) => {
     const drift = { ...late.drift, episode: episode.id, decision: episode.decision };
     await insertDrift(transaction, tenant.name, [drift]);
-    await enqueue(transaction, tenant.name, late.ticket ? [late.ticket] : []);
+    if (late.ticket) {
+      await enqueue(transaction, tenant.name, [late.ticket]);
+      // There may be an effect after all, so its budgets are spent until a person finds otherwise.
+      await setReleased(transaction, tenant, episode.id, false);
+    }
     return true;
   });
 }
@@ -51,9 +56,13 @@ export async function appendLateResult(
 export function appendResolution(
   tenant: Tenant,
   episode: SealedEpisode,
-  entry: Entry,
+  { entry, effectStands }: { entry: Entry; effectStands: boolean },
 ): Promise<Receipt | undefined> {
-  return followUp(tenant, episode, entry, (transaction) =>
-    dequeueUnresolved(transaction, tenant.name, episode.id),
-  );
+  return followUp(tenant, episode, entry, async (transaction) => {
+    const wasUnresolved = await dequeueUnresolved(transaction, tenant.name, episode.id);
+    if (wasUnresolved) {
+      await setReleased(transaction, tenant, episode.id, !effectStands);
+    }
+    return wasUnresolved;
+  });
 }

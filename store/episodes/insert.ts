@@ -15,6 +15,8 @@ export interface Arrival {
   admittedAt: number;
   queueMs: number;
   workflow: WorkflowIds;
+  /** Left out, that of the active version. */
+  policyHash?: string;
 }
 
 // Depth and hops come from the parent's row, so nothing that a caller writes can lower them.
@@ -28,7 +30,7 @@ const INSERT = `
       key_hash, principal_hash, actor_hash, subject_hash, chain_hash
     ) VALUES (
       $1, $2, $3, $4, $5, $5, $6, $7, $8, $9, $10, $11,
-      (SELECT hash FROM countersign.active_policies WHERE tenant = $1 AND decision = $3),
+      coalesce($18, (SELECT hash FROM countersign.active_policies WHERE tenant = $1 AND decision = $3)),
       CASE WHEN $12 IS NULL THEN 1 ELSE (SELECT depth + 1 FROM parent) END,
       CASE WHEN $12 IS NULL THEN 0 ELSE (SELECT hops + (holder_hash <> $7)::integer FROM parent) END,
       $13, $14, $15, $16, $17
@@ -61,6 +63,7 @@ export async function insertEpisode(
     labelHash(tenant, 'actor', actor),
     labelHash(tenant, 'subject', request.subject),
     labelHash(tenant, 'chain', request.chain),
+    arrival.policyHash,
   ]);
   return episode;
 }

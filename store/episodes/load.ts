@@ -7,6 +7,7 @@ import type { Principal } from '../../contracts/principal.js';
 import type { Round } from '../../contracts/round.js';
 import type { DegradeStep } from '../../contracts/scales.js';
 import type { EpisodeRequest } from '../../contracts/schemas/request.js';
+import { epochMs } from '../database.js';
 import { findPrincipals } from '../principals.js';
 import type { Tenant } from '../tenant.js';
 
@@ -27,8 +28,8 @@ interface EpisodeRow {
   requestHash: string;
   revision: number;
   authorityRevision: number;
+  libraryRevision: number;
   policyHash: string | null;
-  activePolicyHash: string | null;
   /** These two are on a worker's clock, in milliseconds since 1970. */
   admittedAt: number;
   clockStartedAt: number;
@@ -61,10 +62,6 @@ export interface SealedEpisode extends EpisodeRow {
 
 export type StoredEpisode = OpenEpisode | SealedEpisode;
 
-function epochMs(time: string): string {
-  return `floor(extract(epoch FROM ${time}) * 1000)::bigint`;
-}
-
 /** The columns of a `StoredEpisode`, from a row of the episodes table that is called `episode`. */
 export const EPISODE_COLUMNS = `
   id, decision, outcome, revision, depth, hops, workflow, request, principal, journal, halt,
@@ -76,8 +73,8 @@ export const EPISODE_COLUMNS = `
   '[]'::json AS voters,
   (SELECT authority_revision FROM countersign.tenants WHERE name = episode.tenant)
     AS "authorityRevision",
-  (SELECT hash FROM countersign.active_policies
-    WHERE tenant = episode.tenant AND decision = episode.decision) AS "activePolicyHash",
+  (SELECT library_revision FROM countersign.tenants WHERE name = episode.tenant)
+    AS "libraryRevision",
   (SELECT coalesce(json_agg(claim ORDER BY direction, position), '[]') FROM countersign.claims
     WHERE tenant = episode.tenant AND episode_id = episode.id) AS claims,
   (SELECT coalesce(json_agg(round ORDER BY number), '[]') FROM countersign.rounds

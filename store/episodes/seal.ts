@@ -1,6 +1,7 @@
 import type { Drift } from '../../contracts/drift.js';
 import type { Outcome } from '../../contracts/episode.js';
 import type { Receipt } from '../../contracts/schemas/receipt.js';
+import { FREEING_OUTCOMES } from '../budgets.js';
 import { asJson, type Database } from '../database.js';
 import { insertDrift } from '../drift.js';
 import { appendEntries, type LogOwner } from '../log/append.js';
@@ -30,7 +31,10 @@ const CLOSE = `
       WITH ORDINALITY AS wanted (id, revision, outcome, labels, place)
     WHERE tenant = $1 AND episode.id = wanted.id AND episode.id = ANY ($2)
       AND episode.revision = wanted.revision AND episode.outcome IS NULL
-    RETURNING episode.id, place
+    RETURNING episode.id, episode.outcome, place
+  ), released AS (
+    UPDATE countersign.reservations SET released = true
+    WHERE tenant = $1 AND episode_id = ANY (ARRAY(SELECT id FROM closed WHERE outcome = ANY ($6)))
   ), left_queue AS (
     DELETE FROM countersign.queue WHERE tenant = $1 AND episode_id IN (SELECT id FROM closed)
   )
@@ -53,6 +57,7 @@ export function sealEpisodes(
       sealings.map((sealing) => sealing.revision),
       sealings.map((sealing) => sealing.outcome),
       sealings.map((sealing) => asJson(sealing.labels)),
+      FREEING_OUTCOMES,
     ]);
     const closed = sealings.filter((_, index) => rows.some((row) => row.place === index + 1));
     if (closed.length === 0) {

@@ -2,6 +2,7 @@ import type { Claim, Verification } from '../../contracts/claim.js';
 import { rolesIn } from '../../contracts/gate.js';
 import type { Journal } from '../../contracts/journal.js';
 import type { Round } from '../../contracts/round.js';
+import { chargesJson, type Reservation } from '../budgets.js';
 import { asJson } from '../database.js';
 import { enqueueSql, type QueueTicket } from '../queue.js';
 import type { Tenant } from '../tenant.js';
@@ -21,10 +22,20 @@ export interface Change {
   ticket?: QueueTicket;
   /** The write grants authority, so it must not outlive a freeze or a revocation that it missed. */
   grantsAuthority?: boolean;
+  /** Go with the first claim, which commits only while each that was within its limit still is. */
+  reservations?: Reservation[];
 }
 
 const AUTHORITY_HOLDS = `AND EXISTS (
   SELECT FROM countersign.tenants WHERE name = $1 AND authority_revision = $12 FOR SHARE)`;
+
+const HAS_ROOM = 'AND (SELECT countersign.has_room($1, $2, $13))';
+
+// Where a policy and a rule set share a budget, the same actions are charged to it once.
+const RESERVE = `, reserved AS (
+  INSERT INTO countersign.reservations (tenant, episode_id, share, amount)
+  SELECT $1, $2, charge ->> 'share', max((charge ->> 'amount')::numeric)
+  FROM episode, json_array_elements($13) AS charge GROUP BY 3)`;
 
 const WRITE_CLAIMS = `, claims AS (
   INSERT INTO countersign.claims (tenant, episode_id, position, direction, state, claim)
@@ -63,12 +74,16 @@ function updateSql(condition: string, writes: string): string {
 
 const UPDATE = updateSql('', '');
 const UPDATE_WITH_AUTHORITY = updateSql(AUTHORITY_HOLDS, '');
+const UPDATE_WITH_BUDGETS = updateSql(`${AUTHORITY_HOLDS} ${HAS_ROOM}`, RESERVE);
 const UPDATE_WITH_ROUND = updateSql('', WRITE_ROUND);
 
-function statementFor(episode: OpenEpisode, change: Change): [sql: string, values: unknown[]] {
+function statementFor(tenant: Tenant, episode: OpenEpisode, change: Change): [sql: string, values: unknown[]] {
   if (change.round) {
     const tickets = change.ticket ? [change.ticket] : [];
     return [UPDATE_WITH_ROUND, [asJson(change.round), asJson(tickets)]];
+  }
+  if (change.reservations?.length) {
+    return [UPDATE_WITH_BUDGETS, [episode.authorityRevision, chargesJson(tenant, change.reservations)]];
   }
   return change.grantsAuthority
     ? [UPDATE_WITH_AUTHORITY, [episode.authorityRevision]]
@@ -76,7 +91,7 @@ function statementFor(episode: OpenEpisode, change: Change): [sql: string, value
 }
 
 function applied(episode: OpenEpisode, change: Change): OpenEpisode {
-  const { claims = [], round, ticket, grantsAuthority, ...columns } = change;
+  const { claims = [], round, ticket, grantsAuthority, reservations, ...columns } = change;
   const kept = episode.claims.filter(
     (old) =>
       !claims.some((claim) => claim.position === old.position && claim.direction === old.direction),
@@ -100,7 +115,7 @@ export async function updateEpisode(
   episode: OpenEpisode,
   change: Change,
 ): Promise<OpenEpisode | undefined> {
-  const [sql, values] = statementFor(episode, change);
+  const [sql, values] = statementFor(tenant, episode, change);
   const rows = await tenant.database.query(sql, [
     tenant.name,
     episode.id,

@@ -5,7 +5,12 @@ CREATE TABLE countersign.tenants (
   -- Keys the hashes of callers' text. Wrapped by the master key.
   wrapped_secret bytea NOT NULL,
   -- Rises with each freeze, degrade and revocation. A claim commits only under the value it read.
-  authority_revision bigint NOT NULL DEFAULT 0
+  authority_revision bigint NOT NULL DEFAULT 0,
+  -- Rises with each change to the documents or the phase. A worker then reads them again.
+  library_revision bigint NOT NULL DEFAULT 0,
+  phase text NOT NULL DEFAULT 'normal',
+  require_review boolean NOT NULL DEFAULT false,
+  infer boolean NOT NULL DEFAULT false
 );
 
 CREATE TABLE countersign.signing_keys (
@@ -92,25 +97,125 @@ CREATE TRIGGER append_only BEFORE UPDATE OR DELETE OR TRUNCATE ON countersign.tr
 
 -- Policies -----------------------------------------------------------------------------------------
 
-CREATE TABLE countersign.policies (
+CREATE TABLE countersign.documents (
+  number bigint GENERATED ALWAYS AS IDENTITY PRIMARY KEY,
   tenant text NOT NULL REFERENCES countersign.tenants,
-  decision text NOT NULL,
+  kind text NOT NULL,
+  name text NOT NULL,
   version text NOT NULL,
   hash text NOT NULL,
   -- The exact bytes that were hashed.
   document text NOT NULL,
-  PRIMARY KEY (tenant, decision, version)
+  shadow boolean NOT NULL,
+  effective_from timestamptz,
+  effective_until timestamptz,
+  summary json NOT NULL,
+  labels text[] NOT NULL,
+  search_text text NOT NULL,
+  source text NOT NULL CHECK (source IN ('applied', 'file', 'inferred')),
+  -- By which a file that has become too broken to read is recognised.
+  file_name text,
+  created_at timestamptz NOT NULL,
+  -- All above is fixed. What follows is the version's life.
+  stage text NOT NULL DEFAULT 'draft'
+    CHECK (stage IN ('draft', 'review', 'rejected', 'discarded', 'released')),
+  maker text,
+  submitter text,
+  checker text CHECK (checker <> maker AND checker <> submitter),
+  retirer text,
+  serves_from timestamptz,
+  serves_until timestamptz,
+  successor text,
+  kept_for text,
+  UNIQUE (tenant, kind, name, version)
 );
-CREATE INDEX policies_by_hash ON countersign.policies (tenant, hash);
+CREATE INDEX documents_by_hash ON countersign.documents (tenant, hash);
 
-CREATE TABLE countersign.active_policies (
+CREATE TRIGGER immutable
+  BEFORE UPDATE OF tenant, kind, name, version, hash, document OR DELETE OR TRUNCATE
+  ON countersign.documents FOR EACH STATEMENT EXECUTE FUNCTION countersign.refuse_change();
+
+-- A released version's state follows from the clock, so a date takes effect with no job to run.
+CREATE VIEW countersign.versions AS
+  SELECT *, CASE
+    WHEN stage <> 'released' THEN stage
+    WHEN serves_until <= greatest(serves_from, statement_timestamp())
+      THEN CASE WHEN kept_for IS NULL THEN 'retired' ELSE 'deprecated' END
+    WHEN serves_from > statement_timestamp() THEN 'scheduled'
+    ELSE 'active'
+  END AS state
+  FROM countersign.documents;
+
+CREATE VIEW countersign.active_policies AS
+  SELECT tenant, name AS decision, version, hash FROM countersign.documents
+  WHERE kind = 'Decision' AND NOT shadow AND serves_from <= statement_timestamp()
+    AND coalesce(serves_until, 'infinity') > statement_timestamp();
+CREATE INDEX serving_decisions ON countersign.documents (tenant, name, coalesce(serves_until, 'infinity'))
+  WHERE kind = 'Decision' AND NOT shadow;
+
+-- An index of the log's entries about documents.
+CREATE TABLE countersign.document_steps (
+  number bigint GENERATED ALWAYS AS IDENTITY PRIMARY KEY,
   tenant text NOT NULL,
-  decision text NOT NULL,
-  hash text NOT NULL,
-  -- The name of the file that it came from, by which a file too broken to read is recognised.
-  file_name text NOT NULL,
-  PRIMARY KEY (tenant, decision)
+  kind text NOT NULL,
+  name text NOT NULL,
+  version text NOT NULL,
+  at timestamptz NOT NULL,
+  step json NOT NULL
 );
+CREATE INDEX steps_by_version ON countersign.document_steps (tenant, kind, name, version);
+
+-- By name, so that no new version brings back a grant or a mandate that was taken away.
+CREATE TABLE countersign.standings (
+  tenant text NOT NULL,
+  kind text NOT NULL,
+  name text NOT NULL,
+  standing text CHECK (standing IN ('suspended', 'revoked')),
+  PRIMARY KEY (tenant, kind, name)
+);
+
+-- Budgets ------------------------------------------------------------------------------------------
+
+CREATE TABLE countersign.reservations (
+  tenant text NOT NULL,
+  episode_id text NOT NULL,
+  -- The keyed hash of a budget and one of its groups.
+  share text NOT NULL,
+  amount numeric NOT NULL,
+  reserved_at timestamptz NOT NULL DEFAULT clock_timestamp(),
+  released boolean NOT NULL DEFAULT false,
+  PRIMARY KEY (tenant, episode_id, share)
+);
+CREATE INDEX reservations_by_share ON countersign.reservations (tenant, share, reserved_at)
+  INCLUDE (amount, episode_id) WHERE NOT released;
+
+CREATE FUNCTION countersign.spent(of_tenant text, except_episode text, charge json) RETURNS numeric
+LANGUAGE sql STABLE AS $$
+  SELECT coalesce(sum(amount), 0) FROM countersign.reservations
+  WHERE tenant = of_tenant AND share = charge ->> 'share' AND episode_id <> except_episode
+    AND NOT released
+    AND reserved_at > statement_timestamp() - (charge ->> 'windowMs')::float8 * interval '1 ms'
+$$;
+
+-- Locks each share until the commit, and says whether the gate's findings on them still hold. It is
+-- volatile so that the sums, unlike the statement that calls it, see what was committed meanwhile.
+CREATE FUNCTION countersign.has_room(of_tenant text, episode text, charges json) RETURNS boolean
+LANGUAGE plpgsql VOLATILE AS $$
+DECLARE
+  lock_id bigint;
+BEGIN
+  FOR lock_id IN
+    SELECT DISTINCT hashtextextended(charge ->> 'share', 0)
+    FROM json_array_elements(charges) AS charge ORDER BY 1
+  LOOP
+    PERFORM pg_advisory_xact_lock(lock_id);
+  END LOOP;
+  RETURN NOT EXISTS (
+    SELECT FROM json_array_elements(charges) AS charge, countersign.spent(of_tenant, episode, charge) AS spent
+    WHERE NOT (charge ->> 'isOver')::boolean AND spent::float8 > (charge ->> 'seen')::float8
+      AND spent + (charge ->> 'amount')::numeric > (charge ->> 'limit')::numeric);
+END
+$$;
 
 -- Episodes -----------------------------------------------------------------------------------------
 

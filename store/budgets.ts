@@ -1,0 +1,33 @@
+import type { Outcome } from '../contracts/episode.js';
+import type { Charge } from '../policies/gate/budgets.js';
+import { asJson, type Session } from './database.js';
+import type { Tenant } from './tenant.js';
+
+/** A charge, and what others had spent of its pot when the gate weighed it. */
+export interface Reservation extends Charge {
+  seen: number;
+  /** The gate found it over its limit, so it is claimed only because people have agreed. */
+  isOver: boolean;
+}
+
+/** The outcomes after a claim in which no effect remains. */
+export const FREEING_OUTCOMES: readonly Outcome[] = ['failed', 'rolled_back'];
+
+/** The group can be personal data, so only its keyed hash is stored. */
+export function chargesJson(tenant: Tenant, charges: Charge[]): string | null {
+  return asJson(charges.map(({ key, pot, group, ...figures }) => ({ ...figures, share: tenant.keyedHash('budget', [pot, group]) })));
+}
+
+/** What other episodes hold of each charge's pot, within its window, in the order of the charges. */
+export async function readSpent(tenant: Tenant, episode: string, charges: Charge[]): Promise<number[]> {
+  const rows = await tenant.database.query<{ spent: number }>(
+    `SELECT countersign.spent($1, $2, charge)::float8 AS spent
+     FROM json_array_elements($3) WITH ORDINALITY AS charges (charge, place) ORDER BY place`,
+    [tenant.name, episode, chargesJson(tenant, charges)],
+  );
+  return rows.map(({ spent }) => spent);
+}
+
+export async function setReleased(session: Session, tenant: Tenant, episode: string, released: boolean): Promise<void> {
+  await session.query('UPDATE countersign.reservations SET released = $3 WHERE tenant = $1 AND episode_id = $2', [tenant.name, episode, released]);
+}
