@@ -23,6 +23,7 @@ WORKDIR /opt/countersign
 COPY --from=build /opt/countersign/node_modules node_modules
 COPY --from=build /opt/countersign/package.json package.json
 COPY --from=build /opt/countersign/examples/starter examples/starter
+COPY --from=build /opt/countersign/policies/packs policies/packs
 COPY --from=build /opt/countersign/dist dist
 # A new volume takes the owner of the folder that it is mounted on.
 RUN ln -s /opt/countersign/dist/cli/main.js /usr/local/bin/countersign \

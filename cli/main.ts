@@ -1,7 +1,9 @@
 #!/usr/bin/env node
 import { Command, CommanderError } from 'commander';
 import { addAccessCommands } from './commands/access.js';
+import { addAuthorityCommands } from './commands/authority.js';
 import { addOversightCommands } from './commands/oversight.js';
+import { addPolicyCommands } from './commands/policy.js';
 import { addProcessCommands } from './commands/processes.js';
 import { addRecordCommands } from './commands/record.js';
 import { addRunCommands } from './commands/run.js';
@@ -27,6 +29,8 @@ function createProgram(): Command {
   addRunCommands(program.commandsGroup('Asking for actions:'));
   addVoteCommands(program.commandsGroup('Oversight:'));
   addOversightCommands(program);
+  addPolicyCommands(program.commandsGroup('Policy and authority:'));
+  addAuthorityCommands(program);
   addRecordCommands(program.commandsGroup('The record:'));
   addAccessCommands(program.commandsGroup('Access:'));
   return program;

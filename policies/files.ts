@@ -3,7 +3,7 @@ import { slotOf, type PolicyDocument } from './documents.js';
 import type { PolicyProblem } from './problem.js';
 import { checkEnvelopeSource, checkSource } from './source/check.js';
 import { identify, readFolders, readSources } from './source/read.js';
-import type { Source } from './source/source.js';
+import { TESTS_NAME, type Source } from './source/source.js';
 
 export interface LoadedDocument {
   file: string;
@@ -20,7 +20,6 @@ export interface LoadedPolicies {
 }
 
 const ENVELOPE_NAME = /\.dte\./i;
-export const TESTS_NAME = /\.test\.\w+$/i;
 const SCHEMA_NAME = /\.schema\.json$/i;
 
 /** Reads the envelope file of each policy that has one, and takes those files out of `files`. */

@@ -2,6 +2,7 @@ import { snapshotLifeMs, toContext, toFeature } from '../activities/stages/featu
 import type { Link } from '../client/link.js';
 import { CountersignError, messageOf } from '../contracts/errors.js';
 import type { Features } from '../contracts/journal.js';
+import type { TenantSettings } from '../contracts/lifecycle.js';
 import { checkRequestBounds } from '../contracts/request-bounds.js';
 import type { Principal } from '../contracts/principal.js';
 import { parseOrRefuse, storableName } from '../contracts/schemas/fields.js';
@@ -11,9 +12,9 @@ import { toBase64 } from '../receipts/bytes.js';
 import type { PublicJwk } from '../receipts/keys.js';
 import { native } from '../receipts/native.js';
 import { createToken, signerOfToken } from '../receipts/token.js';
+import { listActivePolicies, listVersions, readDocument, type ActivePolicy } from '../store/documents/versions.js';
 import { groupDrift, listDrift, type DriftEvent, type DriftGroup } from '../store/drift.js';
 import { readHead, readLog, readReceipt } from '../store/log/read.js';
-import { listActivePolicies, readPolicyDocument, type ActivePolicy } from '../store/policies.js';
 import {
   changeRoles,
   expirePrincipal,
@@ -22,6 +23,7 @@ import {
   revokePrincipal,
 } from '../store/principals.js';
 import { listQueue, measureQueue, type QueueDepth, type QueueItem } from '../store/queue.js';
+import { changeSettings, readSettings } from '../store/settings.js';
 import { saveSnapshot } from '../store/snapshots.js';
 import {
   changeStandingDegrade,
@@ -45,6 +47,8 @@ import {
   type QueueOptions,
   type SnapshotOptions,
 } from './admin-options.js';
+import { Documents } from './documents/documents.js';
+import { settingsSchema, type SettingsOptions } from './documents/options.js';
 import { signalRunning, type Reach } from './standing.js';
 
 function featuresOf(context: Record<string, unknown>): Features {
@@ -58,8 +62,14 @@ function featuresOf(context: Record<string, unknown>): Features {
   }
 }
 
+function noDecision(name: string): CountersignError {
+  return new CountersignError('REQUEST_INVALID', `There is no decision "${name}".`);
+}
+
 /** What an operator does to one tenant. It needs the database and the master key. */
 export class Admin {
+  /** Policies, grants and the other documents: their versions, their review and the claim index. */
+  readonly documents: Documents;
   readonly #tenant: Tenant;
   readonly #link: () => Promise<Link>;
 
@@ -67,6 +77,7 @@ export class Admin {
   constructor(tenant: Tenant, link: () => Promise<Link>) {
     this.#tenant = tenant;
     this.#link = link;
+    this.documents = new Documents(tenant);
   }
 
   /** The token is shown only here. Postgres keeps its public key. */
@@ -162,10 +173,20 @@ export class Admin {
     const { context, ...subject } = parseOrRefuse(snapshotSchema, options, 'The snapshot');
     checkRequestBounds(subject);
     const { hash } = await this.#activePolicy(subject.decision);
-    const { envelope } = compilePolicy(await readPolicyDocument(this.#tenant, hash));
+    const { envelope } = compilePolicy(await readDocument(this.#tenant, hash));
     await saveSnapshot(this.#tenant, subject, featuresOf(context), snapshotLifeMs(envelope));
   }
 
+  settings(): Promise<TenantSettings> {
+    return readSettings(this.#tenant);
+  }
+
+  /** Once this returns, every worker claims under the new phase. */
+  async changeSettings(options: SettingsOptions): Promise<TenantSettings> {
+    return changeSettings(this.#tenant, parseOrRefuse(settingsSchema, options, 'The settings'));
+  }
+
+  /** The enforced version of each decision. */
   policies(): Promise<ActivePolicy[]> {
     return listActivePolicies(this.#tenant);
   }
@@ -200,7 +221,7 @@ export class Admin {
   async #activePolicy(decision: string): Promise<ActivePolicy> {
     const policy = (await this.policies()).find((active) => active.decision === decision);
     if (policy === undefined) {
-      throw new CountersignError('REQUEST_INVALID', `There is no decision "${decision}".`);
+      throw noDecision(decision);
     }
     return policy;
   }
@@ -208,8 +229,9 @@ export class Admin {
   async #change(event: 'set' | 'lifted', options: DegradeOptions): Promise<StandingDegrade> {
     const degrade = parseOrRefuse(degradeSchema, options, 'The degrade');
     // A misspelt name would otherwise stop nothing, and look as if it had.
-    if (degrade.decision !== undefined) {
-      await this.#activePolicy(degrade.decision);
+    const { decision: name } = degrade;
+    if (name !== undefined && (await listVersions(this.#tenant, { kind: 'Decision', name, limit: 1 })).length === 0) {
+      throw noDecision(name);
     }
     const changed = await changeStandingDegrade(this.#tenant, event, degrade);
     if (event === 'lifted' && !changed) {

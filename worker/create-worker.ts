@@ -12,8 +12,8 @@ import { temporalSettings, type TemporalOptions } from '../client/temporal-setti
 import type { Config } from '../contracts/handlers.js';
 import { runtimeManifest, workflowBundle } from './build.js';
 import { checkConfig } from './config.js';
+import { startPolicies } from './documents/files.js';
 import { defaultLogger } from './logging.js';
-import { startPolicies } from './policies.js';
 import { ensureSearchAttributes } from './search-attributes.js';
 import { openStore, tenantsIn, type StoreOptions } from './store-settings.js';
 import { installRuntime } from './temporal-runtime.js';

@@ -1,12 +1,15 @@
 /** `countersign/worker`: runs episodes, and gives operators their functions. */
 export * from '../connectors/index.js';
 export * from '../contracts/authoring.js';
+export type { Step, TenantSettings, Version, VersionRef } from '../contracts/lifecycle.js';
 export type { Principal } from '../contracts/principal.js';
+export type { ClaimIndex } from '../policies/authority/claim-index.js';
 export type { PolicyProblem } from '../policies/problem.js';
 export type { DriftEvent, DriftGroup } from '../store/drift.js';
 export type { QueueDepth, QueueItem } from '../store/queue.js';
 export type { Admin } from './admin.js';
 export { runtimeManifest } from './build.js';
 export { createWorker, type WorkerOptions } from './create-worker.js';
+export type { Documents } from './documents/documents.js';
 export { openAdmin, type AdminOptions } from './open-admin.js';
 export type { CountersignWorker } from './worker.js';

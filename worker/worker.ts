@@ -8,7 +8,7 @@ import type { Config } from '../contracts/handlers.js';
 import type { PolicyProblem } from '../policies/problem.js';
 import type { Database } from '../store/database.js';
 import { Admin } from './admin.js';
-import { reloadPolicies, type PolicySetup } from './policies.js';
+import { reloadPolicies, type PolicySetup } from './documents/files.js';
 import { readinessProbe, type Readiness } from './readiness.js';
 import { Sweep } from './sweep.js';
 

@@ -1,7 +1,7 @@
 import { Option, type Command } from 'commander';
 import { DEFAULT_STATE_DIR } from '../dev/state-folder.js';
 import { EXIT } from '../exit-codes.js';
-import { writeStarter } from '../init.js';
+import { writeProject } from '../init.js';
 import type { DevFlags } from '../processes/dev.js';
 import type { ServeFlags } from '../processes/serve.js';
 import type { WorkerFlags } from '../processes/worker.js';
@@ -17,14 +17,15 @@ async function thenExit(running: Promise<void>): Promise<never> {
   process.exit(await running.then(() => EXIT.yes, reportFailure));
 }
 
-async function init(folder: string, flags: OutputFlags): Promise<void> {
-  print(flags, { files: await writeStarter(folder) }, ({ files }) => [
+async function init(folder: string, flags: OutputFlags & { pack?: string }): Promise<void> {
+  const { pack } = flags;
+  print(flags, { files: await writeProject(folder, pack) }, ({ files }) => [
     ...files.map((file) => `Wrote ${file}`),
     '',
     `Next${folder === '.' ? '' : `, in ${folder}`}:`,
     '  npx --no countersign dev',
     'and in another terminal:',
-    '  npx --no countersign run refund --input input.json --key order-1042',
+    `  npx --no countersign run ${pack ?? 'refund'} --input input.json --key ${pack ? 'first' : 'order-1042'}`,
   ]);
 }
 
@@ -45,6 +46,7 @@ async function migrateCommand(flags: OutputFlags): Promise<void> {
 export function addProcessCommands(program: Command): void {
   command(program, 'init', 'write a small working project')
     .argument('[folder]', 'where to write it', '.')
+    .option('--pack <name>', 'start from a shipped policy pack, such as financial-safety')
     .action(init);
 
   program

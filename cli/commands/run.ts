@@ -1,6 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Option, type Command } from 'commander';
 import pLimit from 'p-limit';
+import { WENT_AHEAD } from '../../contracts/episode.js';
 import { CountersignError, messageOf } from '../../contracts/errors.js';
 import type { Evaluation } from '../../contracts/evaluation.js';
 import { parseRequest, type EpisodeRequest } from '../../contracts/schemas/request.js';
@@ -15,7 +16,6 @@ import { command, wholeNumber } from './define.js';
 
 const WAIT_SECONDS = 30;
 const REJOIN_MS = 2000;
-const WENT_AHEAD = ['verified', 'executed', 'allowed'];
 
 interface RunFlags extends OutputFlags {
   input?: string;
@@ -153,7 +153,7 @@ async function runMany(requests: Located<EpisodeRequest>[], flags: RunFlags): Pr
     throw new CountersignError('SERVER_UNAVAILABLE', message);
   }
   say([...ends].map(([end, count]) => `${count} ${end}`).join(', '));
-  return [...ends.keys()].every((end) => WENT_AHEAD.includes(end));
+  return [...ends.keys()].every((end) => WENT_AHEAD.some((outcome) => outcome === end));
 }
 
 async function run(decision: string | undefined, flags: RunFlags): Promise<boolean> {

@@ -1,6 +1,4 @@
-import { createInterface } from 'node:readline/promises';
 import { Option, type Command } from 'commander';
-import type { ApprovalRequest } from '../../contracts/episode.js';
 import { BALLOT_SIGNALS, type BallotAct } from '../../contracts/protocol.js';
 import { PRIORITIES } from '../../contracts/scales.js';
 import { resolutionSchema } from '../../contracts/schemas/resolution.js';
@@ -9,6 +7,7 @@ import type { QueueDepth, QueueItem } from '../../store/queue.js';
 import { ApiRefusal, episodePath, findApi } from '../api.js';
 import { DEV_PRINCIPALS, type DevPrincipal } from '../dev/api-file.js';
 import { EXIT } from '../exit-codes.js';
+import { confirm } from '../terminal/confirm.js';
 import { describeApproval } from '../terminal/episode.js';
 import { print, say, wantsJson, type OutputFlags } from '../terminal/output.js';
 import { shortTime, table } from '../terminal/table.js';
@@ -69,23 +68,6 @@ async function report(flags: OutputFlags, sent: Promise<Answer>, noun: string): 
   process.exitCode = answer.counted ? EXIT.yes : EXIT.no;
 }
 
-async function confirm(
-  act: BallotAct,
-  approval: ApprovalRequest,
-  flags: VoteFlags,
-): Promise<boolean> {
-  if (!wantsJson(flags)) {
-    describeApproval(approval).forEach(say);
-  }
-  if (flags.yes || wantsJson(flags) || !process.stdin.isTTY) {
-    return true;
-  }
-  const terminal = createInterface({ input: process.stdin, output: process.stderr });
-  const answer = await terminal.question(`\nDo you ${act} this? [y/N] `).catch(() => '');
-  terminal.close();
-  return /^y(es)?$/i.test(answer.trim());
-}
-
 async function vote(act: BallotAct, id: string, flags: VoteFlags): Promise<Answer> {
   const api = await findApi(flags.as);
   let { digest } = flags;
@@ -98,7 +80,10 @@ async function vote(act: BallotAct, id: string, flags: VoteFlags): Promise<Answe
         message: 'The episode is not waiting for votes: "explain" says who has voted.',
       };
     }
-    if (!(await confirm(act, status.approval, flags))) {
+    if (!wantsJson(flags)) {
+      describeApproval(status.approval).forEach(say);
+    }
+    if (!(await confirm(`Do you ${act} this?`, flags))) {
       return { counted: false, code: 'NOT_SENT', message: 'It was not sent.' };
     }
     ({ digest } = status.approval);

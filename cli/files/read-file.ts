@@ -1,4 +1,5 @@
-import { createReadStream } from 'node:fs';
+import { constants, createReadStream } from 'node:fs';
+import { access } from 'node:fs/promises';
 import { CountersignError, messageOf } from '../../contracts/errors.js';
 import { decodeText } from '../../contracts/text.js';
 
@@ -7,6 +8,18 @@ const CAUSES: Record<string, string> = {
   EISDIR: 'it is a folder',
   EACCES: 'permission is denied',
 };
+
+function cannotRead(file: string, cause: unknown): CountersignError {
+  const why = CAUSES[(cause as NodeJS.ErrnoException).code ?? ''] ?? messageOf(cause);
+  return new CountersignError('FILE_INVALID', `Cannot read ${file}: ${why}.`, { cause });
+}
+
+/** A path that is not there is a wrong call, and not a finding about a policy. */
+export async function checkReadable(paths: string[]): Promise<void> {
+  for (const path of paths) {
+    await access(path, constants.R_OK).catch((cause: unknown) => Promise.reject(cannotRead(path, cause)));
+  }
+}
 
 /**
  * Opens a file at once, and decodes it when the result is called. The two are apart because a file
@@ -26,8 +39,7 @@ export async function readTextFile(file: string, maxBytes: number): Promise<() =
       }
     }
   } catch (cause) {
-    const why = CAUSES[(cause as NodeJS.ErrnoException).code ?? ''] ?? messageOf(cause);
-    throw new CountersignError('FILE_INVALID', `Cannot read ${file}: ${why}.`, { cause });
+    throw cannotRead(file, cause);
   }
   const bytes = Buffer.concat(chunks);
   return () => {

@@ -43,7 +43,7 @@ export async function readObject(file: string): Promise<Record<string, unknown>>
 }
 
 /** JSON Lines. Blank lines are skipped, and a file that is one indented object counts as one line. */
-async function readLines(file: string): Promise<Located<unknown>[]> {
+export async function readLines(file: string): Promise<Located<unknown>[]> {
   const text = (await readTextFile(file, MAX_FILE_BYTES))();
   const lines = text
     .split('\n')

@@ -1,12 +1,13 @@
 import { relative } from 'node:path';
 import { destination } from 'pino';
 import { messageOf } from '../../contracts/errors.js';
+import type { Version } from '../../contracts/lifecycle.js';
 import { formatProblem } from '../../policies/problem.js';
 import { createServer } from '../../server/create-server.js';
 import { DEFAULT_PORT } from '../../server/listening.js';
 import { createWorker } from '../../worker/create-worker.js';
 import { defaultLogger } from '../../worker/logging.js';
-import { readPolicies } from '../../worker/policies.js';
+import { readPolicies } from '../../worker/documents/files.js';
 import type { CountersignWorker } from '../../worker/worker.js';
 import { publishDevApi, type DevApi } from '../dev/api-file.js';
 import { choosePort, LOOPBACK } from '../dev/ports.js';
@@ -41,9 +42,7 @@ async function survey({
   folder,
 }: Project): Promise<Pick<DevApi, 'tokens'> & { paths: string[] }> {
   const { documents, read } = await readPolicies(setup);
-  const compiled = documents.flatMap(({ compiled }) =>
-    compiled.kind === 'Decision' ? [compiled] : [],
-  );
+  const compiled = documents.map((each) => each.compiled);
   return {
     paths: read,
     tokens: await provideDevPrincipals(worker.admin(), folder.tokens, compiled),
@@ -51,13 +50,14 @@ async function survey({
 }
 
 async function reload({ worker }: Project): Promise<void> {
-  const before = await worker.admin().policies();
+  const listActive = (): Promise<Version[]> => worker.admin().documents.list({ state: ['active'] });
+  const before = await listActive();
   for (const problem of await worker.reloadPolicies()) {
     say(`${formatProblem(problem)} The last good version keeps serving.`);
   }
-  for (const { decision, version, hash } of await worker.admin().policies()) {
+  for (const { name, version, hash } of await listActive()) {
     if (!before.some((old) => old.hash === hash)) {
-      say(`Version ${version} of "${decision}" is now active.`);
+      say(`Version ${version} of "${name}" is now active.`);
     }
   }
 }

@@ -3,10 +3,12 @@ import type { Reason } from '../../contracts/reasons.js';
 import type { Status } from '../../server/episodes/status.js';
 import { shortTime } from './table.js';
 
-function reasonLines(reasons: Reason[]): string[] {
-  return reasons.map(
-    ({ code, rule, message }) => `  ${code}${rule ? ` (${rule})` : ''}: ${message}`,
-  );
+export function reasonLines(reasons: Reason[]): string[] {
+  return reasons.flatMap(({ code, rule, message, override, next }) => [
+    `  ${code}${rule ? ` (${rule})` : ''}: ${message}`,
+    ...(override ? [`    It can be overridden by ${override.join(' and ')} together.`] : []),
+    ...(next ? [`    Next: ${next}`] : []),
+  ]);
 }
 
 /** Nothing of the plan is cut short, because this is what an approver decides on. */

@@ -1,5 +1,4 @@
 import { dirname } from 'node:path';
-import { TESTS_NAME } from '../files.js';
 import { reportRepeats, type Flaw } from '../flaw.js';
 import type { Trial } from '../offline.js';
 import type { PolicyProblem } from '../problem.js';

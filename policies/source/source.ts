@@ -7,6 +7,8 @@ import type { PolicyProblem } from '../problem.js';
 import { parseSyntax, type Slip } from './syntax.js';
 import { buildTree, type Tree } from './tree.js';
 
+export const TESTS_NAME = /\.test\.\w+$/i;
+
 /** One document of a file, which was read well or badly. */
 export interface Source {
   file: string;
@@ -78,7 +80,7 @@ function readDocument(file: string, text: string, parsed?: Document.Parsed, slip
 
   if (slips.length === 0 && !isPlainObject(tree.value)) {
     const cause = built ? 'the file does not hold a map of keys and values' : 'the file is empty';
-    const fix = 'A policy starts with "kind: Decision", and an envelope with keys like deadlineMs.';
+    const fix = TESTS_NAME.test(file) ? 'A test file starts with "cases:".' : 'A policy starts with "kind: Decision", and an envelope with keys like deadlineMs.';
     slips.push({ offset: tree.offset, cause, fix });
   }
   return {

@@ -21,6 +21,8 @@ export type Access = 'signed-in' | readonly Role[];
 /** Those who may read every episode of their tenant. */
 export const OVERSEERS = ['operator', 'approver', 'auditor'] as const;
 
+export const POLICY_READERS = [...OVERSEERS, 'author', 'checker'] as const;
+
 export function holds({ principal }: Caller, roles: readonly Role[]): boolean {
   return ['admin', ...roles].some((role) => principal.roles.includes(role));
 }

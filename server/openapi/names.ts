@@ -9,6 +9,7 @@ import {
 import { problemSchema } from '../http/problems.js';
 import * as episodes from '../schemas/episodes.js';
 import * as operations from '../schemas/operations.js';
+import * as policies from '../schemas/policies.js';
 
 /** The schemas that generated clients get as types of their own. */
 export const NAMED_SCHEMAS: Record<string, z.ZodType> = {
@@ -16,6 +17,7 @@ export const NAMED_SCHEMAS: Record<string, z.ZodType> = {
   Actor: actorSchema,
   Approval: episodes.approvalSchema,
   ApprovalTerms: episodes.termsSchema,
+  Claim: policies.claimSchema,
   Episode: episodes.episodeSchema,
   EpisodeRequest: requestSchema,
   EpisodeSummary: episodes.summarySchema,
@@ -24,9 +26,12 @@ export const NAMED_SCHEMAS: Record<string, z.ZodType> = {
   Explanation: episodes.explanationSchema,
   HandlerError: episodes.handlerErrorSchema,
   Plan: planSchema,
+  PolicyStep: policies.stepSchema,
+  PolicyVersion: policies.versionSchema,
   Principal: operations.principalSchema,
   Problem: problemSchema,
   Reason: episodes.reasonSchema,
   Receipt: receiptSchema,
   ReceiptHeader: headerSchema,
+  Trace: episodes.traceSchema,
 };

@@ -1,9 +1,11 @@
 import type { Route } from '../http/route.js';
+import { authorityRoutes } from './authority.js';
 import { episodeRoutes } from './episodes.js';
 import { evaluationRoutes } from './evaluations.js';
 import { eventRoutes } from './events.js';
 import { monitoringRoutes } from './monitoring.js';
 import { oversightRoutes } from './oversight.js';
+import { policyRoutes } from './policies.js';
 import { principalRoutes } from './principals.js';
 import { recordRoutes } from './record.js';
 import { searchRoutes } from './search.js';
@@ -14,6 +16,7 @@ import { voteRoutes } from './votes.js';
 export const ROUTES: Record<string, Route[]> = {
   Episodes: [...episodeRoutes, ...evaluationRoutes, ...searchRoutes],
   Oversight: [...voteRoutes, ...oversightRoutes],
+  Policies: [...policyRoutes, ...authorityRoutes],
   Record: [...recordRoutes, ...eventRoutes],
   Access: [...principalRoutes, ...signInRoutes],
   Monitoring: monitoringRoutes,

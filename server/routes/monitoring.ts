@@ -116,7 +116,7 @@ export const monitoringRoutes = [
           batchSize: MAX_BATCH,
           requestsPerMinute: rateLimit.perPrincipal,
         },
-        decisions: policies.map(({ fileName, ...policy }) => policy),
+        decisions: policies,
       };
     },
   }),

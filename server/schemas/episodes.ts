@@ -28,7 +28,27 @@ export const reasonSchema = z.object({
   rule: z.string().optional(),
   position: z.int().optional().describe('Of the action in the plan.'),
   subject: z.string().optional(),
+  override: names.optional().describe('The roles that together can override a proposal gate.'),
+  next: z.string().optional().describe('What to do about it.'),
 });
+
+const findings = {
+  consequences: z
+    .array(z.object({ id: z.string(), type: z.string(), value: z.union([z.number(), z.string()]), unit: z.string().optional() }))
+    .optional()
+    .describe('As the policy computed them from the plan.'),
+  words: z
+    .object({
+      labels: names,
+      score: z.number(),
+      spans: z.array(
+        z.object({ field: z.string(), start: z.int(), end: z.int(), term: z.string(), label: z.string(), severity: z.enum(RISKS), language: z.string().optional(), list: z.string() }),
+      ),
+      lists: z.array(z.object({ name: z.string(), version: z.string() })),
+    })
+    .optional()
+    .describe('What word lists found.'),
+};
 
 export const handlerErrorSchema = z.object({
   stage: z.string(),
@@ -86,6 +106,7 @@ export const episodeSchema = z
     outcome: z.enum(OUTCOMES).optional(),
     verdict: verdict.optional(),
     risk,
+    ...findings,
     expiresAt: time
       .optional()
       .describe('With the outcome `allowed`: until when the caller may act.'),
@@ -129,24 +150,41 @@ export type Summary = z.infer<typeof summarySchema>;
 
 const positions = z.array(z.int()).optional();
 
+export const traceSchema = z
+  .object({
+    rule: z.string(),
+    then: z.string(),
+    fired: positions,
+    passed: positions,
+    skipped: positions,
+    errored: positions,
+    check: z.string(),
+    result: z.string(),
+    position: z.int(),
+    detail: jsonObject,
+    code: z.string(),
+  })
+  .partial()
+  .describe('What one rule did, with `rule` and `then`, or what another check found, with `check` and `result`.');
+
 export const evaluationSchema = z.object({
   verdict,
   risk,
+  ...findings,
   reasons: z.array(reasonSchema),
   errors: z.array(handlerErrorSchema),
   policy: z.object({ version: z.string(), hash: z.string() }).nullable(),
   plan: planSchema.nullable(),
   blastRadius: z.enum(BLAST_RADII).optional(),
-  trace: z.array(
-    z.object({
-      rule: z.string(),
-      then: z.string(),
-      fired: positions,
-      passed: positions,
-      skipped: positions,
-      errored: positions,
-    }),
-  ),
+  trace: z.array(traceSchema),
+  documents: z
+    .array(z.object({ kind: z.string(), name: z.string(), version: z.string(), hash: z.string(), standing: z.string().optional() }))
+    .optional()
+    .describe('The other documents that the gate read.'),
+  shadow: z
+    .object({ version: z.string(), hash: z.string(), verdict, risk, reasons: z.array(reasonSchema), trace: z.array(traceSchema), facts: jsonObject })
+    .optional()
+    .describe('What the shadow version says.'),
   approval: termsSchema.optional().describe('With the verdict `review`: who would have to agree.'),
   degrades: z
     .array(z.enum(DEGRADE_STEPS))

@@ -1,0 +1,76 @@
+import { STANDING_CHANGES, type StandingChange } from '../../contracts/lifecycle.js';
+import { settingsSchema, standingSchema } from '../../worker/documents/options.js';
+import { POLICY_READERS } from '../auth/caller.js';
+import { route, type Route } from '../http/route.js';
+import { claimIndexSchema, tenantSettingsSchema, versionSchema } from '../schemas/policies.js';
+
+const NOTES: Record<StandingChange, string> = {
+  suspend: 'Once it has answered, no action is claimed on it.',
+  revoke: 'Once it has answered, no action is claimed on it. This is final, for every version of the name.',
+  reinstate: 'It ends a suspension.',
+};
+
+function standingRoute(kind: 'Grant' | 'Mandate', change: StandingChange): Route {
+  const noun = kind.toLowerCase();
+  return route({
+    method: 'POST',
+    path: `/v1/${noun}s/:name/${change}`,
+    name: `${change}${kind}`,
+    summary: `${change.replace(/^./, (letter) => letter.toUpperCase())} a ${noun}`,
+    description: NOTES[change],
+    access: change === 'reinstate' ? ['checker'] : ['operator', 'checker'],
+    params: standingSchema.pick({ name: true }),
+    body: change === 'revoke' ? standingSchema.pick({ reason: true, replacedBy: true }) : standingSchema.pick({ reason: true }),
+    replies: { 200: ['Its version as it now stands.', versionSchema] },
+    handle: ({ caller: { scope, principal }, params, body }) =>
+      scope.admin.documents.changeStanding(change, { kind, ...params, ...body, by: principal.id }),
+  });
+}
+
+export const authorityRoutes = [
+  route({
+    method: 'GET',
+    path: '/v1/claims',
+    name: 'getClaimIndex',
+    summary: 'Read the claim index',
+    access: POLICY_READERS,
+    replies: { 200: ['What is permitted, what needs action, and the history.', claimIndexSchema] },
+    handle: ({ caller }) => caller.scope.admin.documents.claims(),
+  }),
+
+  ...STANDING_CHANGES.map((change) => standingRoute('Grant', change)),
+  ...STANDING_CHANGES.map((change) => standingRoute('Mandate', change)),
+
+  route({
+    method: 'GET',
+    path: '/v1/settings',
+    name: 'getSettings',
+    summary: "Read the tenant's settings and its phase",
+    access: POLICY_READERS,
+    replies: { 200: ['As they stand.', tenantSettingsSchema] },
+    handle: ({ caller }) => caller.scope.admin.settings(),
+  }),
+
+  route({
+    method: 'POST',
+    path: '/v1/settings',
+    name: 'changeSettings',
+    summary: "Change the tenant's settings",
+    access: [],
+    body: settingsSchema.omit({ by: true, phase: true }),
+    replies: { 200: ['As they now stand.', tenantSettingsSchema] },
+    handle: ({ caller, body }) => caller.scope.admin.changeSettings({ ...body, by: caller.principal.id }),
+  }),
+
+  route({
+    method: 'POST',
+    path: '/v1/phase',
+    name: 'setPhase',
+    summary: 'Set the phase that rules read',
+    description: 'Once it has answered, every worker claims under the new one.',
+    access: ['operator'],
+    body: settingsSchema.pick({ phase: true, reason: true }).required({ phase: true }),
+    replies: { 200: ['The settings as they now stand.', tenantSettingsSchema] },
+    handle: ({ caller, body }) => caller.scope.admin.changeSettings({ ...body, by: caller.principal.id }),
+  }),
+];
