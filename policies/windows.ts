@@ -2,7 +2,7 @@ import { WEEKDAYS, type WrittenWindow } from '../contracts/schemas/rules.js';
 import type { Report } from './flaw.js';
 import { quote, suggest } from './wording.js';
 
-const DAY_MINUTES = 24 * 60;
+export const DAY_MINUTES = 24 * 60;
 
 /** Whether a time, in milliseconds since 1970, lies in a window. */
 export type Window = (time: number) => boolean;
@@ -62,12 +62,19 @@ export function isEmptyWindow({
   return days?.length === 0 || from === until || (from > until && !overnight);
 }
 
-/** It includes its start and excludes its end. Past midnight it still belongs to the day on which it began. */
-export function compileWindow(written: WrittenWindow, report: Report): Window {
-  const { from = '00:00', until = '24:00', days = WEEKDAYS } = written;
-  const clock = compileClock(written.zone, report);
+/** The minute of the day at which a window begins, and how many it lasts. */
+export function spanOf(written: WrittenWindow): { start: number; length: number } {
+  const { from = '00:00', until = '24:00' } = written;
   const [start, end] = [minutesOf(from), minutesOf(until)];
   const length = isEmptyWindow(written) ? 0 : end - start + (end < start ? DAY_MINUTES : 0);
+  return { start, length };
+}
+
+/** It includes its start and excludes its end. Past midnight it still belongs to the day on which it began. */
+export function compileWindow(written: WrittenWindow, report: Report): Window {
+  const { days = WEEKDAYS } = written;
+  const clock = compileClock(written.zone, report);
+  const { start, length } = spanOf(written);
   const isListed = WEEKDAYS.map((name) => days.includes(name));
 
   return (time) => {
