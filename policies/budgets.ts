@@ -7,6 +7,8 @@ import { compileSelector, type Selector } from './selector.js';
 
 export interface Budget
   extends Selector, Pick<WrittenBudget, 'id' | 'limit' | 'reason' | 'approval'> {
+  /** Its id in `facts.spent`, with the marks that join the parts of a key escaped. */
+  key: string;
   /** Where its spending is kept. It holds no version, so a release starts no count afresh. */
   pot: string;
   sum?: Expression;
@@ -43,6 +45,7 @@ export function compileBudgets(
     return {
       ...compileSelector(written, true, environments, here),
       id: prefix + id,
+      key: prefix + id.replace(/[%#/]/g, encodeURIComponent),
       pot: written.shared ? `shared ${id}` : `${kind} ${name} ${id}`,
       sum:
         sum === undefined

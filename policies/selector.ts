@@ -9,7 +9,7 @@ import { compileWindow } from './windows.js';
 
 /** Which actions a rule, a budget or a consequence is about. */
 export interface Selector {
-  matches(action: AssessedAction, actorId: string | undefined): boolean | Failure;
+  matches: (action: AssessedAction, actorId: string | undefined) => boolean | Failure;
   isInTime?: (time: number) => boolean;
   when?: Expression;
 }

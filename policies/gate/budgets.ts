@@ -48,7 +48,7 @@ function shareOf(
 }
 
 function chargesOf(inquiry: Inquiry, budget: Budget): { charges: Charge[]; faults: Finding[] } {
-  const { id, pot, limit, windowMs, onError } = budget;
+  const { id, key, pot, limit, windowMs, onError } = budget;
   const amounts = new Map<string, number[]>();
   const faults: Finding[] = [];
   inquiry.actions.forEach((action, position) => {
@@ -62,7 +62,7 @@ function chargesOf(inquiry: Inquiry, budget: Budget): { charges: Charge[]; fault
   });
   const charges = [...amounts].map(([group, each], index) => {
     return {
-      key: index === 0 ? id : `${id}#${index + 1}`,
+      key: index === 0 ? key : `${key}#${index + 1}`,
       pot,
       group,
       amount: addUp(each),

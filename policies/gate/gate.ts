@@ -111,7 +111,7 @@ export function runGate(policy: Policy, question: GateQuestion, library?: Librar
   // Every action has been decided or excused, so with no reason at all an error was allowed.
   const verdict = STRONGEST_FIRST.find((result) => reasons[result].length > 0) ?? 'allow';
   const documents = inquiry.shelf.citations;
-  const answer: GateAnswer = {
+  return {
     verdict,
     reasons: capReasons(
       reasons[verdict].concat(reasons.warn),
@@ -120,14 +120,11 @@ export function runGate(policy: Policy, question: GateQuestion, library?: Librar
     trace,
     blastRadius: highest(BLAST_RADII, 'none', ...actions.map((action) => action.blastRadius)),
     approval: termsOf(inquiry, mandate),
+    ...(risk && { risk }),
+    ...(consequences.length > 0 && { consequences }),
+    ...(words && { words }),
+    ...(documents && { documents }),
   };
-  return Object.assign(
-    answer,
-    risk && { risk },
-    consequences.length > 0 && { consequences },
-    words && { words },
-    documents && { documents },
-  );
 }
 
 /** What a plan would take from each budget. What others have spent of those goes into `facts.spent`. */

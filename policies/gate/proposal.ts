@@ -6,7 +6,7 @@ import {
   type ProposalGate,
   type Reading,
 } from '../proposal.js';
-import { lacking, type Finding, type Inquiry } from './inquiry.js';
+import { errorFinding, lacking, type Finding, type Inquiry } from './inquiry.js';
 
 const ONLY_FOR_FEATURES: ProposalGate[] = ['novelty', 'profit'];
 
@@ -63,43 +63,62 @@ function failureOf(
   };
 }
 
-function runGate(inquiry: Inquiry, proposal: Proposal, gate: ProposalGate, source: unknown): void {
+function isFeature(source: unknown): boolean {
+  const changeType = memberOf(source, 'changeType');
+  return (
+    typeof changeType !== 'string' || ['', 'feature'].includes(changeType.trim().toLowerCase())
+  );
+}
+
+/** `at` holds the position of the action that the figures are from, if they are from one. */
+function runGate(
+  inquiry: Inquiry,
+  proposal: Proposal,
+  gate: ProposalGate,
+  source: unknown,
+  at: Pick<Finding, 'position'>,
+): void {
   const check = `proposal ${gate}`;
-  const changeType = memberOf(source, 'changeType') ?? 'feature';
-  if (
-    typeof changeType === 'string' &&
-    changeType.trim().toLowerCase() !== 'feature' &&
-    ONLY_FOR_FEATURES.includes(gate)
-  ) {
-    inquiry.trace.push({ check, result: 'pass', detail: { skipped: true } });
+  if (ONLY_FOR_FEATURES.includes(gate) && !isFeature(source)) {
+    inquiry.trace.push({ check, result: 'pass', ...at, detail: { skipped: true } });
     return;
   }
   try {
     const reading = GATES[gate].read(figuresIn(source), proposal.settings);
     const detail = { value: reading.value, threshold: reading.threshold };
     if (reading.passed) {
-      inquiry.trace.push({ check, result: 'pass', detail });
+      inquiry.trace.push({ check, result: 'pass', ...at, detail });
     } else {
-      inquiry.note(check, { ...failureOf(proposal, gate, reading), detail });
+      inquiry.note(check, { ...failureOf(proposal, gate, reading), ...at, detail });
       inquiry.demands.push({ roles: proposal.overrideRoles });
     }
   } catch (error) {
     if (!(error instanceof MissingFigure)) {
       throw error;
     }
-    inquiry.note(
-      check,
-      lacking(error.message, `The ${gate} gate needs ${error.message}, as a number.`),
-    );
+    const message = `The ${gate} gate needs ${error.message}, as a number.`;
+    inquiry.note(check, { ...lacking(error.message, message), ...at });
   }
 }
 
+/** Figures that come from `action` are judged for each one, so that none hides behind the first. */
 export function checkProposal(inquiry: Inquiry): void {
-  const { proposal } = inquiry.policy;
-  if (proposal?.from) {
-    const computed = inquiry.scope.compute(proposal.from, 0);
-    proposal.gates.forEach((gate) =>
-      runGate(inquiry, proposal, gate, 'value' in computed ? computed.value : undefined),
-    );
+  const { policy, actions, scope } = inquiry;
+  const { proposal } = policy;
+  if (!proposal?.from) {
+    return;
+  }
+  const isPerAction = proposal.from.names.has('action');
+  for (const position of isPerAction ? actions.keys() : [0]) {
+    const computed = scope.compute(proposal.from, position);
+    if ('cause' in computed && computed.isCostly) {
+      const finding = errorFinding('proposal', 'from', 'deny', position, computed);
+      inquiry.note('proposal', { ...finding, firm: true });
+      return;
+    }
+    const source = 'value' in computed ? computed.value : undefined;
+    for (const gate of proposal.gates) {
+      runGate(inquiry, proposal, gate, source, isPerAction ? { position } : {});
+    }
   }
 }
