@@ -3,6 +3,7 @@ import { printPath, Refusal } from './failure.js';
 import { METER_VARIABLE, registerMacro, SCANNER_VARIABLE } from './macro.js';
 
 const MAX_ADDRESS_LENGTH = 8192;
+const HOST_NAME = /^([\w.-]+|\[[\da-f:]+\])$/i;
 
 function collectText(value: unknown, texts: string[]): string[] {
   if (typeof value === 'string' || typeof value === 'number' || typeof value === 'bigint') {
@@ -26,11 +27,14 @@ function hostOf(address: string): string {
     return '';
   }
   const [, domain] = /^(?:mailto:)?[\w.+'-]+@([^@/:?#,;]+)$/i.exec(address) ?? [];
-  const url = domain
-    ? `https://${domain}`
-    : address.replace(/^(?![a-z][a-z\d+.-]*:\/\/)/i, 'https://');
+  const hasScheme = /^[a-z][a-z\d+.-]*:\/\//i.test(address);
+  // With no scheme, these could as well be a mailbox or the path of a file.
+  if (!domain && !hasScheme && /@|^\/(?!\/)/.test(address)) {
+    return '';
+  }
+  const url = hasScheme ? address : `https://${domain ?? address}`;
   const parsed = URL.canParse(url) ? new URL(url) : undefined;
-  return parsed && !parsed.username && !parsed.password
+  return parsed && !parsed.username && !parsed.password && HOST_NAME.test(parsed.hostname)
     ? parsed.hostname.toLowerCase().replace(/\.$/, '')
     : '';
 }

@@ -9,8 +9,8 @@ export interface Folded {
 }
 
 /** Accents of Latin, Greek and Cyrillic, and the vowel points of Hebrew and Arabic. Other marks change a word. */
-// eslint-disable-next-line no-misleading-character-class
 const ACCENTS =
+  // eslint-disable-next-line no-misleading-character-class
   /[\u0300-\u036f\u1ab0-\u1aff\u1dc0-\u1dff\u20d0-\u20ff\ufe20-\ufe2f\u0591-\u05bd\u064b-\u065f\u0640]/gu;
 const INVISIBLE_OR_QUOTE = /[\p{Default_Ignorable_Code_Point}\p{Cf}\p{Quotation_Mark}`´ʼ′″]/u;
 const SPACE = /[\s\p{Cc}]/u;
@@ -69,11 +69,16 @@ const WORD_CHARACTER = /[\p{L}\p{N}\p{M}]/u;
 const WRITTEN_WITHOUT_SPACES =
   /[\p{scx=Han}\p{scx=Hiragana}\p{scx=Katakana}\p{scx=Hangul}\p{scx=Thai}\p{scx=Lao}\p{scx=Khmer}\p{scx=Myanmar}]/u;
 
-function joins(character = ' '): boolean {
+/** The voicing marks of kana and the final consonants of Hangul, which folding has split off. */
+const ENDS_SYLLABLE = /[\u3099\u309a\u11a8-\u11ff]/u;
+
+function joins(character: string): boolean {
   return WORD_CHARACTER.test(character) && !WRITTEN_WITHOUT_SPACES.test(character);
 }
 
 /** Whether a term may begin or end before this place, so that "class" does not hold "ass". */
 export function isBoundary({ characters, seams }: Folded, place: number): boolean {
-  return seams.has(place) || !joins(characters[place - 1]) || !joins(characters[place]);
+  const [before = ' ', after = ' '] = [characters[place - 1], characters[place]];
+  const splitsSyllable = ENDS_SYLLABLE.test(after) && WRITTEN_WITHOUT_SPACES.test(before);
+  return seams.has(place) || !(splitsSyllable || (joins(before) && joins(after)));
 }

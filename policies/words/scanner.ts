@@ -50,7 +50,8 @@ export class Scanner {
 
   scan(text: string, glob: string, field: string, meter: Meter): unknown {
     const key = `${field} ${glob}`;
-    const results = (this.#results ??= new Map()).get(key) ?? new Map<string, unknown>();
+    this.#results ??= new Map<string, Map<string, unknown>>();
+    const results = this.#results.get(key) ?? new Map<string, unknown>();
     this.#results.set(key, results);
     if (!results.has(text)) {
       results.set(text, this.#scanAnew(text, glob, field, meter));
