@@ -5,7 +5,7 @@ import type { PolicyProblem } from '../problem.js';
 import { parseShape } from '../shape.js';
 import { locateAll } from '../source/check.js';
 import { identify, readFolders } from '../source/read.js';
-import type { Source } from '../source/source.js';
+import { TESTS_NAME, type Source } from '../source/source.js';
 import { testFileSchema, type Expectation } from './schema.js';
 
 export interface Case {
