@@ -2,6 +2,10 @@ import { statSync } from 'node:fs';
 import { messageOf } from '../contracts/errors.js';
 import { checkpoints } from './checkpoints.js';
 import { envelope } from './envelope.js';
+import { aegis } from './imports/aegis.js';
+import { deepSigmaPacks } from './imports/deepsigma.js';
+import { gtaf } from './imports/gtaf.js';
+import { midas } from './imports/midas.js';
 import { jcs } from './jcs.js';
 import { merkle } from './merkle.js';
 import type { CaseResult, Suite } from './suite.js';
@@ -11,6 +15,10 @@ const SUITES: Record<string, Suite> = {
   'RFC 6962 Merkle proofs': merkle,
   'C2SP checkpoints': checkpoints,
   'DeepSigma envelope': envelope,
+  'DeepSigma policy packs': deepSigmaPacks,
+  'agent-aegis policies': aegis,
+  'MIDAS authority': midas,
+  'GTAF mandates': gtaf,
 };
 
 /** Missing data is a failure, so that a wrong folder can never look like a pass. */
