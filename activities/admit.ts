@@ -77,7 +77,9 @@ async function withInferred(tenant: Tenant, episode: StoredEpisode): Promise<Sto
     return episode;
   }
   const policyHash = await inferFor(tenant, episode.request);
-  return policyHash === undefined ? episode : ((await updateEpisode(tenant, episode, { policyHash })) ?? readEpisode(tenant, episode.id));
+  return policyHash === undefined
+    ? episode
+    : ((await updateEpisode(tenant, episode, { policyHash })) ?? readEpisode(tenant, episode.id));
 }
 
 /** Takes the request's key, or finds the episode that took it first. */
@@ -103,7 +105,8 @@ async function takeKey(
     admittedAt,
     queueMs: call.queueMs,
     workflow: call.workflow,
-    policyHash: request.policyVersion === undefined ? undefined : await choosePolicy(tenant, request),
+    policyHash:
+      request.policyVersion === undefined ? undefined : await choosePolicy(tenant, request),
   };
   const episode = (await insertEpisode(tenant, arrival)) ?? (await readEpisode(tenant, id));
   if (episode.requestHash !== arrival.requestHash) {

@@ -30,16 +30,27 @@ export interface Matter {
 }
 
 export function valuesOf(features: Features | undefined): Record<string, Json> {
-  return Object.fromEntries(Object.entries(features ?? {}).map(([name, { value }]) => [name, value]));
+  return Object.fromEntries(
+    Object.entries(features ?? {}).map(([name, { value }]) => [name, value]),
+  );
 }
 
-async function gatherFacts(matter: Matter, policy: Policy, hash: string | undefined): Promise<Facts> {
+async function gatherFacts(
+  matter: Matter,
+  policy: Policy,
+  hash: string | undefined,
+): Promise<Facts> {
   const { services, tenant, edition, request, principal, now } = matter;
   const citesReceipts = policy.requires.evidence?.some(({ type }) => type === 'receipt');
-  const kept = request.policyVersion === undefined ? undefined : edition.kept.find((each) => each.hash === hash && each.from <= now);
+  const kept =
+    request.policyVersion === undefined
+      ? undefined
+      : edition.kept.find((each) => each.hash === hash && each.from <= now);
   return {
     now: new Date(now).toISOString(),
-    ...(policy.executor === 'worker' && { handlers: traitsOf(decisionOf(services, request.decision)) }),
+    ...(policy.executor === 'worker' && {
+      handlers: traitsOf(decisionOf(services, request.decision)),
+    }),
     ...(edition.phase !== DEFAULT_PHASE && { phase: edition.phase }),
     ...(principal !== undefined && { principal }),
     ...(citesReceipts && { receipts: await readCited(tenant, request) }),
@@ -47,7 +58,11 @@ async function gatherFacts(matter: Matter, policy: Policy, hash: string | undefi
   };
 }
 
-async function weighCharges(matter: Matter, policy: Policy, question: GateQuestion): Promise<Reservation[]> {
+async function weighCharges(
+  matter: Matter,
+  policy: Policy,
+  question: GateQuestion,
+): Promise<Reservation[]> {
   const { tenant, edition, episode, spent } = matter;
   const mayCharge = spent === undefined && (policy.budgets.length > 0 || edition.hasBudgets);
   const charges = mayCharge ? chargesFor(policy, question, edition.library) : [];
@@ -64,17 +79,35 @@ export async function askGate(
   { policy, hash, plan }: { policy: Policy; hash: string | undefined; plan: Plan },
 ): Promise<{ judgement: Judgement; reservations: Reservation[] }> {
   const { input, actor, review, confidence, evidence, subject } = matter.request;
-  const asked = { input, actor, review, confidence, evidence, subject, plan, context: valuesOf(matter.context) };
+  const asked = {
+    input,
+    actor,
+    review,
+    confidence,
+    evidence,
+    subject,
+    plan,
+    context: valuesOf(matter.context),
+  };
   const gathered = await gatherFacts(matter, policy, hash);
   const reservations = await weighCharges(matter, policy, { ...asked, facts: gathered });
-  const spent = reservations.length > 0 ? Object.fromEntries(reservations.map(({ key, seen }) => [key, seen])) : matter.spent;
+  const spent =
+    reservations.length > 0
+      ? Object.fromEntries(reservations.map(({ key, seen }) => [key, seen]))
+      : matter.spent;
   const facts = spent ? { ...gathered, spent } : gathered;
-  return { judgement: { ...runGate(policy, { ...asked, facts }, matter.edition.library), facts }, reservations };
+  return {
+    judgement: { ...runGate(policy, { ...asked, facts }, matter.edition.library), facts },
+    reservations,
+  };
 }
 
 /** What the decision's shadow version says of a plan, or where nothing is enforced of the request's own. */
 export async function askShadow(matter: Matter, plan: Plan | 'plain'): Promise<Shadow | undefined> {
-  const [holding] = matter.edition.library.find<Policy>(`Decision ${matter.request.decision}`, matter.now);
+  const [holding] = matter.edition.library.find<Policy>(
+    `Decision ${matter.request.decision}`,
+    matter.now,
+  );
   if (holding === undefined) {
     return undefined;
   }

@@ -26,8 +26,14 @@ export async function choosePolicy(
 }
 
 /** The hash of a draft for a decision that has no policy, where the tenant infers them. */
-export async function inferFor(tenant: Tenant, request: EpisodeRequest): Promise<string | undefined> {
-  const policy = request.policyVersion === undefined && (await readSettings(tenant)).infer && inferPolicy(request);
+export async function inferFor(
+  tenant: Tenant,
+  request: EpisodeRequest,
+): Promise<string | undefined> {
+  const policy =
+    request.policyVersion === undefined &&
+    (await readSettings(tenant)).infer &&
+    inferPolicy(request);
   return policy ? provideInferred(tenant, policy) : undefined;
 }
 

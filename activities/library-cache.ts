@@ -26,7 +26,9 @@ async function load(tenant: Tenant, earlier: Edition | undefined): Promise<Editi
   return {
     ...rest,
     library: new Library(holdings),
-    hasBudgets: holdings.some(({ compiled }) => compiled.kind === 'RuleSet' && compiled.budgets.length > 0),
+    hasBudgets: holdings.some(
+      ({ compiled }) => compiled.kind === 'RuleSet' && compiled.budgets.length > 0,
+    ),
     compiled: new Map(holdings.map(({ hash, compiled }) => [hash, compiled])),
   };
 }

@@ -18,7 +18,9 @@ export default defineConfig({ policies: './policies' });
 
 async function filesIn(source: string): Promise<string[]> {
   const names = (await readdir(source, { recursive: true })).sort();
-  const isFile = await Promise.all(names.map(async (name) => (await stat(join(source, name))).isFile()));
+  const isFile = await Promise.all(
+    names.map(async (name) => (await stat(join(source, name))).isFile()),
+  );
   // Trying the starter where it lies leaves state in hidden folders.
   return names.filter((name, index) => isFile[index] && !name.startsWith('.'));
 }
@@ -26,7 +28,10 @@ async function filesIn(source: string): Promise<string[]> {
 async function findPack(name: string): Promise<string> {
   const packs = (await readdir(PACKS)).sort();
   if (!packs.includes(name)) {
-    throw new CountersignError('REQUEST_INVALID', `There is no pack "${name}". There are: ${packs.join(', ')}.`);
+    throw new CountersignError(
+      'REQUEST_INVALID',
+      `There is no pack "${name}". There are: ${packs.join(', ')}.`,
+    );
   }
   return join(PACKS, name);
 }

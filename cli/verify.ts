@@ -39,7 +39,10 @@ async function readCheckpointFile(file: string | undefined): Promise<string | un
     : (await readTextFile(file, RECEIPT_LIMITS.checkpointBytes))();
 }
 
-function verifyDocument(readText: () => string, options: VerifyOptions): Verification | ReleaseVerification {
+function verifyDocument(
+  readText: () => string,
+  options: VerifyOptions,
+): Verification | ReleaseVerification {
   let document: unknown;
   try {
     document = parseReceiptJson(readText());
@@ -60,7 +63,8 @@ function verifyDocument(readText: () => string, options: VerifyOptions): Verific
 
 function describe(verification: Verification | ReleaseVerification): string[] {
   const { valid, checks, notes } = verification;
-  const [noun, withheld] = 'withheld' in verification ? ['receipt', verification.withheld] : ['release', []];
+  const [noun, withheld] =
+    'withheld' in verification ? ['receipt', verification.withheld] : ['release', []];
   const table = checks.map(
     ({ name, status, detail }) => `${name.padEnd(13)}${status.padEnd(13)}${detail}`,
   );

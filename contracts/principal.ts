@@ -1,5 +1,13 @@
 /** The roles that the HTTP API knows. A policy may name any others, for its approvers. */
-export const ROLES = ['admin', 'operator', 'requester', 'approver', 'auditor', 'author', 'checker'] as const;
+export const ROLES = [
+  'admin',
+  'operator',
+  'requester',
+  'approver',
+  'auditor',
+  'author',
+  'checker',
+] as const;
 export type Role = (typeof ROLES)[number];
 
 /** Whoever holds a credential. Times are ISO 8601. */

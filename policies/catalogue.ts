@@ -13,7 +13,14 @@ export interface Index {
 /** What a document can be found by. */
 export function indexOf(compiled: PolicyDocument): Index {
   const { description, catalogue: written } = compiled.document as Index['summary'];
-  const { title, owners, domain, tags, frameworks, taxonomy = {} } = (compiled.kind === 'Decision' && compiled.catalogue) || {};
+  const {
+    title,
+    owners,
+    domain,
+    tags,
+    frameworks,
+    taxonomy = {},
+  } = (compiled.kind === 'Decision' && compiled.catalogue) || {};
   const found: Record<(typeof CATALOGUE_LABELS)[number], string | string[] | undefined> = {
     owner: 'owner' in compiled ? compiled.owner : owners,
     domain,
@@ -22,7 +29,11 @@ export function indexOf(compiled: PolicyDocument): Index {
     taxonomy: Object.values(taxonomy).flat(),
   };
   const plain = (text: string): string => text.toLowerCase().replaceAll('\0', '');
-  const labels = CATALOGUE_LABELS.flatMap((label) => [found[label] ?? []].flat().map((value) => plain(`${label}:${value}`)));
-  const text = plain([compiled.name, title, description, ...Object.values(found).flat()].join('\n'));
+  const labels = CATALOGUE_LABELS.flatMap((label) =>
+    [found[label] ?? []].flat().map((value) => plain(`${label}:${value}`)),
+  );
+  const text = plain(
+    [compiled.name, title, description, ...Object.values(found).flat()].join('\n'),
+  );
   return { summary: { description, catalogue: written }, labels, text };
 }

@@ -11,14 +11,19 @@ const OPTIONS = { io: 'input', target: 'draft-7', unrepresentable: 'any' } as co
 function asInFile(kind: (typeof DOCUMENT_KINDS)[number]): z.ZodType {
   const written: z.ZodObject = DOCUMENT_SCHEMAS[kind];
   const version = z.union([DOCUMENT_SCHEMAS[kind].shape.version, z.number()]);
-  const envelope = z.union([envelopeSchema, z.string().describe('A path, from this file.')]).optional();
+  const envelope = z
+    .union([envelopeSchema, z.string().describe('A path, from this file.')])
+    .optional();
   return written.extend({ version, ...(kind === 'Decision' && { envelope }) });
 }
 
 /** A JSON Schema for editors. It knows the shape alone: `policy check` finds much more. */
 export function editorSchema(of: 'policy' | 'tests'): JsonObject {
   if (of === 'tests') {
-    return { ...(z.toJSONSchema(testFileSchema, OPTIONS) as JsonObject), title: 'Countersign policy tests' };
+    return {
+      ...(z.toJSONSchema(testFileSchema, OPTIONS) as JsonObject),
+      title: 'Countersign policy tests',
+    };
   }
   // One branch for each kind, so that an editor reports the fault and not "matches none of seven".
   const allOf = DOCUMENT_KINDS.map((kind) => {

@@ -14,10 +14,17 @@ function schemaOf(value: Json, depth: number): JsonObject {
     return value === null ? {} : { type: Array.isArray(value) ? 'array' : typeof value };
   }
   const names = Object.keys(value).sort();
-  if (depth === MAX_DEPTH || names.length > MAX_FIELDS || !names.every((name) => FIELD_NAME.test(name))) {
+  if (
+    depth === MAX_DEPTH ||
+    names.length > MAX_FIELDS ||
+    !names.every((name) => FIELD_NAME.test(name))
+  ) {
     return { type: 'object', additionalProperties: true };
   }
-  const properties = names.map((name): [string, Json] => [name, schemaOf(value[name] ?? null, depth + 1)]);
+  const properties = names.map((name): [string, Json] => [
+    name,
+    schemaOf(value[name] ?? null, depth + 1),
+  ]);
   return { type: 'object', required: names, properties: Object.fromEntries(properties) };
 }
 

@@ -51,9 +51,13 @@ function checkSteps(earlier: Receipt[], { header, body, withheld }: Receipt): Fi
   if (header.kind !== 'policy' || body.event !== 'activated' || Object.keys(withheld).length > 0) {
     return fail('The last receipt is not a whole activation.');
   }
-  const ids = earlier.map((receipt) => (receipt.header.log === header.log ? receipt.header.id : null));
+  const ids = earlier.map((receipt) =>
+    receipt.header.log === header.log ? receipt.header.id : null,
+  );
   return canonicalJson(ids) === canonicalJson(body.steps ?? null)
-    ? pass(`It activated ${[body.kind, body.name, body.version].map((part) => quote(part as string)).join(' ')}.`)
+    ? pass(
+        `It activated ${[body.kind, body.name, body.version].map((part) => quote(part as string)).join(' ')}.`,
+      )
     : fail('The earlier receipts are not the steps that the activation names.');
 }
 
@@ -67,10 +71,18 @@ function checkReview({ by, maker, submitter }: JsonObject): Finding {
 }
 
 /** `verifyRelease`, on the primitives of the caller's choice. */
-export function verifyReleaseWith(primitives: Primitives, value: unknown, options: VerifyOptions): ReleaseVerification {
+export function verifyReleaseWith(
+  primitives: Primitives,
+  value: unknown,
+  options: VerifyOptions,
+): ReleaseVerification {
   const { data, error } = releaseSchema.safeParse(value);
-  const verifications = data?.receipts.map((receipt) => verifyReceiptWith(primitives, receipt, options));
-  const signed = verifications ? checkReceipts(verifications) : fail(`This is not a release: ${messageOf(error?.issues[0]?.message)}.`);
+  const verifications = data?.receipts.map((receipt) =>
+    verifyReceiptWith(primitives, receipt, options),
+  );
+  const signed = verifications
+    ? checkReceipts(verifications)
+    : fail(`This is not a release: ${messageOf(error?.issues[0]?.message)}.`);
   const earlier = [...(data?.receipts ?? [])] as Receipt[];
   const last = earlier.pop();
   if (last === undefined || signed.status === 'fail') {
@@ -79,7 +91,9 @@ export function verifyReleaseWith(primitives: Primitives, value: unknown, option
 
   const document = earlier[0]?.body.document ?? null;
   const checkDocument = (): Finding =>
-    documentHash(primitives, document) === last.body.hash ? pass('The document has the hash that was activated.') : fail('The document is missing, or is not the one that was activated.');
+    documentHash(primitives, document) === last.body.hash
+      ? pass('The document has the hash that was activated.')
+      : fail('The document is missing, or is not the one that was activated.');
   const checks: ReleaseVerification['checks'] = [
     { name: 'receipts', ...signed },
     { name: 'steps', ...attempt(() => checkSteps(earlier, last)) },
@@ -87,7 +101,10 @@ export function verifyReleaseWith(primitives: Primitives, value: unknown, option
     { name: 'review', ...checkReview(last.body) },
   ];
   const valid = checks.every(({ status }) => status !== 'fail');
-  const notes = [...(verifications?.at(-1)?.notes ?? []), 'It does not show whether the version still serves.'];
+  const notes = [
+    ...(verifications?.at(-1)?.notes ?? []),
+    'It does not show whether the version still serves.',
+  ];
   return { valid, checks, ...(valid && { release: { ...last.body, document } }), notes };
 }
 

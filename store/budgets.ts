@@ -15,11 +15,20 @@ export const FREEING_OUTCOMES: readonly Outcome[] = ['failed', 'rolled_back'];
 
 /** The group can be personal data, so only its keyed hash is stored. */
 export function chargesJson(tenant: Tenant, charges: Charge[]): string | null {
-  return asJson(charges.map(({ key, pot, group, ...figures }) => ({ ...figures, share: tenant.keyedHash('budget', [pot, group]) })));
+  return asJson(
+    charges.map(({ key, pot, group, ...figures }) => ({
+      ...figures,
+      share: tenant.keyedHash('budget', [pot, group]),
+    })),
+  );
 }
 
 /** What other episodes hold of each charge's pot, within its window, in the order of the charges. */
-export async function readSpent(tenant: Tenant, episode: string, charges: Charge[]): Promise<number[]> {
+export async function readSpent(
+  tenant: Tenant,
+  episode: string,
+  charges: Charge[],
+): Promise<number[]> {
   const rows = await tenant.database.query<{ spent: number }>(
     `SELECT countersign.spent($1, $2, charge)::float8 AS spent
      FROM json_array_elements($3) WITH ORDINALITY AS charges (charge, place) ORDER BY place`,
@@ -28,6 +37,14 @@ export async function readSpent(tenant: Tenant, episode: string, charges: Charge
   return rows.map(({ spent }) => spent);
 }
 
-export async function setReleased(session: Session, tenant: Tenant, episode: string, released: boolean): Promise<void> {
-  await session.query('UPDATE countersign.reservations SET released = $3 WHERE tenant = $1 AND episode_id = $2', [tenant.name, episode, released]);
+export async function setReleased(
+  session: Session,
+  tenant: Tenant,
+  episode: string,
+  released: boolean,
+): Promise<void> {
+  await session.query(
+    'UPDATE countersign.reservations SET released = $3 WHERE tenant = $1 AND episode_id = $2',
+    [tenant.name, episode, released],
+  );
 }

@@ -6,7 +6,10 @@ import { appendEntry } from './log/append.js';
 import { draftEntry, newEntryId } from './log/draft.js';
 import type { Tenant } from './tenant.js';
 
-export async function readSettings(tenant: Tenant, session: Session = tenant.database): Promise<TenantSettings> {
+export async function readSettings(
+  tenant: Tenant,
+  session: Session = tenant.database,
+): Promise<TenantSettings> {
   const [settings] = await session.query<TenantSettings>(
     'SELECT require_review AS "requireReview", infer, phase FROM countersign.tenants WHERE name = $1',
     [tenant.name],
@@ -23,7 +26,11 @@ export function changeSettings(
   return tenant.database.transaction(async (transaction) => {
     await takeTurn(transaction, tenant);
     const before = await readSettings(tenant, transaction);
-    const { requireReview = before.requireReview, infer = before.infer, phase = before.phase } = wanted;
+    const {
+      requireReview = before.requireReview,
+      infer = before.infer,
+      phase = before.phase,
+    } = wanted;
     const settings = { requireReview, infer, phase };
     if (JSON.stringify(settings) !== JSON.stringify(before)) {
       await transaction.query(
@@ -31,7 +38,11 @@ export function changeSettings(
         [tenant.name, requireReview, infer, phase],
       );
       const body = { event: 'changed', settings, before, by, reason };
-      await appendEntry(transaction, tenant, draftEntry({ kind: 'settings', id: newEntryId('settings'), chain: 'settings', body }));
+      await appendEntry(
+        transaction,
+        tenant,
+        draftEntry({ kind: 'settings', id: newEntryId('settings'), chain: 'settings', body }),
+      );
     }
     return settings;
   });

@@ -12,7 +12,12 @@ import { toBase64 } from '../receipts/bytes.js';
 import type { PublicJwk } from '../receipts/keys.js';
 import { native } from '../receipts/native.js';
 import { createToken, signerOfToken } from '../receipts/token.js';
-import { listActivePolicies, listVersions, readDocument, type ActivePolicy } from '../store/documents/versions.js';
+import {
+  listActivePolicies,
+  listVersions,
+  readDocument,
+  type ActivePolicy,
+} from '../store/documents/versions.js';
 import { groupDrift, listDrift, type DriftEvent, type DriftGroup } from '../store/drift.js';
 import { readHead, readLog, readReceipt } from '../store/log/read.js';
 import {
@@ -230,7 +235,10 @@ export class Admin {
     const degrade = parseOrRefuse(degradeSchema, options, 'The degrade');
     // A misspelt name would otherwise stop nothing, and look as if it had.
     const { decision: name } = degrade;
-    if (name !== undefined && (await listVersions(this.#tenant, { kind: 'Decision', name, limit: 1 })).length === 0) {
+    if (
+      name !== undefined &&
+      (await listVersions(this.#tenant, { kind: 'Decision', name, limit: 1 })).length === 0
+    ) {
       throw noDecision(name);
     }
     const changed = await changeStandingDegrade(this.#tenant, event, degrade);

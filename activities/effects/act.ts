@@ -75,7 +75,8 @@ async function claimNext(file: CaseFile, position: number): Promise<EffectStep |
   const message = `The act budget was spent before action ${position}.`;
   const overran: Halt = { code: 'STAGE_OVERRAN', stage: 'act', message };
 
-  const halt = budgetMs > 0 ? haltOf((await authorise(file, justification(episode))).turn) : overran;
+  const halt =
+    budgetMs > 0 ? haltOf((await authorise(file, justification(episode))).turn) : overran;
   if (halt) {
     const halted = await commit(file, { halt });
     return halted && nextStep(halted);

@@ -84,7 +84,8 @@ async function append(
   const entry = { kind: 'resolution', id, body, salts: { resolution: salt } };
   const effectStands = resolution.finding === 'effect_stands';
   const receipt =
-    (await appendResolution(tenant, episode, { entry, effectStands })) ?? (await readReceipt(tenant, id));
+    (await appendResolution(tenant, episode, { entry, effectStands })) ??
+    (await readReceipt(tenant, id));
   return receipt ? { counted: true, receipt } : NOT_UNRESOLVED;
 }
 

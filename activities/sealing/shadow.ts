@@ -17,7 +17,10 @@ export async function shadowOf(
     const now = journal.judgement ? Date.parse(journal.judgement.facts.now) : matter.now;
     return plan && (await askShadow({ ...matter, now }, plan));
   } catch (error) {
-    services.log.warn({ episode: episode.id, error: messageOf(error) }, 'The shadow version was not asked');
+    services.log.warn(
+      { episode: episode.id, error: messageOf(error) },
+      'The shadow version was not asked',
+    );
     return undefined;
   }
 }

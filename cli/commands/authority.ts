@@ -30,24 +30,42 @@ function onOrOff(text: string): boolean {
 
 function describeSettings({ phase, requireReview, infer }: TenantSettings): string[] {
   const word = (isOn: boolean): string => (isOn ? 'on' : 'off');
-  return [`phase           ${phase}`, `require-review  ${word(requireReview)}`, `infer           ${word(infer)}`];
+  return [
+    `phase           ${phase}`,
+    `require-review  ${word(requireReview)}`,
+    `infer           ${word(infer)}`,
+  ];
 }
 
-async function settings(flags: OutputFlags, change?: { path: string; body: object }): Promise<void> {
+async function settings(
+  flags: OutputFlags,
+  change?: { path: string; body: object },
+): Promise<void> {
   const api = await findApi();
-  print(flags, await api.json<TenantSettings>(change?.path ?? '/v1/settings', change), describeSettings);
+  print(
+    flags,
+    await api.json<TenantSettings>(change?.path ?? '/v1/settings', change),
+    describeSettings,
+  );
 }
 
 export function addAuthorityCommands(program: Command): void {
   command(program, 'claims', 'show what is permitted, what needs action, and the history')
     .argument('[path...]', 'files to read offline, in place of what is stored')
     .option('--now <time>', 'with files: the time to judge by')
-    .action(async (paths: string[], flags: OutputFlags) => (await import('../policy/claims.js')).claimsCommand(paths, flags));
+    .action(async (paths: string[], flags: OutputFlags) =>
+      (await import('../policy/claims.js')).claimsCommand(paths, flags),
+    );
 
   for (const noun of ['grant', 'mandate']) {
-    const parent = program.command(`${noun}s`).description(`suspend, revoke or reinstate a ${noun}`);
+    const parent = program
+      .command(`${noun}s`)
+      .description(`suspend, revoke or reinstate a ${noun}`);
     addStanding(parent, 'suspend', 'take it away until it is reinstated');
-    addStanding(parent, 'revoke', 'take it away for good').option('--replaced-by <name>', `the ${noun} that takes its place`);
+    addStanding(parent, 'revoke', 'take it away for good').option(
+      '--replaced-by <name>',
+      `the ${noun} that takes its place`,
+    );
     addStanding(parent, 'reinstate', 'end a suspension');
   }
 
@@ -55,12 +73,17 @@ export function addAuthorityCommands(program: Command): void {
     .argument('[name]', 'such as normal, peak or incident')
     .option('--reason <text>', 'for the log')
     .action((phase: string | undefined, { json, ...rest }: OutputFlags) =>
-      settings({ json }, phase === undefined ? undefined : { path: '/v1/phase', body: { phase, ...rest } }),
+      settings(
+        { json },
+        phase === undefined ? undefined : { path: '/v1/phase', body: { phase, ...rest } },
+      ),
     );
 
   command(program, 'settings', "show or change the tenant's settings")
     .option('--require-review <on|off>', 'policy files arrive as drafts', onOrOff)
     .option('--infer <on|off>', 'a request for an unknown decision makes a draft', onOrOff)
     .option('--reason <text>', 'for the log')
-    .action(({ json, ...body }: OutputFlags) => settings({ json }, Object.keys(body).length > 0 ? { path: '/v1/settings', body } : undefined));
+    .action(({ json, ...body }: OutputFlags) =>
+      settings({ json }, Object.keys(body).length > 0 ? { path: '/v1/settings', body } : undefined),
+    );
 }

@@ -18,26 +18,34 @@ function addAuthoring(policy: Command): void {
   command(policy, 'check', 'find errors and warnings, with file and line')
     .argument('<path...>', PATHS)
     .option('--strict', 'exit 1 on a warning too')
-    .action(async (paths: string[], flags: OutputFlags) => (await import('../policy/check.js')).checkCommand(paths, flags));
+    .action(async (paths: string[], flags: OutputFlags) =>
+      (await import('../policy/check.js')).checkCommand(paths, flags),
+    );
 
   command(policy, 'eval', 'run requests through the gate, and print a verdict for each')
     .argument('<path...>', PATHS)
     .requiredOption('--requests <file>', 'JSON Lines; - is standard input')
     .option('--now <time>', NOW)
-    .action(async (paths: string[], flags: EvalFlags) => (await import('../policy/eval.js')).evalCommand(paths, flags));
+    .action(async (paths: string[], flags: EvalFlags) =>
+      (await import('../policy/eval.js')).evalCommand(paths, flags),
+    );
 
   command(policy, 'test', 'run the cases in *.test.yaml files, and show which rules fired')
     .argument('<path...>', 'test files, or folders of policies and tests')
     .option('--now <time>', NOW)
     .option('--require-coverage', 'exit 1 if any rule never fired')
-    .action(async (paths: string[], flags: TestFlags) => (await import('../policy/test.js')).testCommand(paths, flags));
+    .action(async (paths: string[], flags: TestFlags) =>
+      (await import('../policy/test.js')).testCommand(paths, flags),
+    );
 
   policy
     .command('import')
     .description('print DeepSigma, agent-aegis, MIDAS or GTAF files as native YAML')
     .argument('<file...>')
     .option('--json', 'print the documents and warnings as JSON')
-    .action(async (files: string[], flags: OutputFlags) => (await import('../policy/import.js')).importCommand(files, flags));
+    .action(async (files: string[], flags: OutputFlags) =>
+      (await import('../policy/import.js')).importCommand(files, flags),
+    );
 
   policy
     .command('schema')
@@ -55,28 +63,40 @@ function addMove(policy: Command, step: Move, description: string): Command {
   return command(policy, step, description)
     .argument(needsReason ? '<version...>' : '[version...]', REF)
     .addOption(new Option('--reason <text>', 'for the log').makeOptionMandatory(needsReason))
-    .action(async (refs: string[], flags: MoveFlags) => (await import('../policy/release.js')).moveCommand(step, refs, flags));
+    .action(async (refs: string[], flags: MoveFlags) =>
+      (await import('../policy/release.js')).moveCommand(step, refs, flags),
+    );
 }
 
 function addReleasing(policy: Command): void {
   command(policy, 'diff', 'show what applying files would change')
     .argument('<path...>', PATHS)
-    .action(async (paths: string[], flags: OutputFlags) => (await import('../policy/release.js')).diffCommand(paths, flags));
+    .action(async (paths: string[], flags: OutputFlags) =>
+      (await import('../policy/release.js')).diffCommand(paths, flags),
+    );
 
   command(policy, 'apply', 'show the diff, then store files and submit them for review')
     .argument('<path...>', PATHS)
     .option('--draft', 'store them, and do not submit them')
     .option('--reason <text>', 'for the log')
     .option('--yes', YES)
-    .action(async (paths: string[], flags: ChangeFlags) => (await import('../policy/release.js')).applyCommand(paths, flags));
+    .action(async (paths: string[], flags: ChangeFlags) =>
+      (await import('../policy/release.js')).applyCommand(paths, flags),
+    );
 
   addMove(policy, 'submit', 'send drafts to review').option('--all', 'every draft');
-  addMove(policy, 'approve', "show the diff, then release someone else's versions").option('--all', 'all that are in review').option('--yes', YES);
+  addMove(policy, 'approve', "show the diff, then release someone else's versions")
+    .option('--all', 'all that are in review')
+    .option('--yes', YES);
   addMove(policy, 'reject', 'refuse versions for good');
   addMove(policy, 'return', 'send versions back to draft, for revision');
   addMove(policy, 'discard', 'clean up drafts')
     .option('--inferred', 'all that were inferred from requests')
-    .option('--before <time>', 'with --inferred: only those made earlier, such as 30d', timeFlag('ago'));
+    .option(
+      '--before <time>',
+      'with --inferred: only those made earlier, such as 30d',
+      timeFlag('ago'),
+    );
   addMove(policy, 'retire', 'end versions that serve');
 }
 
@@ -95,14 +115,19 @@ function addReading(policy: Command): void {
     .action(async (words: string[], { json, ...filter }: OutputFlags) => {
       const query = { ...filter, search: words.join(' ') || undefined };
       const page = await (await findApi()).json<Page<Version>>('/v1/policies', { query });
-      print({ json }, page, ({ items }) => [...table(items, VERSION_COLUMNS, 'There are none.'), ...moreLine(page)]);
+      print({ json }, page, ({ items }) => [
+        ...table(items, VERSION_COLUMNS, 'There are none.'),
+        ...moreLine(page),
+      ]);
     });
 
   command(policy, 'show', 'print a version and its steps')
     .argument('<version>', REF)
     .option('--diff', 'show what it changes')
     .option('--yaml', 'print only the document, to edit')
-    .action(async (ref: string, flags: OutputFlags) => (await import('../policy/release.js')).showCommand(ref, flags));
+    .action(async (ref: string, flags: OutputFlags) =>
+      (await import('../policy/release.js')).showCommand(ref, flags),
+    );
 
   policy
     .command('export')

@@ -22,12 +22,18 @@ function rolesNamedBy(document: PolicyDocument): string[] {
   if (document.kind !== 'Decision' && document.kind !== 'RuleSet') {
     return [];
   }
-  const demanded = [...document.rules, ...document.budgets].flatMap(({ approval }) => approval?.roles ?? []);
-  return document.kind === 'Decision' ? [...rolesIn(document.approval), ...demanded, ...(document.proposal?.overrideRoles ?? [])] : demanded;
+  const demanded = [...document.rules, ...document.budgets].flatMap(
+    ({ approval }) => approval?.roles ?? [],
+  );
+  return document.kind === 'Decision'
+    ? [...rolesIn(document.approval), ...demanded, ...(document.proposal?.overrideRoles ?? [])]
+    : demanded;
 }
 
 function rolesOf(name: DevPrincipal, documents: PolicyDocument[]): string[] {
-  return ROLES.some((role) => role === name) ? [name] : ['approver', 'checker', ...documents.flatMap(rolesNamedBy)];
+  return ROLES.some((role) => role === name)
+    ? [name]
+    : ['approver', 'checker', ...documents.flatMap(rolesNamedBy)];
 }
 
 function holderOf(token: string, principals: Principal[]): Principal | undefined {

@@ -17,7 +17,9 @@ function cannotRead(file: string, cause: unknown): CountersignError {
 /** A path that is not there is a wrong call, and not a finding about a policy. */
 export async function checkReadable(paths: string[]): Promise<void> {
   for (const path of paths) {
-    await access(path, constants.R_OK).catch((cause: unknown) => Promise.reject(cannotRead(path, cause)));
+    await access(path, constants.R_OK).catch((cause: unknown) =>
+      Promise.reject(cannotRead(path, cause)),
+    );
   }
 }
 

@@ -10,7 +10,9 @@ import { noDocumentIn } from './offline.js';
 type Finding = PolicyProblem & { code: string };
 
 function inFileOrder(findings: Finding[]): Finding[] {
-  return findings.toSorted((one, other) => one.file.localeCompare(other.file) || one.line - other.line);
+  return findings.toSorted(
+    (one, other) => one.file.localeCompare(other.file) || one.line - other.line,
+  );
 }
 
 function lineOf(severity: string, finding: Finding): string {
@@ -18,10 +20,17 @@ function lineOf(severity: string, finding: Finding): string {
 }
 
 /** `countersign policy check` */
-export async function checkCommand(paths: string[], flags: OutputFlags & { strict?: boolean }): Promise<void> {
+export async function checkCommand(
+  paths: string[],
+  flags: OutputFlags & { strict?: boolean },
+): Promise<void> {
   await checkReadable(paths);
   const { documents, problems, read } = await loadPolicyFiles(paths);
-  if (documents.length === 0 && problems.length === 0 && !read.some((file) => /\.dte\./i.test(file))) {
+  if (
+    documents.length === 0 &&
+    problems.length === 0 &&
+    !read.some((file) => /\.dte\./i.test(file))
+  ) {
     throw noDocumentIn(paths);
   }
   const located = new Map(documents.map(({ compiled, locate }) => [compiled, locate]));
@@ -31,11 +40,19 @@ export async function checkCommand(paths: string[], flags: OutputFlags & { stric
       const locate = lint.severity === wanted && located.get(lint.document);
       return locate ? [{ ...locate(lint), code: lint.code }] : [];
     });
-  const errors = inFileOrder([...problems.map((problem) => ({ ...problem, code: 'POLICY_INVALID' })), ...found('error')]);
+  const errors = inFileOrder([
+    ...problems.map((problem) => ({ ...problem, code: 'POLICY_INVALID' })),
+    ...found('error'),
+  ]);
   const warnings = inFileOrder(found('warning'));
   const valid = errors.length === 0;
 
-  const checked = documents.map(({ file, compiled: { kind, name, version } }) => ({ file, kind, name, version }));
+  const checked = documents.map(({ file, compiled: { kind, name, version } }) => ({
+    file,
+    kind,
+    name,
+    version,
+  }));
   print(flags, { valid, documents: checked, errors, warnings }, () => [
     ...errors.map((each) => lineOf('error', each)),
     ...warnings.map((each) => lineOf('warning', each)),

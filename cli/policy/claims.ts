@@ -1,5 +1,11 @@
 import type { Step } from '../../contracts/lifecycle.js';
-import { buildClaimIndex, type Chore, type ClaimIndex, type ClaimRow, type GrantRow } from '../../policies/authority/claim-index.js';
+import {
+  buildClaimIndex,
+  type Chore,
+  type ClaimIndex,
+  type ClaimRow,
+  type GrantRow,
+} from '../../policies/authority/claim-index.js';
 import { Library } from '../../policies/library.js';
 import { CountersignError } from '../../contracts/errors.js';
 import { findApi } from '../api.js';
@@ -47,10 +53,19 @@ function describe({ permitted, notPermitted, grants, needsAction, history }: Ind
 }
 
 /** `countersign claims` */
-export async function claimsCommand(paths: string[], flags: OutputFlags & { now?: string }): Promise<void> {
+export async function claimsCommand(
+  paths: string[],
+  flags: OutputFlags & { now?: string },
+): Promise<void> {
   if (paths.length === 0 && flags.now !== undefined) {
-    throw new CountersignError('REQUEST_INVALID', '--now is for files. The stored index is always that of the present.');
+    throw new CountersignError(
+      'REQUEST_INVALID',
+      '--now is for files. The stored index is always that of the present.',
+    );
   }
-  const index = paths.length > 0 ? buildClaimIndex(Library.of(await compileAll(paths)), timeOf(flags)) : await (await findApi()).json<Index>('/v1/claims');
+  const index =
+    paths.length > 0
+      ? buildClaimIndex(Library.of(await compileAll(paths)), timeOf(flags))
+      : await (await findApi()).json<Index>('/v1/claims');
   print(flags, index, describe);
 }

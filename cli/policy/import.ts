@@ -13,5 +13,9 @@ export async function importCommand(files: string[], flags: OutputFlags): Promis
     refuse(problems);
   }
   warnings.forEach((warning) => say(`warning: ${formatProblem(warning)}`));
-  process.stdout.write(flags.json ? `${JSON.stringify({ documents, warnings })}\n` : documents.map(toYaml).join('---\n'));
+  process.stdout.write(
+    flags.json
+      ? `${JSON.stringify({ documents, warnings })}\n`
+      : documents.map(toYaml).join('---\n'),
+  );
 }

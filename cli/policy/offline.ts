@@ -13,7 +13,10 @@ export function refuse(problems: PolicyProblem[]): never {
 }
 
 export function noDocumentIn(paths: string[]): CountersignError {
-  return new CountersignError('FILE_INVALID', `There is no policy document in ${paths.join(', ')}.`);
+  return new CountersignError(
+    'FILE_INVALID',
+    `There is no policy document in ${paths.join(', ')}.`,
+  );
 }
 
 /** Throws unless every file is good. */

@@ -9,7 +9,14 @@ import { confirm } from '../terminal/confirm.js';
 import { print, say, type OutputFlags } from '../terminal/output.js';
 import { table } from '../terminal/table.js';
 import { loadAll, refuse } from './offline.js';
-import { describeDiff, findVersion, listAll, pathOf, STEP_COLUMNS, VERSION_COLUMNS } from './versions.js';
+import {
+  describeDiff,
+  findVersion,
+  listAll,
+  pathOf,
+  STEP_COLUMNS,
+  VERSION_COLUMNS,
+} from './versions.js';
 
 export interface ChangeFlags extends OutputFlags {
   reason?: string;
@@ -17,7 +24,10 @@ export interface ChangeFlags extends OutputFlags {
 }
 
 function describeChanges({ changes, warnings }: Changes): string[] {
-  return [...changes.flatMap(describeDiff), ...warnings.map(({ document, message }) => `warning: ${document}: ${message}`)];
+  return [
+    ...changes.flatMap(describeDiff),
+    ...warnings.map(({ document, message }) => `warning: ${document}: ${message}`),
+  ];
 }
 
 function describeStates({ changes }: Changes): string[] {
@@ -27,8 +37,12 @@ function describeStates({ changes }: Changes): string[] {
 /** Errors are found here too, since only the files have lines to name. */
 async function readForSending(paths: string[]): Promise<object[]> {
   const loaded = await loadAll(paths);
-  const errors = lintDocuments(loaded.map(({ compiled }) => compiled)).filter(({ severity }) => severity === 'error');
-  const problems = loaded.flatMap(({ compiled, locate }) => errors.filter(({ document }) => document === compiled).map(locate));
+  const errors = lintDocuments(loaded.map(({ compiled }) => compiled)).filter(
+    ({ severity }) => severity === 'error',
+  );
+  const problems = loaded.flatMap(({ compiled, locate }) =>
+    errors.filter(({ document }) => document === compiled).map(locate),
+  );
   return problems.length > 0 ? refuse(problems) : loaded.map(({ compiled }) => compiled.document);
 }
 
@@ -40,22 +54,34 @@ export async function diffCommand(paths: string[], flags: OutputFlags): Promise<
 }
 
 /** `countersign policy apply` */
-export async function applyCommand(paths: string[], flags: ChangeFlags & { draft?: boolean }): Promise<void> {
+export async function applyCommand(
+  paths: string[],
+  flags: ChangeFlags & { draft?: boolean },
+): Promise<void> {
   const { reason, draft } = flags;
   const documents = await readForSending(paths);
   const api = await findApi();
   const planned = await api.json<Changes>('/v1/policies/diff', { body: { documents } });
   describeChanges(planned).forEach(say);
-  const isNews = planned.changes.some(({ state = 'draft' }) => state === 'draft' || state === 'discarded');
+  const isNews = planned.changes.some(
+    ({ state = 'draft' }) => state === 'draft' || state === 'discarded',
+  );
   if (isNews && !(await confirm(draft ? 'Store as drafts?' : 'Submit for review?', flags))) {
     process.exitCode = EXIT.no;
     return;
   }
-  const applied = isNews ? await api.json<Changes>('/v1/policies', { body: { documents, reason, draft } }) : planned;
+  const applied = isNews
+    ? await api.json<Changes>('/v1/policies', { body: { documents, reason, draft } })
+    : planned;
   const waiting = applied.changes.filter(({ state }) => state === 'review').map(nameOf);
   print(flags, applied, () => [
     ...describeStates(applied),
-    ...(waiting.length > 0 ? ['', `Next, by another principal: countersign policy approve ${waiting.length > 3 ? '--all' : waiting.join(' ')}`] : []),
+    ...(waiting.length > 0
+      ? [
+          '',
+          `Next, by another principal: countersign policy approve ${waiting.length > 3 ? '--all' : waiting.join(' ')}`,
+        ]
+      : []),
   ]);
 }
 
@@ -65,18 +91,33 @@ export interface MoveFlags extends ChangeFlags {
   before?: string;
 }
 
-async function select(api: Api, step: Move, refs: string[], { all, inferred, before }: MoveFlags): Promise<Version[]> {
+async function select(
+  api: Api,
+  step: Move,
+  refs: string[],
+  { all, inferred, before }: MoveFlags,
+): Promise<Version[]> {
   if (refs.length > 0 === Boolean(all ?? inferred)) {
-    throw new CountersignError('REQUEST_INVALID', 'Name the versions, or choose them by a flag, and not both.');
+    throw new CountersignError(
+      'REQUEST_INVALID',
+      'Name the versions, or choose them by a flag, and not both.',
+    );
   }
   if (refs.length > 0) {
-    const preferred = step === 'retire' ? (['active', 'scheduled', 'deprecated'] as const) : MOVES[step];
+    const preferred =
+      step === 'retire' ? (['active', 'scheduled', 'deprecated'] as const) : MOVES[step];
     return Promise.all(refs.map((ref) => findVersion(api, ref, preferred)));
   }
-  const found = await listAll(api, { state: MOVES[step].join(','), source: inferred ? 'inferred' : undefined });
+  const found = await listAll(api, {
+    state: MOVES[step].join(','),
+    source: inferred ? 'inferred' : undefined,
+  });
   const limit = before === undefined ? Infinity : Date.parse(before);
   if (Number.isNaN(limit)) {
-    throw new CountersignError('REQUEST_INVALID', '--before must be a time, such as 2026-12-01 or 30d.');
+    throw new CountersignError(
+      'REQUEST_INVALID',
+      '--before must be a time, such as 2026-12-01 or 30d.',
+    );
   }
   return found.filter(({ createdAt }) => Date.parse(createdAt) < limit);
 }
@@ -97,17 +138,29 @@ export async function moveCommand(step: Move, refs: string[], flags: MoveFlags):
   }
   const versions = chosen.map(({ kind, name, version }) => ({ kind, name, version }));
   const body = { versions, reason: flags.reason };
-  const moved = chosen.length > 0 ? await api.json<{ items: Version[] }>(`/v1/policies/${step}`, { body }) : { items: [] };
+  const moved =
+    chosen.length > 0
+      ? await api.json<{ items: Version[] }>(`/v1/policies/${step}`, { body })
+      : { items: [] };
   print(flags, moved, ({ items }) => [
     ...table(items, VERSION_COLUMNS, `There is nothing to ${step}.`),
-    ...(items.some(({ retirer }) => retirer) ? ['', 'It serves until a second checker retires it too.'] : []),
+    ...(items.some(({ retirer }) => retirer)
+      ? ['', 'It serves until a second checker retires it too.']
+      : []),
   ]);
 }
 
 /** `countersign policy show` */
-export async function showCommand(ref: string, flags: OutputFlags & { yaml?: boolean; diff?: boolean }): Promise<void> {
+export async function showCommand(
+  ref: string,
+  flags: OutputFlags & { yaml?: boolean; diff?: boolean },
+): Promise<void> {
   const api = await findApi();
-  const version = await findVersion(api, ref, flags.diff ? ['review', 'draft', 'active'] : ['active', 'review']);
+  const version = await findVersion(
+    api,
+    ref,
+    flags.diff ? ['review', 'draft', 'active'] : ['active', 'review'],
+  );
   const detail = await api.json<VersionDetail>(pathOf(version));
   if (flags.yaml) {
     process.stdout.write(toYaml(detail.document));

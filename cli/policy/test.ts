@@ -12,7 +12,9 @@ export interface TestFlags extends OutputFlags {
 }
 
 function describeFailure({ file, line, name, failures }: CaseResult): string[] {
-  return failures.length === 0 ? [] : [`${file}:${line}: FAILED: ${name}`, ...failures.map((failure) => `  ${failure}`)];
+  return failures.length === 0
+    ? []
+    : [`${file}:${line}: FAILED: ${name}`, ...failures.map((failure) => `  ${failure}`)];
 }
 
 function describeCoverage({ document, rules, uncovered }: DocumentCoverage): string {

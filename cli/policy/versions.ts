@@ -1,5 +1,11 @@
 import { CountersignError } from '../../contracts/errors.js';
-import { nameOf, type Step, type Version, type VersionRef, type VersionState } from '../../contracts/lifecycle.js';
+import {
+  nameOf,
+  type Step,
+  type Version,
+  type VersionRef,
+  type VersionState,
+} from '../../contracts/lifecycle.js';
 import type { Api, ApiCall } from '../api.js';
 import type { Page } from '../commands/define.js';
 import { shortTime, type Columns } from '../terminal/table.js';
@@ -10,7 +16,10 @@ export const VERSION_COLUMNS: Columns<Version> = {
   kind: (each) => each.kind,
   name: (each) => each.name,
   version: (each) => each.version,
-  state: ({ state, shadow, standing, retirer }) => [state, shadow && 'shadow', standing, retirer && 'asked to retire'].filter((part) => typeof part === 'string'),
+  state: ({ state, shadow, standing, retirer }) =>
+    [state, shadow && 'shadow', standing, retirer && 'asked to retire'].filter(
+      (part) => typeof part === 'string',
+    ),
   from: (each) => shortTime(each.servesFrom),
   maker: (each) => each.maker ?? each.submitter ?? `(${each.source})`,
   checker: (each) => each.checker,
@@ -21,7 +30,10 @@ export const STEP_COLUMNS: Columns<Step> = {
   document: nameOf,
   step: (step) => step.event,
   by: (step) => step.by,
-  detail: ({ reason, replaces, replacedBy }) => [reason, replaces && `replaces ${replaces}`, replacedBy && `replaced by ${replacedBy}`].flatMap((part) => part ?? []),
+  detail: ({ reason, replaces, replacedBy }) =>
+    [reason, replaces && `replaces ${replaces}`, replacedBy && `replaced by ${replacedBy}`].flatMap(
+      (part) => part ?? [],
+    ),
 };
 
 export function pathOf({ kind, name, version }: VersionRef): string {
@@ -32,7 +44,9 @@ export async function listAll(api: Api, query: ApiCall['query']): Promise<Versio
   const all: Version[] = [];
   let cursor: string | undefined;
   do {
-    const page = await api.json<Page<Version>>('/v1/policies', { query: { ...query, limit: 1000, cursor } });
+    const page = await api.json<Page<Version>>('/v1/policies', {
+      query: { ...query, limit: 1000, cursor },
+    });
     all.push(...page.items);
     cursor = page.next ?? undefined;
   } while (cursor);
@@ -43,20 +57,34 @@ export async function listAll(api: Api, query: ApiCall['query']): Promise<Versio
  * The one version that `ref` means. Of several, it is the only one in the first of the `preferred`
  * states that any has.
  */
-export async function findVersion(api: Api, ref: string, preferred: readonly VersionState[]): Promise<Version> {
+export async function findVersion(
+  api: Api,
+  ref: string,
+  preferred: readonly VersionState[],
+): Promise<Version> {
   const all = await listAll(api, { ref });
-  const fitting = preferred.map((wanted) => all.filter(({ state }) => state === wanted)).find(({ length }) => length > 0);
+  const fitting = preferred
+    .map((wanted) => all.filter(({ state }) => state === wanted))
+    .find(({ length }) => length > 0);
   const [only, ...others] = fitting ?? all;
   if (only === undefined) {
-    throw new CountersignError('POLICY_NOT_FOUND', `Nothing is stored as "${ref}". See: countersign policy list`);
+    throw new CountersignError(
+      'POLICY_NOT_FOUND',
+      `Nothing is stored as "${ref}". See: countersign policy list`,
+    );
   }
   if (others.length > 0) {
     const names = [only, ...others].slice(-10).map((each) => `${nameOf(each)} (${each.state})`);
-    throw new CountersignError('REQUEST_INVALID', `"${ref}" could mean ${names.join(', ')}. Name one.`);
+    throw new CountersignError(
+      'REQUEST_INVALID',
+      `"${ref}" could mean ${names.join(', ')}. Name one.`,
+    );
   }
   return only;
 }
 
 export function describeDiff(each: VersionRef & { against?: string; diff: string[] }): string[] {
-  return each.diff.length === 0 ? [] : [`${nameOf(each)}, ${each.against ? `against ${each.against}` : 'new'}`, ...each.diff, ''];
+  return each.diff.length === 0
+    ? []
+    : [`${nameOf(each)}, ${each.against ? `against ${each.against}` : 'new'}`, ...each.diff, ''];
 }

@@ -2,7 +2,10 @@ import { createInterface } from 'node:readline/promises';
 import { wantsJson, type OutputFlags } from './output.js';
 
 /** Only a person at a terminal is asked. A script has said yes by running the command. */
-export async function confirm(question: string, flags: OutputFlags & { yes?: boolean }): Promise<boolean> {
+export async function confirm(
+  question: string,
+  flags: OutputFlags & { yes?: boolean },
+): Promise<boolean> {
   if (flags.yes || wantsJson(flags) || !process.stdin.isTTY) {
     return true;
   }

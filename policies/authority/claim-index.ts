@@ -4,7 +4,20 @@ import { permits, standingOf, type ClaimStanding, type Mandate } from './mandate
 import { isInForce } from './validity.js';
 
 /** What one mandate permits, or would. Times are ISO 8601. */
-export interface ClaimRow extends Omit<ClaimStanding, 'until'>, Pick<Mandate, 'version' | 'decision' | 'delegation' | 'owner' | 'riskClass' | 'allowedActions' | 'excludedActions' | 'boundary'> {
+export interface ClaimRow
+  extends
+    Omit<ClaimStanding, 'until'>,
+    Pick<
+      Mandate,
+      | 'version'
+      | 'decision'
+      | 'delegation'
+      | 'owner'
+      | 'riskClass'
+      | 'allowedActions'
+      | 'excludedActions'
+      | 'boundary'
+    > {
   claim: string;
   mandate: string;
   agents?: string[];
@@ -20,7 +33,12 @@ export interface GrantRow extends Pick<Grant, 'version' | 'agent' | 'profile'> {
   until?: string;
 }
 
-export const CHORES = ['CLAIM_EXPIRING', 'CLAIM_BLOCKED', 'REVIEW_OVERDUE', 'GRANT_WITHOUT_CLAIM'] as const;
+export const CHORES = [
+  'CLAIM_EXPIRING',
+  'CLAIM_BLOCKED',
+  'REVIEW_OVERDUE',
+  'GRANT_WITHOUT_CLAIM',
+] as const;
 
 export interface Chore {
   code: (typeof CHORES)[number];
@@ -55,8 +73,20 @@ function rowOf({ mandate, standing }: Claim): ClaimRow {
   const { allowedActions, excludedActions, boundary } = mandate;
   return {
     ...{ claim: claim.id ?? name, mandate: name, version, ...standing, until: iso(standing.until) },
-    ...{ decision, agents: agents === undefined ? agents : [agents].flat(), delegation, owner, riskClass },
-    ...{ allowedActions, excludedActions, boundary, scope: claim.scope, limitations: claim.limitations },
+    ...{
+      decision,
+      agents: agents === undefined ? agents : [agents].flat(),
+      delegation,
+      owner,
+      riskClass,
+    },
+    ...{
+      allowedActions,
+      excludedActions,
+      boundary,
+      scope: claim.scope,
+      limitations: claim.limitations,
+    },
   };
 }
 
@@ -64,34 +94,65 @@ function choresOf({ mandate, standing }: Claim, now: number): Chore[] {
   const { name, reviewDue = Infinity, escalation } = mandate;
   const { status, until, causes } = standing;
   const chore = (code: Chore['code'], due: number, message: string): Chore[] => [
-    { code, name, message, owner: mandate.owner ?? escalation?.[0]?.role, due: new Date(due).toISOString() },
+    {
+      code,
+      name,
+      message,
+      owner: mandate.owner ?? escalation?.[0]?.role,
+      due: new Date(due).toISOString(),
+    },
   ];
   const hasEnded = status === 'EXPIRED' || status === 'REVOKED';
   return [
-    ...(status === 'EXPIRING' ? chore('CLAIM_EXPIRING', until, 'Renew it, or it permits nothing from then on.') : []),
-    ...(status === 'BLOCKED' ? chore('CLAIM_BLOCKED', Math.min(until, now), `It permits nothing: ${causes.join(', and ')}.`) : []),
-    ...(reviewDue <= now && !hasEnded ? chore('REVIEW_OVERDUE', reviewDue, 'Review it, and release a version with a new reviewDue.') : []),
+    ...(status === 'EXPIRING'
+      ? chore('CLAIM_EXPIRING', until, 'Renew it, or it permits nothing from then on.')
+      : []),
+    ...(status === 'BLOCKED'
+      ? chore(
+          'CLAIM_BLOCKED',
+          Math.min(until, now),
+          `It permits nothing: ${causes.join(', and ')}.`,
+        )
+      : []),
+    ...(reviewDue <= now && !hasEnded
+      ? chore('REVIEW_OVERDUE', reviewDue, 'Review it, and release a version with a new reviewDue.')
+      : []),
   ];
 }
 
 function statusOf(holding: Holding<Grant>, now: number): GrantRow['status'] {
   const { status = 'active', validFrom = -Infinity } = holding.compiled;
-  const taken = (['revoked', 'suspended'] as const).find((each) => each === status || each === holding.standing);
-  return taken ?? (isInForce(holding, now) ? 'active' : now < validFrom ? 'not_yet_valid' : 'lapsed');
+  const taken = (['revoked', 'suspended'] as const).find(
+    (each) => each === status || each === holding.standing,
+  );
+  return (
+    taken ?? (isInForce(holding, now) ? 'active' : now < validFrom ? 'not_yet_valid' : 'lapsed')
+  );
 }
 
 /** What is permitted at `now`, and what needs someone. It is derived by the same code as the gate's findings. */
 export function buildClaimIndex(library: Library, now: number): ClaimIndex {
   const at = new Date(now).toISOString();
-  const claims = library.find<Mandate>('Mandate', now).map((holding): Claim => ({ mandate: holding.compiled, standing: standingOf(holding, now) }));
+  const claims = library
+    .find<Mandate>('Mandate', now)
+    .map((holding): Claim => ({ mandate: holding.compiled, standing: standingOf(holding, now) }));
   const inForce = claims.filter(({ standing }) => permits(standing));
   const grants = library.find<Grant>('Grant', now).map((holding): GrantRow => {
     const { name: grant, version, agent, profile, validUntil } = holding.compiled;
     const decision = library.find<Profile>(`Profile ${profile}`, now)[0]?.compiled.decision;
-    return { grant, version, agent, profile, decision, status: statusOf(holding, now), until: iso(validUntil) };
+    return {
+      grant,
+      version,
+      agent,
+      profile,
+      decision,
+      status: statusOf(holding, now),
+      until: iso(validUntil),
+    };
   });
 
-  const isCovered = ({ agent, decision }: GrantRow): boolean => inForce.some(({ mandate }) => mandate.decision === decision && mandate.isFor(agent));
+  const isCovered = ({ agent, decision }: GrantRow): boolean =>
+    inForce.some(({ mandate }) => mandate.decision === decision && mandate.isFor(agent));
   const bare = grants
     .filter((grant) => grant.status === 'active' && !isCovered(grant))
     .map(({ grant: name, agent }): Chore => {

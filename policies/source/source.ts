@@ -80,7 +80,9 @@ function readDocument(file: string, text: string, parsed?: Document.Parsed, slip
 
   if (slips.length === 0 && !isPlainObject(tree.value)) {
     const cause = built ? 'the file does not hold a map of keys and values' : 'the file is empty';
-    const fix = TESTS_NAME.test(file) ? 'A test file starts with "cases:".' : 'A policy starts with "kind: Decision", and an envelope with keys like deadlineMs.';
+    const fix = TESTS_NAME.test(file)
+      ? 'A test file starts with "cases:".'
+      : 'A policy starts with "kind: Decision", and an envelope with keys like deadlineMs.';
     slips.push({ offset: tree.offset, cause, fix });
   }
   return {

@@ -6,7 +6,8 @@ import { claimIndexSchema, tenantSettingsSchema, versionSchema } from '../schema
 
 const NOTES: Record<StandingChange, string> = {
   suspend: 'Once it has answered, no action is claimed on it.',
-  revoke: 'Once it has answered, no action is claimed on it. This is final, for every version of the name.',
+  revoke:
+    'Once it has answered, no action is claimed on it. This is final, for every version of the name.',
   reinstate: 'It ends a suspension.',
 };
 
@@ -20,7 +21,10 @@ function standingRoute(kind: 'Grant' | 'Mandate', change: StandingChange): Route
     description: NOTES[change],
     access: change === 'reinstate' ? ['checker'] : ['operator', 'checker'],
     params: standingSchema.pick({ name: true }),
-    body: change === 'revoke' ? standingSchema.pick({ reason: true, replacedBy: true }) : standingSchema.pick({ reason: true }),
+    body:
+      change === 'revoke'
+        ? standingSchema.pick({ reason: true, replacedBy: true })
+        : standingSchema.pick({ reason: true }),
     replies: { 200: ['Its version as it now stands.', versionSchema] },
     handle: ({ caller: { scope, principal }, params, body }) =>
       scope.admin.documents.changeStanding(change, { kind, ...params, ...body, by: principal.id }),
@@ -59,7 +63,8 @@ export const authorityRoutes = [
     access: [],
     body: settingsSchema.omit({ by: true, phase: true }),
     replies: { 200: ['As they now stand.', tenantSettingsSchema] },
-    handle: ({ caller, body }) => caller.scope.admin.changeSettings({ ...body, by: caller.principal.id }),
+    handle: ({ caller, body }) =>
+      caller.scope.admin.changeSettings({ ...body, by: caller.principal.id }),
   }),
 
   route({
@@ -71,6 +76,7 @@ export const authorityRoutes = [
     access: ['operator'],
     body: settingsSchema.pick({ phase: true, reason: true }).required({ phase: true }),
     replies: { 200: ['The settings as they now stand.', tenantSettingsSchema] },
-    handle: ({ caller, body }) => caller.scope.admin.changeSettings({ ...body, by: caller.principal.id }),
+    handle: ({ caller, body }) =>
+      caller.scope.admin.changeSettings({ ...body, by: caller.principal.id }),
   }),
 ];

@@ -3,36 +3,66 @@ import type { Move } from '../../contracts/lifecycle.js';
 import type { Role } from '../../contracts/principal.js';
 import { listVersions, toVersion } from '../../store/documents/versions.js';
 import { EXPLAINED_MOVES, toFilter } from '../../worker/documents/documents.js';
-import { applySchema, documentsSchema, explainedMoveSchema, MAX_DOCUMENTS, moveSchema, refSchema, versionFilterSchema } from '../../worker/documents/options.js';
+import {
+  applySchema,
+  documentsSchema,
+  explainedMoveSchema,
+  MAX_DOCUMENTS,
+  moveSchema,
+  refSchema,
+  versionFilterSchema,
+} from '../../worker/documents/options.js';
 import { POLICY_READERS } from '../auth/caller.js';
 import { LARGE_BODY_BYTES } from '../http/json-body.js';
 import { cursorSchema, page } from '../http/pages.js';
 import { route, type Route } from '../http/route.js';
 import { pageOf } from '../schemas/operations.js';
 import { pageSize } from '../schemas/parameters.js';
-import { changesSchema, releaseSchema, versionDetailSchema, versionSchema } from '../schemas/policies.js';
+import {
+  changesSchema,
+  releaseSchema,
+  versionDetailSchema,
+  versionSchema,
+} from '../schemas/policies.js';
 
 const VERSION_PATH = '/v1/policies/:kind/:name/:version';
 
 const STEPS: Record<Move, [access: Role[], summary: string, description?: string]> = {
   submit: [['author'], 'Submit drafts for review'],
-  approve: [['checker'], 'Approve and release versions', 'The caller must be neither their maker nor their submitter.'],
+  approve: [
+    ['checker'],
+    'Approve and release versions',
+    'The caller must be neither their maker nor their submitter.',
+  ],
   reject: [['checker'], 'Reject versions for good'],
   return: [['author', 'checker'], 'Return versions to draft, for revision'],
   discard: [['author', 'checker'], 'Discard drafts'],
-  retire: [['checker'], 'Retire versions', 'For any kind but a Decision or a Grant, the first call only asks, and a second checker must make it too.'],
+  retire: [
+    ['checker'],
+    'Retire versions',
+    'For any kind but a Decision or a Grant, the first call only asks, and a second checker must make it too.',
+  ],
 };
 
 function stepRoute(step: Move): Route {
   const [access, summary, description] = STEPS[step];
-  const signature = (EXPLAINED_MOVES.includes(step) ? explainedMoveSchema : moveSchema) as typeof moveSchema;
+  const signature = (
+    EXPLAINED_MOVES.includes(step) ? explainedMoveSchema : moveSchema
+  ) as typeof moveSchema;
   return route({
     method: 'POST',
     path: `/v1/policies/${step}`,
     name: `${step}Policies`,
     ...{ access, summary, description },
-    body: signature.omit({ by: true }).extend({ versions: z.array(refSchema).min(1).max(MAX_DOCUMENTS) }),
-    replies: { 200: ['All have taken the step, and this is how they stand.', z.object({ items: z.array(versionSchema) })] },
+    body: signature
+      .omit({ by: true })
+      .extend({ versions: z.array(refSchema).min(1).max(MAX_DOCUMENTS) }),
+    replies: {
+      200: [
+        'All have taken the step, and this is how they stand.',
+        z.object({ items: z.array(versionSchema) }),
+      ],
+    },
     handle: async ({ caller: { scope, principal }, body: { versions, reason } }) => ({
       items: await scope.admin.documents.move(step, versions, { by: principal.id, reason }),
     }),
@@ -46,10 +76,17 @@ export const policyRoutes = [
     name: 'listPolicies',
     summary: 'List and search the versions of all documents',
     access: POLICY_READERS,
-    query: versionFilterSchema.extend({ limit: pageSize(1000, 100), cursor: cursorSchema(z.int()) }),
+    query: versionFilterSchema.extend({
+      limit: pageSize(1000, 100),
+      cursor: cursorSchema(z.int()),
+    }),
     replies: { 200: ['The oldest first.', pageOf(versionSchema)] },
     async handle({ caller, query: { limit, cursor, ...query } }) {
-      const read = await listVersions(caller.scope.tenant, { ...toFilter(query), after: cursor, limit: limit + 1 });
+      const read = await listVersions(caller.scope.tenant, {
+        ...toFilter(query),
+        after: cursor,
+        limit: limit + 1,
+      });
       const { items, next } = page(read, limit, ({ number }) => number);
       return { items: items.map(toVersion), next };
     },

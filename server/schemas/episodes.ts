@@ -34,7 +34,14 @@ export const reasonSchema = z.object({
 
 const findings = {
   consequences: z
-    .array(z.object({ id: z.string(), type: z.string(), value: z.union([z.number(), z.string()]), unit: z.string().optional() }))
+    .array(
+      z.object({
+        id: z.string(),
+        type: z.string(),
+        value: z.union([z.number(), z.string()]),
+        unit: z.string().optional(),
+      }),
+    )
     .optional()
     .describe('As the policy computed them from the plan.'),
   words: z
@@ -42,7 +49,16 @@ const findings = {
       labels: names,
       score: z.number(),
       spans: z.array(
-        z.object({ field: z.string(), start: z.int(), end: z.int(), term: z.string(), label: z.string(), severity: z.enum(RISKS), language: z.string().optional(), list: z.string() }),
+        z.object({
+          field: z.string(),
+          start: z.int(),
+          end: z.int(),
+          term: z.string(),
+          label: z.string(),
+          severity: z.enum(RISKS),
+          language: z.string().optional(),
+          list: z.string(),
+        }),
       ),
       lists: z.array(z.object({ name: z.string(), version: z.string() })),
     })
@@ -165,7 +181,9 @@ export const traceSchema = z
     code: z.string(),
   })
   .partial()
-  .describe('What one rule did, with `rule` and `then`, or what another check found, with `check` and `result`.');
+  .describe(
+    'What one rule did, with `rule` and `then`, or what another check found, with `check` and `result`.',
+  );
 
 export const evaluationSchema = z.object({
   verdict,
@@ -178,11 +196,27 @@ export const evaluationSchema = z.object({
   blastRadius: z.enum(BLAST_RADII).optional(),
   trace: z.array(traceSchema),
   documents: z
-    .array(z.object({ kind: z.string(), name: z.string(), version: z.string(), hash: z.string(), standing: z.string().optional() }))
+    .array(
+      z.object({
+        kind: z.string(),
+        name: z.string(),
+        version: z.string(),
+        hash: z.string(),
+        standing: z.string().optional(),
+      }),
+    )
     .optional()
     .describe('The other documents that the gate read.'),
   shadow: z
-    .object({ version: z.string(), hash: z.string(), verdict, risk, reasons: z.array(reasonSchema), trace: z.array(traceSchema), facts: jsonObject })
+    .object({
+      version: z.string(),
+      hash: z.string(),
+      verdict,
+      risk,
+      reasons: z.array(reasonSchema),
+      trace: z.array(traceSchema),
+      facts: jsonObject,
+    })
     .optional()
     .describe('What the shadow version says.'),
   approval: termsSchema.optional().describe('With the verdict `review`: who would have to agree.'),

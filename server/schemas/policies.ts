@@ -48,18 +48,34 @@ export const stepSchema = z.object({
   replacedBy: maybe,
 });
 
-export const versionDetailSchema = versionSchema.extend({ document: jsonObject, ...comparison, steps: z.array(stepSchema) });
+export const versionDetailSchema = versionSchema.extend({
+  document: jsonObject,
+  ...comparison,
+  steps: z.array(stepSchema),
+});
 
 export const changesSchema = z.object({
   changes: z.array(
-    z.object({ ...ref, hash: z.string(), state: z.enum(VERSION_STATES).optional().describe('Absent while it is not stored.'), ...comparison }),
+    z.object({
+      ...ref,
+      hash: z.string(),
+      state: z.enum(VERSION_STATES).optional().describe('Absent while it is not stored.'),
+      ...comparison,
+    }),
   ),
   warnings: z.array(z.object({ document: z.string(), code: z.string(), message: z.string() })),
 });
 
-export const releaseSchema = z.object({ format: z.literal(RELEASE_FORMAT), receipts: z.array(receiptSchema) });
+export const releaseSchema = z.object({
+  format: z.literal(RELEASE_FORMAT),
+  receipts: z.array(receiptSchema),
+});
 
-export const tenantSettingsSchema = z.object({ requireReview: z.boolean(), infer: z.boolean(), phase: z.string() });
+export const tenantSettingsSchema = z.object({
+  requireReview: z.boolean(),
+  infer: z.boolean(),
+  phase: z.string(),
+});
 
 export const claimSchema = z.object({
   claim: z.string(),
@@ -96,6 +112,16 @@ export const claimIndexSchema = z.object({
       until: time.optional(),
     }),
   ),
-  needsAction: z.array(z.object({ code: z.enum(CHORES), name: z.string(), message: z.string(), owner: maybe, due: time })),
-  history: z.array(stepSchema).describe('The newest 1,000 steps of mandates and grants, the oldest first.'),
+  needsAction: z.array(
+    z.object({
+      code: z.enum(CHORES),
+      name: z.string(),
+      message: z.string(),
+      owner: maybe,
+      due: time,
+    }),
+  ),
+  history: z
+    .array(stepSchema)
+    .describe('The newest 1,000 steps of mandates and grants, the oldest first.'),
 });

@@ -34,15 +34,27 @@ export async function takeTurn(transaction: Transaction, tenant: Tenant): Promis
   return row.now.getTime();
 }
 
-export function atDesk<Result>(tenant: Tenant, work: (desk: Desk) => Promise<Result>): Promise<Result> {
+export function atDesk<Result>(
+  tenant: Tenant,
+  work: (desk: Desk) => Promise<Result>,
+): Promise<Result> {
   return tenant.database.transaction(async (transaction) => {
     const now = await takeTurn(transaction, tenant);
     const drafts: Draft[] = [];
     const note: Desk['note'] = async (step, details) => {
       const { kind, name, version, hash, ...rest } = step;
       const id = newEntryId('policy');
-      drafts.push(draftEntry({ kind: 'policy', id, chain: 'policies', body: { ...step, ...details } }));
-      await transaction.query(NOTE, [tenant.name, kind, name, version, new Date(now), asJson({ ...rest, entry: id })]);
+      drafts.push(
+        draftEntry({ kind: 'policy', id, chain: 'policies', body: { ...step, ...details } }),
+      );
+      await transaction.query(NOTE, [
+        tenant.name,
+        kind,
+        name,
+        version,
+        new Date(now),
+        asJson({ ...rest, entry: id }),
+      ]);
     };
     const result = await work({ tenant, transaction, now, note });
     if (drafts.length > 0) {
@@ -60,8 +72,14 @@ export async function listSteps(
 ): Promise<Step[]> {
   const [condition, values] =
     'kinds' in filter
-      ? ["kind = ANY ($2) AND step ->> 'event' = ANY ($3) ORDER BY number DESC LIMIT $4", [filter.kinds, filter.events, filter.limit]]
-      : ['kind = $2 AND name = $3 AND version = $4 ORDER BY number DESC', [filter.kind, filter.name, filter.version]];
+      ? [
+          "kind = ANY ($2) AND step ->> 'event' = ANY ($3) ORDER BY number DESC LIMIT $4",
+          [filter.kinds, filter.events, filter.limit],
+        ]
+      : [
+          'kind = $2 AND name = $3 AND version = $4 ORDER BY number DESC',
+          [filter.kind, filter.name, filter.version],
+        ];
   const rows = await session.query<Step & { step: object }>(
     `SELECT kind, name, version, ${isoTime('at')} AS at, step FROM countersign.document_steps
      WHERE tenant = $1 AND ${condition}`,

@@ -29,13 +29,19 @@ export function isShadow(compiled: PolicyDocument): boolean {
 }
 
 /** Stores a version that is not stored yet, as a draft. Its first entry holds the whole document. */
-export async function storeDraft(desk: Desk, compiled: PolicyDocument, origin: Origin): Promise<StoredVersion> {
+export async function storeDraft(
+  desk: Desk,
+  compiled: PolicyDocument,
+  origin: Origin,
+): Promise<StoredVersion> {
   const { tenant, transaction, now } = desk;
   const { kind, name, version, document, effectiveFrom, effectiveUntil } = compiled;
   const { summary, labels, text } = indexOf(compiled);
   const { source, maker, fileName } = origin;
   const hash = hashOf(compiled);
-  const times = [effectiveFrom, effectiveUntil, now].map((time) => (time === undefined ? null : new Date(time)));
+  const times = [effectiveFrom, effectiveUntil, now].map((time) =>
+    time === undefined ? null : new Date(time),
+  );
   await transaction.query(INSERT, [
     ...[tenant.name, kind, name, version, hash, canonicalJson(document), isShadow(compiled)],
     ...[source, maker, fileName, asJson(summary), labels, text, ...times],

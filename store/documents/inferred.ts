@@ -23,10 +23,17 @@ async function look(tenant: Tenant, policy: Policy, session?: Session): Promise<
   if (same && same.state !== 'discarded') {
     return { hash: same.hash };
   }
-  const all = await listVersions(tenant, { source: 'inferred', states: ['draft', 'review'] }, session);
+  const all = await listVersions(
+    tenant,
+    { source: 'inferred', states: ['draft', 'review'] },
+    session,
+  );
   const hasRoom =
-    all.length < POLICY_LIMITS.inferredDrafts && versions.filter(isOpenDraft).length < POLICY_LIMITS.inferredPerDecision;
-  return hasRoom && (same?.source ?? 'inferred') === 'inferred' ? { isDue: true, discarded: same } : {};
+    all.length < POLICY_LIMITS.inferredDrafts &&
+    versions.filter(isOpenDraft).length < POLICY_LIMITS.inferredPerDecision;
+  return hasRoom && (same?.source ?? 'inferred') === 'inferred'
+    ? { isDue: true, discarded: same }
+    : {};
 }
 
 /** Gives the hash of the draft, which is stored if need be. Gives nothing where no draft may be made. */

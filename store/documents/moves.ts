@@ -29,7 +29,9 @@ function refuseSamePerson(message: string): never {
 
 async function approve(desk: Desk, stored: StoredVersion, signature: Signed): Promise<void> {
   if ([stored.maker, stored.submitter].includes(signature.by)) {
-    refuseSamePerson(`Whoever wrote or submitted ${nameOf(stored)} cannot approve it. Ask another checker.`);
+    refuseSamePerson(
+      `Whoever wrote or submitted ${nameOf(stored)} cannot approve it. Ask another checker.`,
+    );
   }
   await release(desk, stored, signature);
 }
@@ -37,26 +39,39 @@ async function approve(desk: Desk, stored: StoredVersion, signature: Signed): Pr
 async function askOrRetire(desk: Desk, stored: StoredVersion, signature: Signed): Promise<void> {
   const { number, kind, name, version, hash, retirer } = stored;
   if (retirer === signature.by) {
-    refuseSamePerson(`You have asked to retire ${nameOf(stored)} already. Another checker must agree.`);
+    refuseSamePerson(
+      `You have asked to retire ${nameOf(stored)} already. Another checker must agree.`,
+    );
   }
   if (retirer !== undefined || RETIRED_BY_ONE.includes(kind)) {
     return retire(desk, stored, signature);
   }
-  await desk.transaction.query('UPDATE countersign.documents SET retirer = $2 WHERE number = $1', [number, signature.by]);
+  await desk.transaction.query('UPDATE countersign.documents SET retirer = $2 WHERE number = $1', [
+    number,
+    signature.by,
+  ]);
   await desk.note({ event: 'retirement_asked', kind, name, version, hash, ...signature });
 }
 
-const TAKE: Record<Move, (desk: Desk, stored: StoredVersion, signature: Signed) => Promise<void>> = {
-  submit: (desk, stored, signature) => setStage(desk, stored, ['review', 'submitted'], signature),
-  reject: (desk, stored, signature) => setStage(desk, stored, ['rejected', 'rejected'], signature),
-  return: (desk, stored, signature) => setStage(desk, stored, ['draft', 'returned'], signature),
-  discard: (desk, stored, signature) => setStage(desk, stored, ['discarded', 'discarded'], signature),
-  approve,
-  retire: askOrRetire,
-};
+const TAKE: Record<Move, (desk: Desk, stored: StoredVersion, signature: Signed) => Promise<void>> =
+  {
+    submit: (desk, stored, signature) => setStage(desk, stored, ['review', 'submitted'], signature),
+    reject: (desk, stored, signature) =>
+      setStage(desk, stored, ['rejected', 'rejected'], signature),
+    return: (desk, stored, signature) => setStage(desk, stored, ['draft', 'returned'], signature),
+    discard: (desk, stored, signature) =>
+      setStage(desk, stored, ['discarded', 'discarded'], signature),
+    approve,
+    retire: askOrRetire,
+  };
 
 /** Takes one step with a version, and gives it as it then stands. */
-export async function move(desk: Desk, step: Move, ref: VersionRef, signature: Signed): Promise<StoredVersion> {
+export async function move(
+  desk: Desk,
+  step: Move,
+  ref: VersionRef,
+  signature: Signed,
+): Promise<StoredVersion> {
   const { tenant, transaction } = desk;
   const stored = await readVersion(tenant, ref, transaction);
   const from: readonly string[] = MOVES[step];

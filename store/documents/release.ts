@@ -26,15 +26,26 @@ const REPLACE = `
   RETURNING version, serves_from <= $5 AS served`;
 
 /** Makes a version serve from now, or from its effective date, and ends the one before at that instant. */
-export async function release(desk: Desk, stored: StoredVersion, { by, reason }: Signature = {}): Promise<void> {
+export async function release(
+  desk: Desk,
+  stored: StoredVersion,
+  { by, reason }: Signature = {},
+): Promise<void> {
   const { tenant, transaction, now } = desk;
   const { kind, name, version, hash, shadow, maker, submitter } = stored;
-  const [window] = await transaction.query<{ serves_from: Date; serves_until: Date | null }>(RELEASE, [stored.number, new Date(now), by]);
+  const [window] = await transaction.query<{ serves_from: Date; serves_until: Date | null }>(
+    RELEASE,
+    [stored.number, new Date(now), by],
+  );
   if (window === undefined) {
-    throw new CountersignError('POLICY_STATE', `${nameOf(stored)} is past its effectiveUntil, so it would never serve.`);
+    throw new CountersignError(
+      'POLICY_STATE',
+      `${nameOf(stored)} is past its effectiveUntil, so it would never serve.`,
+    );
   }
   const { keepPrevious } = await readDocument(tenant, hash, transaction);
-  const keptFor = typeof keepPrevious === 'string' && !shadow ? keepPrevious.replaceAll('\0', '') : undefined;
+  const keptFor =
+    typeof keepPrevious === 'string' && !shadow ? keepPrevious.replaceAll('\0', '') : undefined;
   const ended = await transaction.query<{ version: string; served: boolean }>(REPLACE, [
     ...[tenant.name, kind, name, shadow],
     ...[window.serves_from, version, keptFor],
@@ -65,14 +76,30 @@ const HAND_BACK = `
   WHERE ${SLOT} AND successor = $5 AND serves_until > $8 AND serves_until > serves_from`;
 
 /** Ends a version now. If it had not begun, the one before it goes on serving. */
-export async function retire(desk: Desk, stored: StoredVersion, signature: Signature): Promise<void> {
+export async function retire(
+  desk: Desk,
+  stored: StoredVersion,
+  signature: Signature,
+): Promise<void> {
   const { tenant, transaction } = desk;
   const { kind, name, version, hash, shadow, state, successor, servesUntil, retirer } = stored;
   const now = new Date(desk.now);
   assert(stored.servesFrom, 'only a released version is retired');
   await transaction.query(END, [stored.number, now]);
   if (state === 'scheduled') {
-    await transaction.query(HAND_BACK, [tenant.name, kind, name, shadow, version, successor, servesUntil, now]);
+    await transaction.query(HAND_BACK, [
+      tenant.name,
+      kind,
+      name,
+      shadow,
+      version,
+      successor,
+      servesUntil,
+      now,
+    ]);
   }
-  await desk.note({ event: 'retired', kind, name, version, hash, ...signature }, { askedBy: retirer });
+  await desk.note(
+    { event: 'retired', kind, name, version, hash, ...signature },
+    { askedBy: retirer },
+  );
 }

@@ -23,20 +23,32 @@ const SET = `
   ON CONFLICT (tenant, kind, name) DO UPDATE SET standing = excluded.standing`;
 
 /** Once this returns, no action is claimed on a grant or a mandate that it has taken away. */
-export function changeStanding(tenant: Tenant, change: StandingChange, order: StandingOrder): Promise<StoredVersion> {
+export function changeStanding(
+  tenant: Tenant,
+  change: StandingChange,
+  order: StandingOrder,
+): Promise<StoredVersion> {
   const { kind, name, replacedBy } = order;
   const { from, to, event } = CHANGES[change];
   const noun = kind.toLowerCase();
   return atDesk(tenant, async ({ transaction, note }) => {
     const versions = await versionsOf(tenant, order, transaction);
     const stored = versions.find(({ state }) => state === 'active') ?? versions.at(-1);
-    const missing = stored ? replacedBy && (await versionsOf(tenant, { kind, name: replacedBy }, transaction)).length === 0 && replacedBy : name;
+    const missing = stored
+      ? replacedBy &&
+        (await versionsOf(tenant, { kind, name: replacedBy }, transaction)).length === 0 &&
+        replacedBy
+      : name;
     if (!stored || missing) {
       throw new CountersignError('POLICY_NOT_FOUND', `There is no ${noun} "${missing}".`);
     }
     if (!(from as readonly (Standing | undefined)[]).includes(stored.standing)) {
-      const final = stored.standing === 'revoked' ? ' That is final: give a new one another name.' : '';
-      throw new CountersignError('POLICY_STATE', `Cannot ${change} the ${noun} "${name}": it is ${stored.standing ?? 'not suspended'}.${final}`);
+      const final =
+        stored.standing === 'revoked' ? ' That is final: give a new one another name.' : '';
+      throw new CountersignError(
+        'POLICY_STATE',
+        `Cannot ${change} the ${noun} "${name}": it is ${stored.standing ?? 'not suspended'}.${final}`,
+      );
     }
     await transaction.query(SET, [tenant.name, kind, name, to]);
     await note({ event, ...order, version: stored.version, hash: stored.hash });

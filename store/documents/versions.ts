@@ -1,6 +1,11 @@
 import { assert, CountersignError } from '../../contracts/errors.js';
 import type { JsonObject } from '../../contracts/json.js';
-import { nameOf, type Version, type VersionRef, type VersionState } from '../../contracts/lifecycle.js';
+import {
+  nameOf,
+  type Version,
+  type VersionRef,
+  type VersionState,
+} from '../../contracts/lifecycle.js';
 import type { DocumentKind } from '../../contracts/schemas/release.js';
 import { isoTime, withoutNulls, type Session } from '../database.js';
 import type { Tenant } from '../tenant.js';
@@ -56,7 +61,17 @@ export function toVersion({ number, fileName, ...version }: StoredVersion): Vers
 /** The oldest first. */
 export async function listVersions(
   tenant: Tenant,
-  { kind, name, ref, states, source, labels = [], words = [], after = 0, limit }: VersionFilter = {},
+  {
+    kind,
+    name,
+    ref,
+    states,
+    source,
+    labels = [],
+    words = [],
+    after = 0,
+    limit,
+  }: VersionFilter = {},
   session: Session = tenant.database,
 ): Promise<StoredVersion[]> {
   const lower = (texts: string[]): string[] => texts.map((text) => text.toLowerCase());
@@ -74,8 +89,14 @@ export async function versionsOf(
   return (await session.query<Row>(sql, [tenant.name, kind, name])).map(fromRow);
 }
 
-export async function readVersion(tenant: Tenant, ref: VersionRef, session?: Session): Promise<StoredVersion> {
-  const found = (await versionsOf(tenant, ref, session)).find(({ version }) => version === ref.version);
+export async function readVersion(
+  tenant: Tenant,
+  ref: VersionRef,
+  session?: Session,
+): Promise<StoredVersion> {
+  const found = (await versionsOf(tenant, ref, session)).find(
+    ({ version }) => version === ref.version,
+  );
   if (found === undefined) {
     throw new CountersignError('POLICY_NOT_FOUND', `There is no ${nameOf(ref)}.`);
   }
@@ -94,7 +115,11 @@ export async function readDocuments(
   return new Map(rows.map(({ hash, document }) => [hash, JSON.parse(document) as JsonObject]));
 }
 
-export async function readDocument(tenant: Tenant, hash: string, session?: Session): Promise<JsonObject> {
+export async function readDocument(
+  tenant: Tenant,
+  hash: string,
+  session?: Session,
+): Promise<JsonObject> {
   const document = (await readDocuments(tenant, [hash], session)).get(hash);
   assert(document, 'a document is never deleted');
   return document;

@@ -6,7 +6,10 @@ import { labelHash } from './labels.js';
 type Cited = NonNullable<Facts['receipts']>;
 
 /** How the episodes ended that a request gives as evidence. */
-export async function readCited(tenant: Tenant, { evidence = [], subject }: EpisodeRequest): Promise<Cited> {
+export async function readCited(
+  tenant: Tenant,
+  { evidence = [], subject }: EpisodeRequest,
+): Promise<Cited> {
   const ids = evidence.flatMap(({ receipt }) => episodeIdSchema.safeParse(receipt).data ?? []);
   const rows = await tenant.database.query<Cited[string] & { id: string }>(
     `SELECT id, decision, outcome, coalesce(subject_hash = $3, false) AS "sameSubject"

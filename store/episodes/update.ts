@@ -77,13 +77,20 @@ const UPDATE_WITH_AUTHORITY = updateSql(AUTHORITY_HOLDS, '');
 const UPDATE_WITH_BUDGETS = updateSql(`${AUTHORITY_HOLDS} ${HAS_ROOM}`, RESERVE);
 const UPDATE_WITH_ROUND = updateSql('', WRITE_ROUND);
 
-function statementFor(tenant: Tenant, episode: OpenEpisode, change: Change): [sql: string, values: unknown[]] {
+function statementFor(
+  tenant: Tenant,
+  episode: OpenEpisode,
+  change: Change,
+): [sql: string, values: unknown[]] {
   if (change.round) {
     const tickets = change.ticket ? [change.ticket] : [];
     return [UPDATE_WITH_ROUND, [asJson(change.round), asJson(tickets)]];
   }
   if (change.reservations?.length) {
-    return [UPDATE_WITH_BUDGETS, [episode.authorityRevision, chargesJson(tenant, change.reservations)]];
+    return [
+      UPDATE_WITH_BUDGETS,
+      [episode.authorityRevision, chargesJson(tenant, change.reservations)],
+    ];
   }
   return change.grantsAuthority
     ? [UPDATE_WITH_AUTHORITY, [episode.authorityRevision]]

@@ -37,7 +37,11 @@ export async function compare(
   return { against: base?.version, diff: diffDocuments(before, document) };
 }
 
-async function findStored(tenant: Tenant, compiled: PolicyDocument, session?: Session): Promise<{ versions: StoredVersion[]; stored?: StoredVersion }> {
+async function findStored(
+  tenant: Tenant,
+  compiled: PolicyDocument,
+  session?: Session,
+): Promise<{ versions: StoredVersion[]; stored?: StoredVersion }> {
   const versions = await versionsOf(tenant, compiled, session);
   const stored = versions.find(({ version }) => version === compiled.version);
   if (stored && stored.hash !== hashOf(compiled)) {
@@ -50,14 +54,21 @@ async function findStored(tenant: Tenant, compiled: PolicyDocument, session?: Se
 export async function changeOf(tenant: Tenant, compiled: PolicyDocument): Promise<Change> {
   const { kind, name, version, document } = compiled;
   const { versions, stored } = await findStored(tenant, compiled);
-  const comparison = stored?.servesFrom ? { diff: [] } : await compare(tenant, versions, { version, document, shadow: isShadow(compiled) });
+  const comparison = stored?.servesFrom
+    ? { diff: [] }
+    : await compare(tenant, versions, { version, document, shadow: isShadow(compiled) });
   return { kind, name, version, hash: hashOf(compiled), state: stored?.state, ...comparison };
 }
 
 /** Stores a document and submits it. One that is further along already is left as it is. */
-export async function applyOne(desk: Desk, compiled: PolicyDocument, { draft, ...signature }: { draft: boolean; by: string; reason?: string }): Promise<void> {
+export async function applyOne(
+  desk: Desk,
+  compiled: PolicyDocument,
+  { draft, ...signature }: { draft: boolean; by: string; reason?: string },
+): Promise<void> {
   const found = await findStored(desk.tenant, compiled, desk.transaction);
-  const stored = found.stored ?? (await storeDraft(desk, compiled, { source: 'applied', maker: signature.by }));
+  const stored =
+    found.stored ?? (await storeDraft(desk, compiled, { source: 'applied', maker: signature.by }));
   if (stored.state === 'discarded') {
     await setStage(desk, stored, ['draft', 'drafted'], signature);
   }

@@ -3,7 +3,16 @@ import { LibraryCache } from '../../activities/library-cache.js';
 import { PolicyCache } from '../../activities/policy-cache.js';
 import { assert, CountersignError } from '../../contracts/errors.js';
 import type { JsonObject } from '../../contracts/json.js';
-import { MOVES, nameOf, STANDING_CHANGES, type Move, type StandingChange, type Step, type Version, type VersionRef } from '../../contracts/lifecycle.js';
+import {
+  MOVES,
+  nameOf,
+  STANDING_CHANGES,
+  type Move,
+  type StandingChange,
+  type Step,
+  type Version,
+  type VersionRef,
+} from '../../contracts/lifecycle.js';
 import { parseOrRefuse } from '../../contracts/schemas/fields.js';
 import { buildClaimIndex, type ClaimIndex } from '../../policies/authority/claim-index.js';
 import { CATALOGUE_LABELS } from '../../policies/catalogue.js';
@@ -12,13 +21,34 @@ import { RELEASE_FORMAT, type Release } from '../../receipts/release.js';
 import { atDesk, listSteps } from '../../store/documents/desk.js';
 import { move } from '../../store/documents/moves.js';
 import { changeStanding } from '../../store/documents/standings.js';
-import { listActivePolicies, listVersions, readDocument, readVersion, toVersion, versionsOf, type VersionFilter } from '../../store/documents/versions.js';
+import {
+  listActivePolicies,
+  listVersions,
+  readDocument,
+  readVersion,
+  toVersion,
+  versionsOf,
+  type VersionFilter,
+} from '../../store/documents/versions.js';
 import { readReceipt } from '../../store/log/read.js';
 import { readPrincipal } from '../../store/principals.js';
 import type { Tenant } from '../../store/tenant.js';
 import { applyOne, changeOf, compare, type Change, type Comparison } from './changes.js';
 import { examineAll, type Warning } from './examine.js';
-import { applySchema, documentsSchema, explainedMoveSchema, moveSchema, refSchema, refsSchema, standingSchema, versionFilterSchema, type ApplyOptions, type MoveOptions, type StandingOptions, type VersionQuery } from './options.js';
+import {
+  applySchema,
+  documentsSchema,
+  explainedMoveSchema,
+  moveSchema,
+  refSchema,
+  refsSchema,
+  standingSchema,
+  versionFilterSchema,
+  type ApplyOptions,
+  type MoveOptions,
+  type StandingOptions,
+  type VersionQuery,
+} from './options.js';
 
 const MAX_HISTORY = 1000;
 /** These undo someone's work, so they say why. */
@@ -36,7 +66,9 @@ export interface VersionDetail extends Version, Comparison {
 
 export function toFilter(query: VersionQuery): VersionFilter {
   const { kind, name, ref, state: states, source, search } = query;
-  const labels = CATALOGUE_LABELS.flatMap((label) => (query[label] ? [`${label}:${query[label]}`] : []));
+  const labels = CATALOGUE_LABELS.flatMap((label) =>
+    query[label] ? [`${label}:${query[label]}`] : [],
+  );
   return { kind, name, ref, states, source, labels, words: search?.split(/\s+/) };
 }
 
@@ -74,7 +106,11 @@ export class Documents {
   async move(step: Move, versions: VersionRef[], options: MoveOptions): Promise<Version[]> {
     parseOrRefuse(z.enum(Object.keys(MOVES)), step, 'The step');
     const refs = parseOrRefuse(refsSchema, versions, 'The list of versions');
-    const signature = parseOrRefuse(EXPLAINED_MOVES.includes(step) ? explainedMoveSchema : moveSchema, options, 'The step');
+    const signature = parseOrRefuse(
+      EXPLAINED_MOVES.includes(step) ? explainedMoveSchema : moveSchema,
+      options,
+      'The step',
+    );
     await this.#checkPrincipal(signature.by);
     return atDesk(this.#tenant, async (desk) => {
       const moved: Version[] = [];
@@ -88,7 +124,13 @@ export class Documents {
   /** Suspends, revokes or reinstates a grant or a mandate. */
   async changeStanding(change: StandingChange, options: StandingOptions): Promise<Version> {
     parseOrRefuse(z.enum(STANDING_CHANGES), change, 'The change');
-    return toVersion(await changeStanding(this.#tenant, change, parseOrRefuse(standingSchema, options, 'The change')));
+    return toVersion(
+      await changeStanding(
+        this.#tenant,
+        change,
+        parseOrRefuse(standingSchema, options, 'The change'),
+      ),
+    );
   }
 
   /** The oldest first. */
@@ -101,8 +143,16 @@ export class Documents {
     const tenant = this.#tenant;
     const stored = await readVersion(tenant, parseOrRefuse(refSchema.strip(), ref, 'The version'));
     const document = await readDocument(tenant, stored.hash);
-    const comparison = await compare(tenant, await versionsOf(tenant, stored), { ...stored, document });
-    return { ...toVersion(stored), document, ...comparison, steps: await listSteps(tenant, stored) };
+    const comparison = await compare(tenant, await versionsOf(tenant, stored), {
+      ...stored,
+      document,
+    });
+    return {
+      ...toVersion(stored),
+      document,
+      ...comparison,
+      steps: await listSteps(tenant, stored),
+    };
   }
 
   /** The signed entries from a version's draft to its activation, for `verifyRelease`. */
@@ -126,7 +176,11 @@ export class Documents {
   async claims(): Promise<ClaimIndex & { history: Step[] }> {
     const { library } = await this.#libraries.latest(this.#tenant);
     const events = ['activated', 'retired', 'suspended', 'revoked', 'reinstated'];
-    const history = await listSteps(this.#tenant, { kinds: ['Mandate', 'Grant'], events, limit: MAX_HISTORY });
+    const history = await listSteps(this.#tenant, {
+      kinds: ['Mandate', 'Grant'],
+      events,
+      limit: MAX_HISTORY,
+    });
     return { ...buildClaimIndex(library, Date.now()), history };
   }
 
@@ -149,7 +203,10 @@ export class Documents {
 
   async #checkPrincipal(id: string): Promise<void> {
     if ((await readPrincipal(this.#tenant, id)).state !== 'active') {
-      throw new CountersignError('PRINCIPAL_NOT_FOUND', `"by" must name a current principal, and "${id}" is none.`);
+      throw new CountersignError(
+        'PRINCIPAL_NOT_FOUND',
+        `"by" must name a current principal, and "${id}" is none.`,
+      );
     }
   }
 }

@@ -2,7 +2,12 @@ import { CountersignError } from '../../contracts/errors.js';
 import { findJsonFault, type JsonObject } from '../../contracts/json.js';
 import { nameOf } from '../../contracts/lifecycle.js';
 import { LIMITS } from '../../contracts/limits.js';
-import { examineDocument, invalidDocument, slotOf, type PolicyDocument } from '../../policies/documents.js';
+import {
+  examineDocument,
+  invalidDocument,
+  slotOf,
+  type PolicyDocument,
+} from '../../policies/documents.js';
 import { lintDocuments } from '../../policies/lint/index.js';
 import { describePlace } from '../../policies/shape.js';
 import { canonicalJson } from '../../receipts/canonical.js';
@@ -16,7 +21,10 @@ export interface Warning {
 
 function compile(document: unknown, index: number): PolicyDocument {
   const subject = `Document ${index + 1}`;
-  const fault = findJsonFault(document, { maxBytes: LIMITS.policyFileBytes, maxNesting: LIMITS.nesting });
+  const fault = findJsonFault(document, {
+    maxBytes: LIMITS.policyFileBytes,
+    maxNesting: LIMITS.nesting,
+  });
   if (fault) {
     throw new CountersignError('POLICY_INVALID', `${subject} ${fault.message}.`);
   }
@@ -29,7 +37,10 @@ function compile(document: unknown, index: number): PolicyDocument {
 }
 
 /** Checks documents as `policy check` does, against those that serve. An error throws. */
-export function examineAll(documents: unknown[], serving: PolicyDocument[]): { compiled: PolicyDocument[]; warnings: Warning[] } {
+export function examineAll(
+  documents: unknown[],
+  serving: PolicyDocument[],
+): { compiled: PolicyDocument[]; warnings: Warning[] } {
   const compiled = documents.map(compile);
   const slots = compiled.map(slotOf);
   const twice = slots.find((slot, index) => slots.indexOf(slot) < index);
@@ -40,10 +51,17 @@ export function examineAll(documents: unknown[], serving: PolicyDocument[]): { c
   const errors = lints.filter(({ severity }) => severity === 'error');
   const [first] = errors;
   if (first) {
-    throw invalidDocument(errors.filter(({ document }) => document === first.document), nameOf(first.document));
+    throw invalidDocument(
+      errors.filter(({ document }) => document === first.document),
+      nameOf(first.document),
+    );
   }
   const warnings = lints.map(({ document, code, path, cause, fix }) => {
-    return { document: nameOf(document), code, message: `At ${describePlace(path)}: ${cause}. ${fix}` };
+    return {
+      document: nameOf(document),
+      code,
+      message: `At ${describePlace(path)}: ${cause}. ${fix}`,
+    };
   });
   return { compiled, warnings };
 }

@@ -35,7 +35,10 @@ export const versionFilterSchema = z.strictObject({
   name: term,
   ref: term.describe('Such as refund, refund@1.2.0 or Decision/refund@1.2.0.'),
   state: z
-    .preprocess((value) => (typeof value === 'string' ? value.split(',') : value), z.array(z.enum(VERSION_STATES)))
+    .preprocess(
+      (value) => (typeof value === 'string' ? value.split(',') : value),
+      z.array(z.enum(VERSION_STATES)),
+    )
     .optional()
     .describe('Several can be joined by commas.'),
   source: z.enum(['applied', 'file', 'inferred']).optional(),
@@ -60,7 +63,9 @@ export type StandingOptions = z.input<typeof standingSchema>;
 export const settingsSchema = z.strictObject({
   requireReview: z.boolean().optional(),
   infer: z.boolean().optional(),
-  phase: storableName.regex(/^[\w.-]{1,64}$/, 'must be 1 to 64 letters, digits and _ . -').optional(),
+  phase: storableName
+    .regex(/^[\w.-]{1,64}$/, 'must be 1 to 64 letters, digits and _ . -')
+    .optional(),
   reason: reason.optional(),
   by: byWhom,
 });
