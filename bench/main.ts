@@ -1,6 +1,7 @@
 import { availableParallelism, cpus } from 'node:os';
 import { Command, Option } from 'commander';
 import { measureCutOff, measureEnvelope } from './envelope.js';
+import { measureGate } from './gate.js';
 import { withRig, type Rig } from './rig.js';
 import { measureSpeed } from './speed.js';
 import { targetsOf, type Figures } from './targets.js';
@@ -16,22 +17,26 @@ const PARTS: Record<string, (rig: Rig) => Promise<Figures>> = {
 const { json, only } = new Command('npm run bench --')
   .description('Measures episodes on a throwaway stack. Exits 1 if a target is missed.')
   .option('--json', 'print one JSON object')
-  .addOption(new Option('--only <parts...>', 'run some parts').choices(Object.keys(PARTS)))
+  .addOption(
+    new Option('--only <parts...>', 'run some parts').choices(['gate', ...Object.keys(PARTS)]),
+  )
   .parse()
   .opts<{ json?: boolean; only?: string[] }>();
 
 // The servers end with this process.
 process.on('SIGINT', () => process.exit(130));
 
-const figures: Figures = {};
-await withRig(async (rig) => {
-  for (const [name, measure] of Object.entries(PARTS)) {
-    if (only?.includes(name) ?? true) {
+const isWanted = (name: string): boolean => only?.includes(name) ?? true;
+const figures: Figures = isWanted('gate') ? { gate: measureGate() } : {};
+const parts = Object.entries(PARTS).filter(([name]) => isWanted(name));
+if (parts.length > 0) {
+  await withRig(async (rig) => {
+    for (const [name, measure] of parts) {
       console.error(`Measuring ${name}…`);
       Object.assign(figures, await measure(rig));
     }
-  }
-});
+  });
+}
 
 const machine = { cores: availableParallelism(), cpu: cpus()[0]?.model, node: process.version };
 const targets = targetsOf(figures);

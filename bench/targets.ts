@@ -1,9 +1,11 @@
 import type { CutOffFigures, EnvelopeFigures } from './envelope.js';
+import type { GateFigures } from './gate.js';
 import type { Speeds } from './speed.js';
 import { rounded } from './statistics.js';
 import type { WaitingFigures } from './waiting.js';
 
 export interface Figures extends Partial<Speeds> {
+  gate?: GateFigures;
   envelope?: EnvelopeFigures;
   cutOff?: CutOffFigures;
   waiting?: WaitingFigures;
@@ -25,8 +27,15 @@ function atMost(name: string, value: number, bound: number): Target {
 }
 
 /** The targets of the parts that were run. */
-export function targetsOf({ floor, plain, episode, envelope, cutOff, waiting }: Figures): Target[] {
+export function targetsOf(figures: Figures): Target[] {
+  const { gate, floor, plain, episode, envelope, cutOff, waiting } = figures;
   const targets: Target[] = [];
+  if (gate) {
+    targets.push(
+      atLeast('gate rate / Cedar rate, on 20 rules', gate.cedar20 / gate.rules20, 5),
+      atMost('gate time on 1,000 rules / on 20', gate.rules1000 / gate.rules20, 50),
+    );
+  }
   if (floor && plain && episode) {
     targets.push(
       atLeast('episode rate / plain rate', episode.perSecond / plain.perSecond, 1.5),

@@ -14,8 +14,9 @@ const temporal = rawTemporal();
 const eventsOf = async (kind) =>
   (await api.auditor.get(`/v1/security-events?kind=${kind}&limit=1000`)).body.items;
 
-const ROLES = ['operator', 'requester', 'approver', 'auditor'];
+const ROLES = ['operator', 'requester', 'approver', 'auditor', 'author', 'checker'];
 const OVERSEERS = ['operator', 'approver', 'auditor'];
+const READERS = [...OVERSEERS, 'author', 'checker'];
 
 /** Who may call each route beside an admin, written out apart from the server's own table. */
 const ACCESS = {
@@ -60,6 +61,27 @@ const ACCESS = {
   'GET /v1/security-events': ['auditor'],
   'GET /v1/usage': ['operator', 'auditor'],
   'GET /metrics': ['operator', 'auditor'],
+  'GET /v1/policies': READERS,
+  'GET /v1/policies/:kind/:name/:version': READERS,
+  'GET /v1/policies/:kind/:name/:version/release': READERS,
+  'GET /v1/claims': READERS,
+  'GET /v1/settings': READERS,
+  'POST /v1/policies': ['author'],
+  'POST /v1/policies/submit': ['author'],
+  'POST /v1/policies/diff': ['author', 'checker'],
+  'POST /v1/policies/return': ['author', 'checker'],
+  'POST /v1/policies/discard': ['author', 'checker'],
+  'POST /v1/policies/approve': ['checker'],
+  'POST /v1/policies/reject': ['checker'],
+  'POST /v1/policies/retire': ['checker'],
+  'POST /v1/grants/:name/suspend': ['operator', 'checker'],
+  'POST /v1/grants/:name/revoke': ['operator', 'checker'],
+  'POST /v1/grants/:name/reinstate': ['checker'],
+  'POST /v1/mandates/:name/suspend': ['operator', 'checker'],
+  'POST /v1/mandates/:name/revoke': ['operator', 'checker'],
+  'POST /v1/mandates/:name/reinstate': ['checker'],
+  'POST /v1/phase': ['operator'],
+  'POST /v1/settings': [],
   'POST /v1/principals': [],
   'POST /v1/principals/:id/expire': [],
   'POST /v1/principals/:id/revoke': [],
@@ -94,6 +116,18 @@ scenarioAlone(
     });
     await api.start(it, { amount: 10 }, { parent: `ep_${'0'.repeat(32)}` });
     await api.requester.get('/v1/principals');
+    const grant = { kind: 'Grant', name: 'SECRET', version: '1' };
+    const mandate = {
+      ...grant,
+      kind: 'Mandate',
+      decision: 'none',
+      delegation: 'assistive',
+      allowedActions: ['a'],
+    };
+    await api.admin.post('/v1/policies', {
+      documents: [{ ...grant, agent: 'a', profile: 'p' }, mandate],
+    });
+    [api.author, api.checker] = [await api.as(['author']), await api.as(['checker'])];
     const outsider = await api.as(['admin', ...ROLES], { tenant: api.other });
     const nobody = await api.as(['bystander']);
     const before = await world.admin.checkpoint();
@@ -109,9 +143,16 @@ scenarioAlone(
         batch: { requests: [request] },
         verify: { receipt: {} },
         principals: { id: unique('made') },
+        policies: { documents: [{ kind: 'Agent', name: 'a', version: '1' }] },
+        diff: { documents: [{ ...grant, name: 'g', agent: 'a', profile: 'p' }] },
+        phase: { phase: 'peak' },
       };
       const standing = { reason: 'x', ...(path.includes('degrades') && { step: 'hitl' }) };
-      return bodies[path.split('/').at(-1)] ?? (/freeze|degrades/.test(path) ? standing : {});
+      const usual = /freeze|degrades|grants|mandates/.test(path) ? standing : {};
+      return (
+        bodies[path.split('/').at(-1)] ??
+        (path.includes('policies/') ? { versions: [grant], reason: 'x' } : usual)
+      );
     };
 
     const routes = await registeredRoutes();
@@ -123,7 +164,15 @@ scenarioAlone(
     for (const route of routes) {
       const [method, pattern] = route.split(' ');
       const ids = pattern.includes('principals') ? [api.requester.id] : [waiting.id, sealed.id];
-      for (const path of new Set(ids.map((id) => pattern.replace(':id', id)))) {
+      for (const path of new Set(
+        ids.map((id) =>
+          pattern
+            .replace(':id', id)
+            .replace(':kind', 'Grant')
+            .replace(':name', grant.name)
+            .replace(':version', '1'),
+        ),
+      )) {
         // The stream never ends, so it is asked for a place in our log that the other's does not have.
         const headers = {
           ...PATIENTLY,
@@ -147,7 +196,7 @@ scenarioAlone(
         if (allowed !== 'any' || pattern.includes(':id')) {
           expect(ofNobody.status, route).toBe(allowed === 'any' ? 404 : 403);
         }
-        if (pattern.includes(':id')) {
+        if (/:|policies\/(?!diff)/.test(pattern)) {
           expect(ofOutsider.status, route).toBe(404);
         } else {
           expect(ofOutsider.status, route).toBeLessThan(path.endsWith('/events') ? 401 : 300);

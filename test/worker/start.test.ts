@@ -119,7 +119,7 @@ test('a broken policy gets file, line, cause and fix, and the last good version 
     expect(await second.reloadPolicies()).toEqual([]);
     expect(await servedVersion(second)).toBe('2');
     const releases = (await auditLog(second.admin())).filter(
-      ({ header }) => header.kind === 'policy',
+      ({ body }) => body.event === 'activated',
     );
     expect(releases.map(({ body }) => body.version)).toEqual(['1', '2']);
   });
