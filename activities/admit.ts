@@ -140,6 +140,7 @@ function screen(file: CaseFile): Turn | undefined {
 
 export async function admit(services: Services, call: AdmitCall): Promise<Admission> {
   const tenant = tenantOf(services, call.episode.tenant);
+  const readAt = services.now();
   const { episode, requestHash } =
     call.request === null
       ? { episode: await readEpisode(tenant, call.episode.id), requestHash: undefined }
@@ -153,12 +154,15 @@ export async function admit(services: Services, call: AdmitCall): Promise<Admiss
     return { ...known, state: 'unruled', turn: endAs('denied', noPolicy(episode.decision)) };
   }
 
-  const file = await fileOf(services, tenant, episode);
+  const file = await fileOf(services, tenant, episode, readAt);
   // A reset or a continue-as-new keeps the first run's id. Another id means that the first is gone.
   const isOrphan = call.request === null || episode.workflow.runId !== call.workflow.runId;
   const turn = isOrphan
     ? await halt(services, { episode: call.episode, reason: WORKFLOW_LOST })
     : (adopt(file, 0) ?? screen(file));
+  if (turn === undefined) {
+    services.recent.keep(file);
+  }
   const journal = episode.journal ?? undefined;
   return { ...known, state: 'open', brief: briefOf(file), journal, turn };
 }

@@ -6,6 +6,7 @@ import type { Tenant } from '../store/tenant.js';
 import type { Background } from './background.js';
 import type { LibraryCache } from './library-cache.js';
 import type { PolicyCache } from './policy-cache.js';
+import type { RecentCases } from './recent-cases.js';
 
 /** The code that sealed a receipt. */
 export interface RuntimeManifest {
@@ -19,6 +20,7 @@ export interface Services {
   decisions: ReadonlyMap<string, Decision>;
   policies: PolicyCache;
   libraries: LibraryCache;
+  recent: RecentCases;
   background: Background;
   runtime: RuntimeManifest;
   /** The namespace has our search attributes. Setting one that it lacks would stall a workflow. */

@@ -1,4 +1,5 @@
 import { createHmac, randomBytes } from 'node:crypto';
+import pLimit, { type LimitFunction } from 'p-limit';
 import { assert } from '../contracts/errors.js';
 import type { Receipt } from '../contracts/schemas/receipt.js';
 import { canonicalJson } from '../receipts/canonical.js';
@@ -15,6 +16,8 @@ export interface Tenant extends LogOwner {
   database: Database;
   /** Gives no receipt for an episode that has changed since it was read. */
   seals: GroupCommit<Sealing, Receipt | undefined>;
+  /** Changes to documents queue here, so that those which wait hold no connection. */
+  inTurn: LimitFunction;
   /** A hash that nobody can test a guess against without the master key. */
   keyedHash(purpose: string, value: unknown): string;
 }
@@ -70,6 +73,7 @@ export async function openTenant(
     ...owner,
     database,
     seals: new GroupCommit((sealings) => sealEpisodes(database, owner, sealings)),
+    inTurn: pLimit(1),
     keyedHash: (purpose, value) =>
       createHmac('sha256', secret)
         .update(canonicalJson([purpose, value]))

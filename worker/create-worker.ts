@@ -5,6 +5,7 @@ import { Background } from '../activities/background.js';
 import { createActivities } from '../activities/index.js';
 import { LibraryCache } from '../activities/library-cache.js';
 import { PolicyCache } from '../activities/policy-cache.js';
+import { RecentCases } from '../activities/recent-cases.js';
 import type { Services } from '../activities/services.js';
 import { checkNamespace } from '../client/connection.js';
 import { temporalFault } from '../client/faults.js';
@@ -81,6 +82,7 @@ export async function createWorker<Setup extends Config>(
       decisions: new Map(setup.decisions?.map((decision) => [decision.name, decision])),
       policies: new PolicyCache(),
       libraries: new LibraryCache(),
+      recent: new RecentCases(),
       background: new Background(log),
       runtime: runtimeManifest(),
       searchable: await ensureSearchAttributes(connection, temporal, log),

@@ -85,7 +85,15 @@ async function claimNext(file: CaseFile, position: number): Promise<EffectStep |
 }
 
 /** Claims one action and dispatches it, or says why not. */
-export function act(services: Services, call: ActCall): Promise<StageReport> {
+export async function act(services: Services, call: ActCall): Promise<StageReport> {
+  const recent = services.recent.take(call.episode, services.now());
+  // On an episode with no claim, only one that has just been committed leads to the effects.
+  if ('journal' in call && recent?.episode.claims.length === 0) {
+    const report = await claimFirst(recent, call.journal);
+    if (report?.turn?.to === 'effects') {
+      return report;
+    }
+  }
   return decideOn<StageReport>(services, call.episode, { turn: ALREADY_SEALED }, async (file) => {
     if ('journal' in call) {
       return claimFirst(file, call.journal);

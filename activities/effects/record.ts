@@ -112,6 +112,10 @@ export function record(claimed: CaseFile, sent: Claim, news: News): Promise<Effe
     assert(claim, 'a call is made under a claim');
     const updated = withNews(file, claim, sent.attempts.length - 1, news);
     const recorded = await commit(file, { claims: [updated] });
-    return recorded && nextStep(recorded);
+    const step = recorded && nextStep(recorded);
+    if (recorded && step?.phase === 'verify') {
+      claimed.services.recent.keep(recorded);
+    }
+    return step;
   });
 }

@@ -102,9 +102,9 @@ type Verified = EffectStep | { result: EpisodeResult };
  * Runs every verifier on the stored results. The findings are stored too, so that the outcome never
  * rests on what history says, and a rerun cannot turn a failure into a pass.
  */
-export function verify(services: Services, call: VerifyStageCall): Promise<Verified> {
+export async function verify(services: Services, call: VerifyStageCall): Promise<Verified> {
   let verification: Verification | undefined;
-  return decideOn<Verified>(services, call.episode, SEAL, async (file) => {
+  const decide = async (file: CaseFile): Promise<Verified | undefined> => {
     const step = nextStep(file);
     if (step.phase !== 'verify') {
       return step;
@@ -116,5 +116,10 @@ export function verify(services: Services, call: VerifyStageCall): Promise<Verif
     }
     const verified = await commit(file, { verification });
     return verified && nextStep(verified);
-  });
+  };
+  const recent = services.recent.take(call.episode, services.now());
+  const isDue = recent && nextStep(recent).phase === 'verify';
+  return (
+    (isDue ? await decide(recent) : undefined) ?? decideOn(services, call.episode, SEAL, decide)
+  );
 }

@@ -38,7 +38,7 @@ export function atDesk<Result>(
   tenant: Tenant,
   work: (desk: Desk) => Promise<Result>,
 ): Promise<Result> {
-  return tenant.database.transaction(async (transaction) => {
+  const change = async (transaction: Transaction): Promise<Result> => {
     const now = await takeTurn(transaction, tenant);
     const drafts: Draft[] = [];
     const note: Desk['note'] = async (step, details) => {
@@ -61,7 +61,8 @@ export function atDesk<Result>(
       await appendEntries(transaction, tenant, drafts);
     }
     return result;
-  });
+  };
+  return tenant.inTurn(() => tenant.database.transaction(change));
 }
 
 /** The steps of one version, or the newest of some kinds. The oldest comes first. */

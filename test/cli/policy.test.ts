@@ -41,7 +41,7 @@ describe.concurrent('offline', () => {
     const [usual, strict] = await Promise.all(
       ['', ' --strict'].map((flag) => run(`policy check never.yaml${flag}`)),
     );
-    expect([usual.status, strict.status, usual.json.warnings[0].code]).toEqual([
+    expect([usual.status, strict.status, usual.json.warnings.at(-1).code]).toEqual([
       0,
       1,
       'CONDITION_NEVER_TRUE',

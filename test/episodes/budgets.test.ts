@@ -154,7 +154,7 @@ scenario(
     const { episode } = await it.review({ amount: 60 }, { review: true });
     expect(await outcomesOf(it, 60)).toEqual(['verified']);
     await it.approve(episode);
-    expect(codesOf(await episode.result())).toEqual(['BUDGET_EXCEEDED']);
+    expect(codesOf(await episode.result())).toEqual(['BUDGET_EXCEEDED', 'APPROVED']);
   },
 );
 

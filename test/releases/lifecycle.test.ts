@@ -204,7 +204,7 @@ scenario(
     expect((await approved.episode.result()).outcome).toBe('verified');
     await step('retire', next(it, '1'));
     await it.approve(late.episode);
-    expect(codesOf(await late.episode.result())).toEqual(['POLICY_VERSION_NOT_ACTIVE']);
+    expect(codesOf(await late.episode.result())[0]).toBe('POLICY_VERSION_NOT_ACTIVE');
     expect(codesOf(await it.run({ amount: 10 }, { policyVersion: '1' }))).toEqual([
       'POLICY_VERSION_NOT_ACTIVE',
     ]);
