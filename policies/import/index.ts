@@ -74,8 +74,9 @@ function arrange(findings: PolicyProblem[], files: string[]): PolicyProblem[] {
 export async function importFiles(files: string[]): Promise<Imported> {
   const findings: Findings = { warnings: [], problems: [] };
   const groups = groupByFormat(await readEachOnce(files), findings);
-  const documents = finish([...groups].flatMap(([importer, parts]) => importer(parts)));
-  // A part that could not be read makes the others look incomplete, so their warnings would mislead.
+  // What could not be read makes the rest look incomplete, so findings about that would mislead.
+  const readable = findings.problems.length === 0 ? [...groups] : [];
+  const documents = finish(readable.flatMap(([importer, parts]) => importer(parts)));
   return findings.problems.length > 0
     ? { documents: [], warnings: [], problems: arrange(findings.problems, files) }
     : { documents, warnings: arrange(findings.warnings, files), problems: [] };

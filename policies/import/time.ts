@@ -4,9 +4,10 @@ import { moment } from '../../contracts/schemas/durations.js';
 const TIME_FORM =
   'must be a day or a time with its offset, such as 2026-12-21 or 2026-12-21T10:00:00Z';
 
-/** A native time that stays text, to be printed as it was written. */
+/** A native time that stays text. YAML libraries write a space in place of the T. */
 export const time = z
   .string(TIME_FORM)
+  .overwrite((written) => written.replace(' ', 'T'))
   .refine((written) => moment.safeParse(written).success, TIME_FORM);
 
 export interface Window {

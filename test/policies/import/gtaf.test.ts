@@ -107,6 +107,17 @@ test('where parts disagree, the stricter applies', async () => {
   expect(warnings).toMatch(/both list[^]*The stricter, C/);
 });
 
+test('a record that cannot be read is the only problem', async () => {
+  const { problems } = await importing({ ...filesWith(), 'record.yaml': 'dr_id: [' });
+  expect(problems).toMatch(/^record.yaml:1: [^\n]*$/);
+});
+
+test('a time may have a space in place of its T', async () => {
+  const record = { valid_until: '2027-06-01 08:00:00+02:00' };
+  const { documents } = await serving(filesWith({ record }));
+  expect(documents[1].validUntil).toBe('2027-06-01T08:00:00+02:00');
+});
+
 test('an assistive record needs no binding, and always asks its first role', async () => {
   const changes = { record: { delegation_level: 'ASSISTIVE' }, binding: null };
   const { approval } = (await serving(filesWith(changes))).judge(asking());
