@@ -35,8 +35,13 @@ export function compileRules(
     const id = prefix + written.id;
     const here = within(report, 'rules', index);
     checkDemands(approval ?? {}, here);
+    const restricts = then === 'deny' || then === 'review';
+    const { matches, isInTime, when } = compileSelector(written, restricts, environments, here);
+    // No spread: V8 would give each rule a hidden class of its own, and 1,000 rules ran 4 times slower.
     return {
-      ...compileSelector(written, then === 'deny' || then === 'review', environments, here),
+      matches,
+      isInTime,
+      when,
       id,
       then,
       message: reason ?? `The rule "${id}" ${PREDICATES[then]}.`,

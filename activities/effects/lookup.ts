@@ -7,7 +7,7 @@ import type { EffectStep } from '../../contracts/turn.js';
 import { withinBudget } from '../budget.js';
 import { commit, decideOn, openCase, type CaseFile } from '../case-file.js';
 import { findFreeze } from '../envelope-checks.js';
-import { stillHolds } from '../people/standing.js';
+import { judge } from '../judge.js';
 import type { Services } from '../services.js';
 import { claimAndDispatch } from './dispatch.js';
 import { effectOf, type Effect } from './effect.js';
@@ -35,23 +35,21 @@ async function ask(effect: Effect): Promise<Finding> {
 }
 
 /** The first call may never have been made, so a second needs the authority that the first had. */
-function hasLostAuthority(file: CaseFile): boolean {
+async function hasLostAuthority(file: CaseFile): Promise<boolean> {
   const { episode } = file;
-  const round = episode.rounds.at(-1);
-  const terms = justification(episode).judgement.approval;
-  const hasLapsed = round?.hasPlan === true && !stillHolds(episode, round, terms);
-  return hasLapsed || (episode.halt ?? findFreeze(file)) !== undefined;
+  return (
+    (episode.halt ?? findFreeze(file) ?? (await judge(file, justification(episode))).turn) !==
+    undefined
+  );
 }
 
-function mayDispatchAgain(file: CaseFile, claim: Claim, effect: Effect): boolean {
-  const { episode } = file;
-  const isStopped = claim.direction === 'act' && hasLostAuthority(file);
+async function mayDispatchAgain(file: CaseFile, claim: Claim, effect: Effect): Promise<boolean> {
   return (
     effect.idempotent &&
     effect.call !== undefined &&
-    !isStopped &&
     claim.attempts.length < LIMITS.dispatches &&
-    episode.now < claim.claimedAt + effect.retryWindowMs
+    file.episode.now < claim.claimedAt + effect.retryWindowMs &&
+    !(claim.direction === 'act' && (await hasLostAuthority(file)))
   );
 }
 
@@ -74,7 +72,7 @@ async function actOn(
   if (askedAt < claim.leaseEndsAt) {
     return lookAgain(file.episode, claim, claim.leaseEndsAt);
   }
-  if (mayDispatchAgain(file, claim, effect)) {
+  if (await mayDispatchAgain(file, claim, effect)) {
     const actBudgetMs = file.policy.envelope.stageBudgetsMs.act;
     const budgetMs = claim.direction === 'act' ? actBudgetMs : effect.recoveryBudgetMs;
     return claimAndDispatch(file, claim, budgetMs);

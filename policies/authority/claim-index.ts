@@ -125,9 +125,8 @@ function statusOf(holding: Holding<Grant>, now: number): GrantRow['status'] {
   const taken = (['revoked', 'suspended'] as const).find(
     (each) => each === status || each === holding.standing,
   );
-  return (
-    taken ?? (isInForce(holding, now) ? 'active' : now < validFrom ? 'not_yet_valid' : 'lapsed')
-  );
+  const outOfForce = now < validFrom ? 'not_yet_valid' : 'lapsed';
+  return taken ?? (isInForce(holding, now) ? 'active' : outOfForce);
 }
 
 /** What is permitted at `now`, and what needs someone. It is derived by the same code as the gate's findings. */
@@ -138,7 +137,14 @@ export function buildClaimIndex(library: Library, now: number): ClaimIndex {
     .map((holding): Claim => ({ mandate: holding.compiled, standing: standingOf(holding, now) }));
   const inForce = claims.filter(({ standing }) => permits(standing));
   const grants = library.find<Grant>('Grant', now).map((holding): GrantRow => {
-    const { name: grant, version, agent, profile, validUntil } = holding.compiled;
+    const {
+      name: grant,
+      version,
+      agent,
+      profile,
+      validUntil = Infinity,
+      effectiveUntil = Infinity,
+    } = holding.compiled;
     const decision = library.find<Profile>(`Profile ${profile}`, now)[0]?.compiled.decision;
     return {
       grant,
@@ -147,7 +153,7 @@ export function buildClaimIndex(library: Library, now: number): ClaimIndex {
       profile,
       decision,
       status: statusOf(holding, now),
-      until: iso(validUntil),
+      until: iso(Math.min(validUntil, effectiveUntil)),
     };
   });
 

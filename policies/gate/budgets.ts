@@ -47,34 +47,40 @@ function shareOf(
     : { cause: 'its "per" is not text, a number or a list of those' };
 }
 
-function chargesOf(inquiry: Inquiry, budget: Budget): { charges: Charge[]; faults: Finding[] } {
-  const { id, key, pot, limit, windowMs, onError } = budget;
-  const amounts = new Map<string, number[]>();
-  const faults: Finding[] = [];
-  inquiry.actions.forEach((action, position) => {
-    const selected = inquiry.selects(budget, action, position);
-    const share = selected === true ? shareOf(inquiry, budget, position) : selected;
-    if (share && 'cause' in share) {
-      faults.push(errorFinding('budget', id, onError, position, share));
-    } else if (share) {
-      amounts.set(share.group, [...(amounts.get(share.group) ?? []), share.amount]);
-    }
-  });
-  const charges = [...amounts].map(([group, each], index) => {
-    return {
-      key: index === 0 ? key : `${key}#${index + 1}`,
-      pot,
-      group,
-      amount: addUp(each),
-      limit,
-      windowMs,
-    };
-  });
-  return { charges, faults };
-}
-
 function budgetsOf({ policy, ruleSets }: Inquiry): Budget[] {
   return [...policy.budgets, ...ruleSets.flatMap((set) => set.budgets)];
+}
+
+/** By position, and false where the budget is not about that action. */
+function sharesOf(inquiry: Inquiry, budget: Budget): (ReturnType<typeof shareOf> | false)[] {
+  return inquiry.actions.map((action, position) => {
+    const selected = inquiry.selects(budget, action, position);
+    return selected === true ? shareOf(inquiry, budget, position) : selected;
+  });
+}
+
+function chargesOf(inquiry: Inquiry, budget: Budget): { charges: Charge[]; faults: Finding[] } {
+  const { id, key, pot, limit, windowMs, onError } = budget;
+  const own = sharesOf(inquiry, budget);
+  const faults = own.flatMap((share, position) =>
+    share && 'cause' in share ? [errorFinding('budget', id, onError, position, share)] : [],
+  );
+  // A policy and a rule set may both spend from a shared pot. Each action is charged to it once.
+  const others = budgetsOf(inquiry).filter((other) => other !== budget && other.pot === pot);
+  const all = [own, ...others.map((other) => sharesOf(inquiry, other))];
+  const amountAt = (position: number, group: string): number =>
+    Math.max(
+      ...all.map(({ [position]: share }) =>
+        share && 'group' in share && share.group === group ? share.amount : 0,
+      ),
+    );
+
+  const groups = new Set(own.flatMap((share) => (share && 'group' in share ? [share.group] : [])));
+  const charges = [...groups].map((group, index) => {
+    const amount = addUp(own.map((_, position) => amountAt(position, group)));
+    return { key: index === 0 ? key : `${key}#${index + 1}`, pot, group, amount, limit, windowMs };
+  });
+  return { charges, faults };
 }
 
 export function listCharges(inquiry: Inquiry): Charge[] {

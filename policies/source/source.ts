@@ -82,7 +82,7 @@ function readDocument(file: string, text: string, parsed?: Document.Parsed, slip
     const cause = built ? 'the file does not hold a map of keys and values' : 'the file is empty';
     const fix = TESTS_NAME.test(file)
       ? 'A test file starts with "cases:".'
-      : 'A policy starts with "kind: Decision", and an envelope with keys like deadlineMs.';
+      : 'Write the document as keys and values. A policy starts with "kind: Decision".';
     slips.push({ offset: tree.offset, cause, fix });
   }
   return {

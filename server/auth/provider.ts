@@ -20,12 +20,15 @@ interface Discovered {
   keys: JWTVerifyGetKey;
 }
 
+function isCode(value: unknown): value is string | number {
+  return typeof value === 'number' || (typeof value === 'string' && /^\w{1,60}$/.test(value));
+}
+
 /** Only codes are passed on, since the provider's own words could quote a token. */
 function unavailable(cause: unknown): CountersignError {
   const { error, code, status, cause: inner, name } = cause as Record<string, unknown>;
   const codes = [error, code, status, (inner as NodeJS.ErrnoException | undefined)?.code];
-  const why =
-    codes.filter((each) => /^\w{1,60}$/.test(String(each ?? ''))).join(', ') || String(name);
+  const why = codes.filter(isCode).join(', ') || String(name);
   const message = `The identity provider cannot be reached, or is not set up as this server expects (${why}).`;
   return new CountersignError('PROVIDER_UNAVAILABLE', message, { cause });
 }

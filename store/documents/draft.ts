@@ -17,8 +17,8 @@ export interface Origin {
 const INSERT = `
   INSERT INTO countersign.documents (
     tenant, kind, name, version, hash, document, shadow, source, maker, file_name, summary, labels,
-    search_text, effective_from, effective_until, created_at
-  ) VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12, $13, $14, $15, $16)`;
+    search_text, effective_from, effective_until, created_at, keeps_previous
+  ) VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12, $13, $14, $15, $16, $17)`;
 
 export function hashOf({ document }: PolicyDocument): string {
   return documentHash(native, document);
@@ -39,12 +39,16 @@ export async function storeDraft(
   const { summary, labels, text } = indexOf(compiled);
   const { source, maker, fileName } = origin;
   const hash = hashOf(compiled);
+  const keeps =
+    compiled.kind === 'Decision' && !isShadow(compiled)
+      ? compiled.keepPrevious?.replaceAll('\0', '')
+      : undefined;
   const times = [effectiveFrom, effectiveUntil, now].map((time) =>
     time === undefined ? null : new Date(time),
   );
   await transaction.query(INSERT, [
     ...[tenant.name, kind, name, version, hash, canonicalJson(document), isShadow(compiled)],
-    ...[source, maker, fileName, asJson(summary), labels, text, ...times],
+    ...[source, maker, fileName, asJson(summary), labels, text, ...times, keeps],
   ]);
   await desk.note({ event: 'drafted', kind, name, version, hash, by: maker }, { source, document });
   return readVersion(tenant, compiled, transaction);

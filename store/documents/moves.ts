@@ -7,7 +7,10 @@ import { readVersion, type StoredVersion } from './versions.js';
 /** Without these nothing is allowed. Retiring any other kind lifts a restriction, and so takes two. */
 const RETIRED_BY_ONE = ['Decision', 'Grant'];
 
-const SET_STAGE = 'UPDATE countersign.documents SET stage = $2, submitter = $3 WHERE number = $1';
+// A draft from a file or a request has no maker, until whoever first submits it becomes that.
+const SET_STAGE = `
+  UPDATE countersign.documents SET stage = $2, submitter = $3, maker = coalesce(maker, $3)
+  WHERE number = $1`;
 
 type Signed = Signature & { by: string };
 

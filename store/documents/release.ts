@@ -1,7 +1,7 @@
-import { assert, CountersignError } from '../../contracts/errors.js';
+import { CountersignError } from '../../contracts/errors.js';
 import { nameOf } from '../../contracts/lifecycle.js';
 import { listSteps, type Desk } from './desk.js';
-import { readDocument, type StoredVersion } from './versions.js';
+import type { StoredVersion } from './versions.js';
 
 export interface Signature {
   by?: string;
@@ -16,14 +16,36 @@ const RELEASE = `
   WHERE number = $1 AND (effective_until IS NULL OR effective_until > $2)
   RETURNING serves_from, serves_until`;
 
-// The newest release wins. One that was to start after it never serves, and so is not kept either.
-const REPLACE = `
-  UPDATE countersign.documents SET
-    serves_until = $5, successor = $6, retirer = NULL,
-    kept_for = CASE WHEN serves_from <= $5 THEN $7 END
-  WHERE ${SLOT} AND version <> $6 AND stage = 'released'
-    AND (serves_until IS NULL OR serves_until > $5)
-  RETURNING version, serves_from <= $5 AS served`;
+// The newest release wins, so one that was to start with it or after it never serves.
+const CALL_OFF = `
+  UPDATE countersign.documents SET serves_until = $5, successor = NULL, kept_for = NULL, retirer = NULL
+  WHERE ${SLOT} AND serves_from > $5 AND serves_from >= $6 AND version <> $7
+    AND (serves_until IS NULL OR serves_until > serves_from)
+  RETURNING version`;
+
+const LINE_UP = `
+  WITH live AS (
+    SELECT number, lead(serves_from) OVER turns AS next_from, lead(version) OVER turns AS next_version,
+      lead(keeps_previous) OVER turns AS next_keeps
+    FROM countersign.documents
+    WHERE ${SLOT} AND stage = 'released'
+      AND (serves_until IS NULL OR serves_until > greatest(serves_from, $5))
+    WINDOW turns AS (ORDER BY serves_from, version = $6)
+  )
+  UPDATE countersign.documents AS document SET
+    serves_until = least(effective_until, next_from),
+    successor = CASE WHEN next_from <= coalesce(effective_until, 'infinity') THEN next_version END,
+    kept_for = CASE WHEN next_from <= coalesce(effective_until, 'infinity') THEN next_keeps END
+  FROM live WHERE document.number = live.number
+  RETURNING version, successor, kept_for AS "keptFor"`;
+
+/** Ends each version that serves, or is yet to, where the next begins. So no two ever overlap. */
+function lineUp(
+  { tenant, transaction, now }: Desk,
+  { kind, name, shadow, version }: StoredVersion,
+): Promise<{ version: string; successor: string | null; keptFor: string | null }[]> {
+  return transaction.query(LINE_UP, [tenant.name, kind, name, shadow, new Date(now), version]);
+}
 
 /** Makes a version serve from now, or from its effective date, and ends the one before at that instant. */
 export async function release(
@@ -43,20 +65,18 @@ export async function release(
       `${nameOf(stored)} is past its effectiveUntil, so it would never serve.`,
     );
   }
-  const { keepPrevious } = await readDocument(tenant, hash, transaction);
-  const keptFor =
-    typeof keepPrevious === 'string' && !shadow ? keepPrevious.replaceAll('\0', '') : undefined;
-  const ended = await transaction.query<{ version: string; served: boolean }>(REPLACE, [
+  const calledOff = await transaction.query<{ version: string }>(CALL_OFF, [
     ...[tenant.name, kind, name, shadow],
-    ...[window.serves_from, version, keptFor],
+    ...[new Date(now), window.serves_from, version],
   ]);
-  const replaces = ended.find(({ served }) => served)?.version;
-  const overtakes = ended.filter(({ served }) => !served).map((each) => each.version);
+  const overtakes = calledOff.map((each) => each.version);
+  const previous = (await lineUp(desk, stored)).find(({ successor }) => successor === version);
+  const replaces = previous?.version;
   const steps = await listSteps(tenant, stored, transaction);
   await desk.note(
     { event: 'activated', kind, name, version, hash, by, reason, replaces },
     {
-      ...{ maker, submitter, keptFor: replaces && keptFor },
+      ...{ maker, submitter, keptFor: previous?.keptFor ?? undefined },
       overtakes: overtakes.length > 0 ? overtakes : undefined,
       servesFrom: window.serves_from.toISOString(),
       servesUntil: window.serves_until?.toISOString(),
@@ -66,14 +86,9 @@ export async function release(
 }
 
 const END = `
-  UPDATE countersign.documents SET serves_until = least(serves_until, $2), kept_for = NULL, retirer = NULL
+  UPDATE countersign.documents SET serves_until = least(serves_until, $2), kept_for = NULL, retirer = NULL,
+    successor = CASE WHEN serves_until <= $2 THEN successor END
   WHERE number = $1`;
-
-const HAND_BACK = `
-  UPDATE countersign.documents AS earlier SET
-    serves_until = CASE WHEN $6::text IS NULL THEN effective_until ELSE least(effective_until, $7) END,
-    successor = $6, kept_for = NULL
-  WHERE ${SLOT} AND successor = $5 AND serves_until > $8 AND serves_until > serves_from`;
 
 /** Ends a version now. If it had not begun, the one before it goes on serving. */
 export async function retire(
@@ -81,23 +96,9 @@ export async function retire(
   stored: StoredVersion,
   signature: Signature,
 ): Promise<void> {
-  const { tenant, transaction } = desk;
-  const { kind, name, version, hash, shadow, state, successor, servesUntil, retirer } = stored;
-  const now = new Date(desk.now);
-  assert(stored.servesFrom, 'only a released version is retired');
-  await transaction.query(END, [stored.number, now]);
-  if (state === 'scheduled') {
-    await transaction.query(HAND_BACK, [
-      tenant.name,
-      kind,
-      name,
-      shadow,
-      version,
-      successor,
-      servesUntil,
-      now,
-    ]);
-  }
+  const { number, kind, name, version, hash, retirer } = stored;
+  await desk.transaction.query(END, [number, new Date(desk.now)]);
+  await lineUp(desk, stored);
   await desk.note(
     { event: 'retired', kind, name, version, hash, ...signature },
     { askedBy: retirer },

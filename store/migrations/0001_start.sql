@@ -109,6 +109,7 @@ CREATE TABLE countersign.documents (
   shadow boolean NOT NULL,
   effective_from timestamptz,
   effective_until timestamptz,
+  keeps_previous text,
   summary json NOT NULL,
   labels text[] NOT NULL,
   search_text text NOT NULL,
@@ -140,7 +141,8 @@ CREATE VIEW countersign.versions AS
   SELECT *, CASE
     WHEN stage <> 'released' THEN stage
     WHEN serves_until <= greatest(serves_from, statement_timestamp())
-      THEN CASE WHEN kept_for IS NULL THEN 'retired' ELSE 'deprecated' END
+      THEN CASE WHEN kept_for IS NULL OR effective_until <= statement_timestamp()
+        THEN 'retired' ELSE 'deprecated' END
     WHEN serves_from > statement_timestamp() THEN 'scheduled'
     ELSE 'active'
   END AS state

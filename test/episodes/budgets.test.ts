@@ -221,3 +221,21 @@ scenario('no group is stored in the clear', { policy: withBudget() }, async (it)
   expect(rows).toMatchObject([{ amount: '5', released: false }]);
   expect(JSON.stringify(rows)).not.toContain('alice');
 });
+
+scenario(
+  'what a policy and a rule set charge to one pot for different actions adds up',
+  { policy: withBudget({ id: 'halves', shared: true, per: undefined, match: { target: 'a' } }) },
+  async (it) => {
+    const other = daily({ id: 'halves', shared: true, per: undefined, match: { target: 'b' } });
+    writePolicy(world.folder, {
+      kind: 'RuleSet',
+      name: unique('set'),
+      version: '1',
+      decisions: it.name,
+      budgets: [other],
+    });
+    await world.worker.reloadPolicies();
+    const both = (amount) => ({ amount, to: ['a', 'b'] });
+    expect(await outcomesOf(it, both(60), both(50), 1)).toEqual(['denied', 'verified', 'denied']);
+  },
+);

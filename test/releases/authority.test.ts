@@ -306,3 +306,30 @@ scenarioAlone(
     expect((await it.run()).outcome).toBe('verified');
   },
 );
+
+scenario(
+  'an idempotent action whose call failed is not called again once its grant is revoked',
+  (it) => ({
+    policy: { ...measured, envelope: { stageBudgetsMs: { act: 120_000 } } },
+    handlers: {
+      actions: {
+        pay: {
+          idempotent: true,
+          async run() {
+            it.state.calls = (it.state.calls ?? 0) + 1;
+            await it.latch.wait();
+            throw new Error('Lost.');
+          },
+        },
+      },
+    },
+  }),
+  async (it) => {
+    const { grant, as } = await grantTo(it);
+    const episode = await it.start({ amount: 1 }, as);
+    await it.latch.reached;
+    await change(`grants/${grant.name}/revoke`);
+    it.latch.open();
+    expect([(await episode.result()).outcome, it.state.calls]).toEqual(['failed', 1]);
+  },
+);

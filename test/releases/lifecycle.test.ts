@@ -334,3 +334,31 @@ test('the catalogue is searched by label and by words, and takes them as text', 
   const { body: first } = await api.auditor.get(`/v1/policies?domain=${domain}&limit=1`);
   expect(await found(`cursor=${first.next}`)).toEqual([two.name]);
 });
+
+scenario(
+  'correcting or calling off scheduled versions leaves neither a gap nor an overlap',
+  {},
+  async (it) => {
+    const [first, second, third] = [1, 2, 3].map((days) => inMs(days * DAY));
+    const read = async (version) => (await api.auditor.get(pathOf(next(it, version)))).body;
+    await release(next(it, '2', { effectiveFrom: first }));
+    await release(
+      next(it, '3', { effectiveFrom: first, effectiveUntil: second, keepPrevious: 'Pinned.' }),
+    );
+    await release(next(it, '4', { effectiveFrom: third }));
+    expect(await states(it.name)).toEqual({
+      1: 'active',
+      2: 'retired',
+      3: 'scheduled',
+      4: 'scheduled',
+    });
+    expect(await read('1')).toMatchObject({
+      servesUntil: first,
+      successor: '3',
+      keptFor: 'Pinned.',
+    });
+    await step('retire', next(it, '3'));
+    const { servesUntil, successor, keptFor } = await read('1');
+    expect([servesUntil, successor, keptFor]).toEqual([third, '4', undefined]);
+  },
+);
