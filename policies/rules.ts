@@ -37,7 +37,7 @@ export function compileRules(
     checkDemands(approval ?? {}, here);
     const restricts = then === 'deny' || then === 'review';
     const { matches, isInTime, when } = compileSelector(written, restricts, environments, here);
-    // No spread: V8 would give each rule a hidden class of its own, and 1,000 rules ran 4 times slower.
+    // No spread: V8 would give each rule a hidden class of its own, which slows a large policy severalfold.
     return {
       matches,
       isInTime,
