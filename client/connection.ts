@@ -4,6 +4,7 @@ import { DEFAULT_TENANT } from '../contracts/protocol.js';
 import { identifier, parseOrRefuse } from '../contracts/schemas/fields.js';
 import { isNotFound, temporalFault } from './faults.js';
 import { Link } from './link.js';
+import { retryUntilClosed } from './retries.js';
 import {
   temporalSettings,
   type TemporalOptions,
@@ -37,7 +38,10 @@ export async function checkNamespace(
 export async function openLink(options: TemporalOptions, tenant: string): Promise<Link> {
   const settings = temporalSettings(options);
   const { address } = settings.connection;
-  const connection = Connection.lazy(settings.connection);
+  const connection = Connection.lazy({
+    ...settings.connection,
+    interceptors: [retryUntilClosed()],
+  });
   const temporal = new Client({ connection, namespace: settings.namespace });
   try {
     await checkNamespace(temporal, settings);
