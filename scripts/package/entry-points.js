@@ -35,7 +35,7 @@ function entryPoints(project) {
 
 /** @param {string} project */
 export function checkEntryPoints(project) {
-  copyFileSync(join(ROOT, 'scripts/loaded-files.js'), join(project, 'loaded-files.mjs'));
+  copyFileSync(join(ROOT, 'scripts/package/loaded-files.js'), join(project, 'loaded-files.mjs'));
   const heavyParts = new Map(
     entryPoints(project).map((entry) => {
       const files = run(project, process.execPath, ['loaded-files.mjs', entry]);
