@@ -37,10 +37,6 @@ export async function inferFor(
   return policy ? provideInferred(tenant, policy) : undefined;
 }
 
-export function noPolicy(decision: string): Reason {
-  return { code: 'NO_POLICY', message: `No policy is active for the decision "${decision}".` };
-}
-
 export function findVersionMismatch(request: EpisodeRequest, policy: Policy): Reason | undefined {
   const wanted = request.policyVersion;
   const message = `The request pins a policy version that does not serve. The active one is ${policy.version}.`;

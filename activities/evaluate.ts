@@ -1,11 +1,12 @@
 import type { Evaluation, EvaluationCall } from '../contracts/evaluation.js';
 import { asReason, newJournal, type Features } from '../contracts/journal.js';
 import { parseEvaluationRequest, type EvaluationRequest } from '../contracts/schemas/request.js';
+import { noPolicy } from '../policies/reasons.js';
 import { checkInput } from '../policies/input.js';
 import type { Policy } from '../policies/policy.js';
 import { listStandingDegrades } from '../store/standing-degrades.js';
 import { askGate, askShadow, type Matter } from './ask-gate.js';
-import { choosePolicy, findVersionMismatch, noPolicy } from './choose-policy.js';
+import { choosePolicy, findVersionMismatch } from './choose-policy.js';
 import { tenantOf, type Services } from './services.js';
 import { context } from './stages/context.js';
 import { toFeature } from './stages/features.js';

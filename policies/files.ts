@@ -19,7 +19,7 @@ export interface LoadedPolicies {
   read: string[];
 }
 
-const ENVELOPE_NAME = /\.dte\./i;
+export const ENVELOPE_NAME = /\.dte\./i;
 const SCHEMA_NAME = /\.schema\.json$/i;
 
 /** Reads the envelope file of each policy that has one, and takes those files out of `files`. */

@@ -13,6 +13,7 @@ import type { PolicyDocument } from './documents.js';
 import { runGate } from './gate/gate.js';
 import { Library } from './library.js';
 import { plainPlan, type Policy } from './policy.js';
+import { noPolicy } from './reasons.js';
 
 /** A request, with the facts that a running system would have found for it. */
 export const trialSchema = evaluationRequestSchema.extend({
@@ -96,10 +97,7 @@ export class OfflineGate {
     // A shadow version by itself is here to be tried.
     const policy = serving.find(({ mode }) => mode !== 'shadow') ?? shadow;
     if (policy === undefined) {
-      const reasons: Reason[] = [
-        { code: 'NO_POLICY', message: `No policy is active for the decision "${decision}".` },
-      ];
-      return { verdict: 'deny', reasons, risk: null, rules: [] };
+      return { verdict: 'deny', reasons: [noPolicy(decision)], risk: null, rules: [] };
     }
     const answer = this.#ask(policy, trial, time);
     const { verdict, consequences, words, approval } = answer;

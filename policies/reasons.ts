@@ -38,3 +38,7 @@ export function capReasons(reasons: Reason[], forReview: Reason[] = []): Reason[
   }
   return kept;
 }
+
+export function noPolicy(decision: string): Reason {
+  return { code: 'NO_POLICY', message: `No policy is active for the decision "${decision}".` };
+}

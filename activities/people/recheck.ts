@@ -1,9 +1,10 @@
 import type { EpisodeRef } from '../../contracts/episode.js';
 import { endAs, type Turn } from '../../contracts/turn.js';
+import { noPolicy } from '../../policies/reasons.js';
 import { adoptEffects, ALREADY_SEALED } from '../adopt.js';
 import { briefOf, type Brief } from '../brief.js';
 import { commit, decideOn, fileOf } from '../case-file.js';
-import { choosePolicy, findVersionMismatch, noPolicy } from '../choose-policy.js';
+import { choosePolicy, findVersionMismatch } from '../choose-policy.js';
 import type { Services } from '../services.js';
 
 export type Rechecked = { brief: Brief } | { turn: Turn };

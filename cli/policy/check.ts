@@ -1,4 +1,4 @@
-import { loadPolicyFiles } from '../../policies/files.js';
+import { ENVELOPE_NAME, loadPolicyFiles } from '../../policies/files.js';
 import { lintDocuments } from '../../policies/lint/index.js';
 import { formatProblem, type PolicyProblem } from '../../policies/problem.js';
 import { counted } from '../../receipts/checks/finding.js';
@@ -29,7 +29,7 @@ export async function checkCommand(
   if (
     documents.length === 0 &&
     problems.length === 0 &&
-    !read.some((file) => /\.dte\./i.test(file))
+    !read.some((file) => ENVELOPE_NAME.test(file))
   ) {
     throw noDocumentIn(paths);
   }
