@@ -29,11 +29,24 @@ export function keyHint(primitives: Primitives, origin: string, publicKey: Uint8
   return primitives.sha256(input).subarray(0, HINT_BYTES);
 }
 
-export function signCheckpoint(primitives: Primitives, signer: Signer, head: LogHead): string {
+/** What a checkpoint's signature is over. */
+export function checkpointBytes(head: LogHead): Uint8Array {
+  return utf8(signedText(head));
+}
+
+export function withSignature(
+  primitives: Primitives,
+  head: LogHead,
+  publicKey: Uint8Array,
+  signature: Uint8Array,
+): string {
   assert(originSchema.safeParse(head.origin).success, 'an origin holds no space and no "+"');
-  const text = signedText(head);
-  const hint = keyHint(primitives, head.origin, signer.publicKey);
-  return `${text}\n— ${head.origin} ${toBase64(concatBytes(hint, signer.sign(utf8(text))))}\n`;
+  const hint = keyHint(primitives, head.origin, publicKey);
+  return `${signedText(head)}\n— ${head.origin} ${toBase64(concatBytes(hint, signature))}\n`;
+}
+
+export function signCheckpoint(primitives: Primitives, signer: Signer, head: LogHead): string {
+  return withSignature(primitives, head, signer.publicKey, signer.sign(checkpointBytes(head)));
 }
 
 function malformed(fault: string): CountersignError {
@@ -106,6 +119,6 @@ export function verifyCheckpoint(
   );
   return (
     line !== undefined &&
-    primitives.verify(publicKey, utf8(signedText(checkpoint)), line.subarray(HINT_BYTES))
+    primitives.verify(publicKey, checkpointBytes(checkpoint), line.subarray(HINT_BYTES))
   );
 }

@@ -137,3 +137,13 @@ export function epochMs(time: string): string {
 export function withoutNulls<Row extends object>(row: Row): Row {
   return Object.fromEntries(Object.entries(row).filter(([, value]) => value !== null)) as Row;
 }
+
+/** SQL that gives those members of a JSON object which an array names, or null if it has none of them. */
+export function pickSql(object: string, names: string): string {
+  return `(SELECT json_object_agg(key, value) FROM json_each(${object}) WHERE key = ANY (${names}))`;
+}
+
+/** Whether a statement lost a race for a unique value, or for a row that it refers to. */
+export function lostRace(error: unknown): boolean {
+  return error instanceof pg.DatabaseError && (error.code === '23505' || error.code === '23503');
+}

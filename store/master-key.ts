@@ -1,39 +1,69 @@
-import { createCipheriv, createDecipheriv, randomBytes } from 'node:crypto';
-import { CountersignError } from '../contracts/errors.js';
+import { createHmac } from 'node:crypto';
+import { assert, CountersignError } from '../contracts/errors.js';
+import { decrypt, encrypt, KEY_BYTES } from './cipher.js';
 
-const CIPHER = 'aes-256-gcm';
-const KEY_BYTES = 32;
-const NONCE_BYTES = 12;
-const TAG_BYTES = 16;
+const FINGERPRINT_BYTES = 8;
+
+interface Generation {
+  key: Buffer;
+  /** Begins everything that the key wraps. */
+  fingerprint: Buffer;
+}
+
+function readGeneration(base64: string): Generation {
+  const key = Buffer.from(base64, 'base64');
+  if (key.length !== KEY_BYTES) {
+    const message = `COUNTERSIGN_MASTER_KEY must be ${KEY_BYTES} bytes in base64. Make one with: openssl rand -base64 ${KEY_BYTES}`;
+    throw new CountersignError('MASTER_KEY_INVALID', message);
+  }
+  const digest = createHmac('sha256', key).update('countersign master key').digest();
+  return { key, fingerprint: digest.subarray(0, FINGERPRINT_BYTES) };
+}
 
 /** Encrypts the secrets that Postgres keeps. It is never stored there itself. */
 export class MasterKey {
-  readonly #key: Buffer;
+  readonly #current: Generation;
+  readonly #all: Generation[];
 
-  constructor(base64: string) {
-    this.#key = Buffer.from(base64, 'base64');
-    if (this.#key.length !== KEY_BYTES) {
-      const message = `COUNTERSIGN_MASTER_KEY must be ${KEY_BYTES} bytes in base64. Make one with: openssl rand -base64 ${KEY_BYTES}`;
-      throw new CountersignError('MASTER_KEY_INVALID', message);
-    }
+  /** During a rotation there are several, with commas between. The first wraps, and all unwrap. */
+  constructor(list: string) {
+    this.#all = list.split(',').map(readGeneration);
+    const [current] = this.#all;
+    assert(current, 'a split gives at least one part');
+    this.#current = current;
+  }
+
+  get fingerprint(): Buffer {
+    return this.#current.fingerprint;
   }
 
   /** `place` names the row, so that a wrapped secret is useless in any other. */
   wrap(secret: Uint8Array, place: string): Buffer {
-    const nonce = randomBytes(NONCE_BYTES);
-    const cipher = createCipheriv(CIPHER, this.#key, nonce).setAAD(Buffer.from(place));
-    return Buffer.concat([nonce, cipher.update(secret), cipher.final(), cipher.getAuthTag()]);
+    return Buffer.concat([this.fingerprint, encrypt(this.#current.key, secret, place)]);
   }
 
   unwrap(wrapped: Buffer, place: string): Buffer {
-    try {
-      const decipher = createDecipheriv(CIPHER, this.#key, wrapped.subarray(0, NONCE_BYTES));
-      decipher.setAAD(Buffer.from(place)).setAuthTag(wrapped.subarray(-TAG_BYTES));
-      const secret = decipher.update(wrapped.subarray(NONCE_BYTES, -TAG_BYTES));
-      return Buffer.concat([secret, decipher.final()]);
-    } catch (cause) {
-      const message = 'COUNTERSIGN_MASTER_KEY is not the key that this database was set up with.';
-      throw new CountersignError('MASTER_KEY_INVALID', message, { cause });
+    const wanted = wrapped.subarray(0, FINGERPRINT_BYTES);
+    const generation = this.#all.find(({ fingerprint }) => fingerprint.equals(wanted));
+    if (generation === undefined) {
+      const message =
+        'COUNTERSIGN_MASTER_KEY is not the key that this database was set up with. During a rotation it must list both keys.';
+      throw new CountersignError('MASTER_KEY_INVALID', message);
     }
+    const secret = decrypt(generation.key, wrapped.subarray(FINGERPRINT_BYTES), place);
+    if (secret === undefined) {
+      throw damaged(place);
+    }
+    return secret;
   }
+}
+
+export function damaged(place: string): CountersignError {
+  const message = `What Postgres holds at ${place} was changed, or moved there from another row.`;
+  return new CountersignError('STORE_DAMAGED', message);
+}
+
+/** Where a wrapped secret lies. */
+export function placeOf(table: 'tenants' | 'keys' | 'data_keys', tenant: string, id = ''): string {
+  return `${table}/${tenant}/${id}`;
 }

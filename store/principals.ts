@@ -3,6 +3,7 @@ import type { Principal } from '../contracts/principal.js';
 import { isoTime, type Session, type Transaction } from './database.js';
 import { appendEntry } from './log/append.js';
 import { draftEntry, newEntryId } from './log/draft.js';
+import { principalTopic } from './log/read.js';
 import { fenceClaims, type Tenant } from './tenant.js';
 
 export interface Enrolment extends Pick<
@@ -36,7 +37,8 @@ async function record(
 ): Promise<void> {
   const body = { event, principal, by };
   const entry = { kind: 'principal', id: newEntryId('principal'), chain: 'principals', body };
-  await appendEntry(transaction, tenant, draftEntry(entry));
+  const about = principalTopic(principal.id);
+  await appendEntry(transaction, tenant, draftEntry({ ...entry, about }));
 }
 
 /** Gives nothing if the id is taken. */

@@ -3,6 +3,7 @@ import type { Envelope } from '../../contracts/envelope.js';
 import { messageOf } from '../../contracts/errors.js';
 import type { Fetcher } from '../../contracts/handlers.js';
 import type { Feature, Features } from '../../contracts/journal.js';
+import { labelHash } from '../../store/episodes/labels.js';
 import { findSnapshot, saveSnapshot } from '../../store/snapshots.js';
 import { findStaleFeatures, findToolCallTrouble } from '../envelope-checks.js';
 import { decisionOf, tenantOf, type Services } from '../services.js';
@@ -72,7 +73,14 @@ async function keepSnapshot(
 ): Promise<void> {
   const tenant = tenantOf(services, call.episode.tenant);
   try {
-    await saveSnapshot(tenant, call.request, features, snapshotLifeMs(envelope));
+    const { vault, database } = tenant;
+    const subjectHash = labelHash(tenant, 'subject', call.request.subject);
+    const dataKey = subjectHash ? await vault.find(database, subjectHash) : vault.tenantKey;
+    // A subject has no key once they are erased.
+    if (dataKey) {
+      const keepMs = snapshotLifeMs(envelope);
+      await saveSnapshot(tenant, call.request, { features, keepMs, dataKey });
+    }
   } catch (error) {
     // This episode has its context. Only a later one can miss the snapshot.
     const details = { episode: call.episode.id, error: messageOf(error) };

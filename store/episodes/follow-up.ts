@@ -1,4 +1,6 @@
 import type { Drift } from '../../contracts/drift.js';
+import { assert } from '../../contracts/errors.js';
+import { isPersonal } from '../../contracts/personal.js';
 import type { Receipt } from '../../contracts/schemas/receipt.js';
 import { setReleased } from '../budgets.js';
 import type { Transaction } from '../database.js';
@@ -6,41 +8,55 @@ import { insertDrift } from '../drift.js';
 import { appendEntry } from '../log/append.js';
 import { draftEntry, type DraftOptions } from '../log/draft.js';
 import { readChain } from '../log/read.js';
+import { eraseEntries } from '../privacy/erase-entries.js';
 import { dequeueUnresolved, enqueue, type QueueTicket } from '../queue.js';
 import type { Tenant } from '../tenant.js';
+import { KEY_COLUMNS, type KeyColumns } from '../vault.js';
 import type { SealedEpisode } from './load.js';
 
 /** Later entries about a sealed episode. They join its chain, and never change its receipt. */
 
-type Entry = Omit<DraftOptions, 'chain'>;
+export type FollowUp = Pick<DraftOptions, 'kind' | 'id' | 'body' | 'salts'>;
 
-/** Runs `prepare` and appends the entry, unless it is there already or `prepare` says no. */
-function followUp(
+/**
+ * Appends the entry that `prepare` gives, unless the log has one with this id. Follow-ups to one
+ * episode take turns. What comes after the episode's erasure is erased as it is written.
+ */
+export async function followUp(
   tenant: Tenant,
-  episode: SealedEpisode,
-  entry: Entry,
-  prepare: (transaction: Transaction) => Promise<boolean>,
+  { episode, id }: { episode: string; id: string },
+  prepare: (transaction: Transaction) => Promise<Omit<FollowUp, 'id'> | undefined>,
 ): Promise<Receipt | undefined> {
-  return tenant.database.transaction(async (transaction) => {
-    await transaction.query(
-      'SELECT FROM countersign.episodes WHERE tenant = $1 AND id = $2 FOR UPDATE',
-      [tenant.name, episode.id],
+  const receipt = await tenant.database.transaction(async (transaction) => {
+    const [row] = await transaction.query<KeyColumns & { isErased: boolean }>(
+      `SELECT erased_at IS NOT NULL AS "isErased", ${KEY_COLUMNS}
+       FROM countersign.episodes WHERE tenant = $1 AND id = $2 FOR UPDATE`,
+      [tenant.name, episode],
     );
-    const isRepeat = (await readChain(transaction, tenant.name, entry.id)) !== undefined;
-    if (isRepeat || !(await prepare(transaction))) {
+    assert(row, 'a follow-up is about a stored episode');
+    const isRepeat = (await readChain(transaction, tenant.name, id)) !== undefined;
+    const entry = isRepeat ? undefined : await prepare(transaction);
+    if (entry === undefined) {
       return undefined;
     }
-    const chain = await readChain(transaction, tenant.name, episode.id);
-    return appendEntry(transaction, tenant, draftEntry({ ...entry, chain }));
+    const chain = await readChain(transaction, tenant.name, episode);
+    const personal = { key: tenant.vault.open(row), includes: isPersonal() };
+    const draft = draftEntry({ ...entry, id, chain, about: episode, personal });
+    const appended = await appendEntry(transaction, tenant, draft);
+    if (row.isErased) {
+      await eraseEntries(transaction, tenant, [appended.header.index], { cause: 'late' });
+    }
+    return appended;
   });
+  return receipt && tenant.lineage.complete(tenant, receipt);
 }
 
 export async function appendLateResult(
   tenant: Tenant,
   episode: SealedEpisode,
-  late: { entry: Entry; drift: Drift; ticket?: QueueTicket },
+  late: { entry: FollowUp; drift: Drift; ticket?: QueueTicket },
 ): Promise<void> {
-  await followUp(tenant, episode, late.entry, async (transaction) => {
+  await followUp(tenant, { episode: episode.id, id: late.entry.id }, async (transaction) => {
     const drift = { ...late.drift, episode: episode.id, decision: episode.decision };
     await insertDrift(transaction, tenant.name, [drift]);
     if (late.ticket) {
@@ -48,7 +64,7 @@ export async function appendLateResult(
       // There may be an effect after all, so its budgets are spent until a person finds otherwise.
       await setReleased(transaction, tenant, episode.id, false);
     }
-    return true;
+    return late.entry;
   });
 }
 
@@ -56,13 +72,13 @@ export async function appendLateResult(
 export function appendResolution(
   tenant: Tenant,
   episode: SealedEpisode,
-  { entry, effectStands }: { entry: Entry; effectStands: boolean },
+  { entry, effectStands }: { entry: FollowUp; effectStands: boolean },
 ): Promise<Receipt | undefined> {
-  return followUp(tenant, episode, entry, async (transaction) => {
-    const wasUnresolved = await dequeueUnresolved(transaction, tenant.name, episode.id);
-    if (wasUnresolved) {
-      await setReleased(transaction, tenant, episode.id, !effectStands);
+  return followUp(tenant, { episode: episode.id, id: entry.id }, async (transaction) => {
+    if (!(await dequeueUnresolved(transaction, tenant.name, episode.id))) {
+      return undefined;
     }
-    return wasUnresolved;
+    await setReleased(transaction, tenant, episode.id, !effectStands);
+    return entry;
   });
 }

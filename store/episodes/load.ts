@@ -10,6 +10,8 @@ import type { EpisodeRequest } from '../../contracts/schemas/request.js';
 import { epochMs } from '../database.js';
 import { findPrincipals } from '../principals.js';
 import type { Tenant } from '../tenant.js';
+import { KEY_COLUMNS, type DataKey, type KeyColumns } from '../vault.js';
+import { claimPlace, columnPlace, roundPlace } from './places.js';
 
 export interface WorkflowIds {
   namespace: string;
@@ -37,6 +39,7 @@ interface EpisodeRow {
   depth: number | null;
   hops: number | null;
   workflow: WorkflowIds;
+  dataKey: DataKey;
   claims: Claim[];
   rounds: Round[];
   standing: DegradeStep[];
@@ -62,7 +65,17 @@ export interface SealedEpisode extends EpisodeRow {
 
 export type StoredEpisode = OpenEpisode | SealedEpisode;
 
-/** The columns of a `StoredEpisode`, from a row of the episodes table that is called `episode`. */
+type Encrypted = 'request' | 'journal' | 'halt' | 'verification';
+
+/** What `EPISODE_COLUMNS` gives. */
+export type EncryptedEpisode = Omit<OpenEpisode, Encrypted | 'dataKey' | 'claims' | 'rounds'> &
+  Record<Encrypted, Buffer | null> &
+  KeyColumns & {
+    claims: (Pick<Claim, 'position' | 'direction'> & { hex: string })[];
+    rounds: string[];
+  };
+
+/** The columns of an `EncryptedEpisode`, from a row of the episodes table that is called `episode`. */
 export const EPISODE_COLUMNS = `
   id, decision, outcome, revision, depth, hops, workflow, request, principal, journal, halt,
   verification, request_hash AS "requestHash", policy_hash AS "policyHash", plan_salt AS "planSalt",
@@ -70,14 +83,16 @@ export const EPISODE_COLUMNS = `
   ${epochMs('admitted_at')} AS "admittedAt",
   ${epochMs('clock_started_at')} AS "clockStartedAt",
   ${epochMs('statement_timestamp()')} AS now,
-  '[]'::json AS voters,
+  '[]'::json AS voters, ${KEY_COLUMNS},
   (SELECT authority_revision FROM countersign.tenants WHERE name = episode.tenant)
     AS "authorityRevision",
   (SELECT library_revision FROM countersign.tenants WHERE name = episode.tenant)
     AS "libraryRevision",
-  (SELECT coalesce(json_agg(claim ORDER BY direction, position), '[]') FROM countersign.claims
+  (SELECT coalesce(json_agg(
+      json_build_object('position', position, 'direction', direction, 'hex', encode(claim, 'hex'))
+      ORDER BY direction, position), '[]') FROM countersign.claims
     WHERE tenant = episode.tenant AND episode_id = episode.id) AS claims,
-  (SELECT coalesce(json_agg(round ORDER BY number), '[]') FROM countersign.rounds
+  (SELECT coalesce(json_agg(encode(round, 'hex') ORDER BY number), '[]') FROM countersign.rounds
     WHERE tenant = episode.tenant AND episode_id = episode.id) AS rounds,
   ARRAY(SELECT step FROM countersign.standing_degrades
     WHERE tenant = episode.tenant AND decision IN ('', episode.decision)) AS standing`;
@@ -85,9 +100,31 @@ export const EPISODE_COLUMNS = `
 const LOAD = `
   SELECT ${EPISODE_COLUMNS} FROM countersign.episodes AS episode WHERE tenant = $1 AND id = $2`;
 
+export function decryptEpisode(row: EncryptedEpisode, dataKey: DataKey): StoredEpisode {
+  const { id, dataKeyId, wrappedKey, claims, rounds, ...rest } = row;
+  const column = <Value>(name: Encrypted): Value =>
+    (row[name] && dataKey.unpack(row[name], columnPlace(id, name))) as Value;
+  return {
+    ...rest,
+    id,
+    dataKey,
+    request: column('request'),
+    journal: column('journal'),
+    halt: column('halt'),
+    verification: column('verification'),
+    claims: claims.map((claim) =>
+      dataKey.unpack(Buffer.from(claim.hex, 'hex'), claimPlace(id, claim)),
+    ),
+    rounds: rounds.map((hex, index) =>
+      dataKey.unpack(Buffer.from(hex, 'hex'), roundPlace(id, index + 1)),
+    ),
+  };
+}
+
 /** All that Postgres knows of an episode. It takes no lock: a write checks that it still holds. */
 export async function loadEpisode(tenant: Tenant, id: string): Promise<StoredEpisode | undefined> {
-  const [episode] = await tenant.database.query<StoredEpisode>(LOAD, [tenant.name, id]);
+  const [row] = await tenant.database.query<EncryptedEpisode>(LOAD, [tenant.name, id]);
+  const episode = row && decryptEpisode(row, tenant.vault.open(row));
   if (episode?.outcome === null) {
     const votes = episode.rounds.flatMap((round) => round.votes);
     episode.voters = await findPrincipals(

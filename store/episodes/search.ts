@@ -2,11 +2,13 @@ import type { KnownBody } from '../../contracts/body.js';
 import type { Outcome } from '../../contracts/episode.js';
 import type { Verdict } from '../../contracts/gate.js';
 import type { Risk } from '../../contracts/scales.js';
-import { isoTime } from '../database.js';
-import { splitFields } from '../log/draft.js';
+import { isoTime, pickSql } from '../database.js';
+import { openFields, type StoredFields } from '../log/draft.js';
 import type { Tenant } from '../tenant.js';
+import { KEY_COLUMNS, keyOfSubjectSql, type KeyColumns } from '../vault.js';
 import { HASHED_LABELS, labelHash, type HashedLabel, type Labels } from './labels.js';
 import type { OpenEpisode } from './load.js';
+import { columnPlace } from './places.js';
 
 export const EPISODE_STATES = ['running', 'waiting', 'sealed'] as const;
 export type EpisodeState = (typeof EPISODE_STATES)[number];
@@ -85,7 +87,12 @@ function matching(
     compare(`${column} =`, filter[column]);
   }
   for (const label of HASHED_LABELS) {
-    compare(`${label}_hash =`, labelHash(tenant, label, filter[label]));
+    const hash = labelHash(tenant, label, filter[label]);
+    if (label !== 'subject') {
+      compare(`${label}_hash =`, hash);
+    } else if (hash !== undefined) {
+      conditions.push(`data_key = ${keyOfSubjectSql(bind(hash))}`);
+    }
   }
   compare('action_types @>', filter.actionType && [filter.actionType]);
   compare('admitted_at >=', filter.since);
@@ -109,16 +116,21 @@ function matching(
   return { sql: `FROM countersign.episodes AS episode WHERE ${conditions.join(' AND ')}`, values };
 }
 
-interface Row extends Omit<FoundEpisode, 'body'> {
+interface Row extends Omit<FoundEpisode, 'body'>, KeyColumns {
   fields: string | null;
-  request: OpenEpisode['request'] | null;
+  personal: StoredFields['personal'];
+  request: Buffer | null;
   principal: OpenEpisode['principal'];
 }
 
-function found({ fields, request: asked, principal, ...episode }: Row): FoundEpisode {
-  if (asked === null) {
-    return { ...episode, body: splitFields(fields ?? '{}').body };
+function found(tenant: Tenant, row: Row): FoundEpisode {
+  const { fields, personal, request: encrypted, principal, dataKeyId, wrappedKey, ...episode } = row;
+  const key = tenant.vault.open(row);
+  if (encrypted === null) {
+    const { body } = openFields(row.id, { fields: fields ?? '{}', personal }, () => key);
+    return { ...episode, body };
   }
+  const asked = key.unpack<OpenEpisode['request']>(encrypted, columnPlace(row.id, 'request'));
   const { decision, input, actor = principal && { id: principal.id }, ...request } = asked;
   const responsible = actor && { ...actor, authenticated: actor.id === principal?.id };
   return { ...episode, body: { decision, input, request, principal, actor: responsible } };
@@ -130,14 +142,14 @@ export async function searchEpisodes(
   page: { after?: Position; limit: number; withInput?: boolean },
 ): Promise<FoundEpisode[]> {
   const { sql, values } = matching(tenant, filter, page.after);
+  const wanted = `$${values.length + 2}`;
   const rows = await tenant.database.queryOnce<Row>(
     `SELECT page.id, decision, state, outcome, verdict, risk, action_types AS "actionTypes",
        ${isoTime('admitted_at')} AS "admittedAt", ${isoTime('sealed_at')} AS "sealedAt",
-       request, principal,
-       (SELECT json_object_agg(key, value)::text FROM json_each(fields::json)
-         WHERE key = ANY ($${values.length + 2})) AS fields
+       request, principal, "dataKeyId", "wrappedKey",
+       ${pickSql('fields::json', wanted)}::text AS fields, ${pickSql('personal', wanted)} AS personal
      FROM (
-       SELECT *, ${STATE} AS state ${sql}
+       SELECT *, ${KEY_COLUMNS}, ${STATE} AS state ${sql}
        ORDER BY admitted_at DESC, id DESC LIMIT $${values.length + 1}
      ) AS page
      LEFT JOIN countersign.entries ON entries.tenant = $1 AND entries.id = page.id
@@ -145,7 +157,7 @@ export async function searchEpisodes(
      ORDER BY admitted_at DESC, page.id DESC`,
     [...values, page.limit, page.withInput ? [...LISTED_FIELDS, 'input'] : LISTED_FIELDS],
   );
-  return rows.map(found);
+  return rows.map((row) => found(tenant, row));
 }
 
 export async function countEpisodes(tenant: Tenant, filter: EpisodeFilter): Promise<number> {

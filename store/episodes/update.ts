@@ -8,6 +8,7 @@ import { enqueueSql, type QueueTicket } from '../queue.js';
 import type { Tenant } from '../tenant.js';
 import { labelsOf, setLabelsSql } from './labels.js';
 import type { Halt, OpenEpisode } from './load.js';
+import { claimPlace, columnPlace, roundPlace } from './places.js';
 
 /** What one write changes. Whatever is left out stays as it is. */
 export interface Change {
@@ -39,14 +40,15 @@ const RESERVE = `, reserved AS (
 
 const WRITE_CLAIMS = `, claims AS (
   INSERT INTO countersign.claims (tenant, episode_id, position, direction, state, claim)
-  SELECT $1, $2, (claim ->> 'position')::integer, claim ->> 'direction', claim ->> 'state', claim
+  SELECT $1, $2, (claim ->> 'position')::integer, claim ->> 'direction', claim ->> 'state',
+    decode(claim ->> 'hex', 'hex')
   FROM episode, json_array_elements($9) AS claim
   ON CONFLICT (tenant, episode_id, position, direction)
   DO UPDATE SET state = excluded.state, claim = excluded.claim)`;
 
 const WRITE_ROUND = `, round AS (
   INSERT INTO countersign.rounds (tenant, episode_id, number, round)
-  SELECT $1, $2, ($12::json ->> 'number')::integer, $12 FROM episode
+  SELECT $1, $2, $14, $12 FROM episode
   ON CONFLICT (tenant, episode_id, number) DO UPDATE SET round = excluded.round
 ), entered AS (
   ${enqueueSql('episode, json_array_elements($13) AS ticket')}
@@ -84,7 +86,9 @@ function statementFor(
 ): [sql: string, values: unknown[]] {
   if (change.round) {
     const tickets = change.ticket ? [change.ticket] : [];
-    return [UPDATE_WITH_ROUND, [asJson(change.round), asJson(tickets)]];
+    const { number } = change.round;
+    const round = episode.dataKey.pack(change.round, roundPlace(episode.id, number));
+    return [UPDATE_WITH_ROUND, [round, asJson(tickets), number]];
   }
   if (change.reservations?.length) {
     return [
@@ -123,16 +127,22 @@ export async function updateEpisode(
   change: Change,
 ): Promise<OpenEpisode | undefined> {
   const [sql, values] = statementFor(tenant, episode, change);
+  const { id, dataKey } = episode;
+  const claims = (change.claims ?? []).map((claim) => {
+    const { position, direction, state } = claim;
+    const hex = dataKey.pack(claim, claimPlace(id, claim))?.toString('hex');
+    return { position, direction, state, hex };
+  });
   const rows = await tenant.database.query(sql, [
     tenant.name,
     episode.id,
     episode.revision,
-    asJson(change.journal),
-    asJson(change.halt),
-    asJson(change.verification),
+    dataKey.pack(change.journal, columnPlace(id, 'journal')),
+    dataKey.pack(change.halt, columnPlace(id, 'halt')),
+    dataKey.pack(change.verification, columnPlace(id, 'verification')),
     change.policyHash,
     change.clockStartedAt === undefined ? null : new Date(change.clockStartedAt),
-    asJson(change.claims ?? []),
+    asJson(claims),
     asJson(change.journal && labelsOf(change.journal)),
     change.round ? rolesIn(change.round.terms) : [],
     ...values,

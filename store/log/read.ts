@@ -1,84 +1,100 @@
-import { assert, CountersignError } from '../../contracts/errors.js';
-import type { Header, Receipt } from '../../contracts/schemas/receipt.js';
-import { toBase64 } from '../../receipts/bytes.js';
+import type { KnownBody } from '../../contracts/body.js';
+import type { Receipt } from '../../contracts/schemas/receipt.js';
 import type { SignedHeader } from '../../receipts/entry.js';
-import {
-  consistencyNodes,
-  consistencyPath,
-  inclusionNodes,
-  inclusionPath,
-  type NodeAt,
-  type NodeId,
-  type TreeNode,
-} from '../../receipts/merkle.js';
-import { native } from '../../receipts/native.js';
 import type { Session } from '../database.js';
 import type { Tenant } from '../tenant.js';
-import { splitFields } from './draft.js';
-import { lookUpIn } from './nodes.js';
+import { KEY_COLUMNS, type KeyColumns } from '../vault.js';
+import { openFields, type StoredFields } from './draft.js';
+import { proveConsistency, proveInclusion, readHead, type Head } from './proofs.js';
 
 const PAGE_SIZE = 200;
 const MAX_FOLLOW_UPS = 1000;
+/** Together they stay within what a verifier reads in `proof.keys`. */
+const MAX_KEY_CHANGES = 200;
+const MAX_VOTER_ENTRIES = 800;
 
-interface Head {
-  size: number;
-  checkpoint: string;
-}
+/** What entries are `about`, beside an episode's id. */
+export const KEY_CHANGES = 'keys';
+export const principalTopic = (id: string): string => `principal:${id}`;
 
-interface EntryRow {
-  index: number;
+/** A receipt without its proof. */
+export type Entry = Omit<Receipt, 'proof'>;
+
+interface EntryRow extends StoredFields, KeyColumns {
+  id: string;
   leaf: string;
-  fields: string;
-  withheld: Record<string, string>;
 }
 
-const ENTRIES = `
-  SELECT index, leaf, fields, withheld
-  FROM countersign.entries JOIN countersign.entry_fields USING (tenant, index) WHERE tenant = $1`;
-
-export async function readHead(tenant: Tenant): Promise<Head> {
-  const [head] = await tenant.database.query<Head>(
-    'SELECT size, checkpoint FROM countersign.log_heads WHERE tenant = $1',
-    [tenant.name],
+async function select(
+  tenant: Tenant,
+  condition: string,
+  values: unknown[],
+  session: Session = tenant.database,
+): Promise<Entry[]> {
+  const rows = await session.query<EntryRow>(
+    `SELECT id, leaf, fields, personal, digests, ${KEY_COLUMNS}
+     FROM countersign.entries JOIN countersign.entry_fields USING (tenant, index)
+     WHERE tenant = $1 AND ${condition}`,
+    [tenant.name, ...values],
   );
-  assert(head, 'a tenant has a log');
-  return head;
-}
-
-async function readNodes(tenant: Tenant, wanted: NodeId[]): Promise<NodeAt> {
-  const nodes = await tenant.database.query<TreeNode>(
-    `SELECT level, position, hash FROM countersign.tree_nodes
-     WHERE tenant = $1 AND (level, position) IN (SELECT * FROM unnest($2::smallint[], $3::bigint[]))`,
-    [tenant.name, wanted.map((node) => node.level), wanted.map((node) => node.position)],
-  );
-  return lookUpIn(nodes);
-}
-
-async function withProofs(tenant: Tenant, rows: EntryRow[], head: Head): Promise<Receipt[]> {
-  const wanted = rows.flatMap((row) => inclusionNodes(row.index, head.size));
-  const nodeAt = await readNodes(tenant, wanted);
   return rows.map((row) => ({
     ...(JSON.parse(row.leaf) as SignedHeader),
-    ...splitFields(row.fields),
-    withheld: row.withheld,
-    proof: {
-      checkpoint: head.checkpoint,
-      path: inclusionPath(native, row.index, head.size, nodeAt).map(toBase64),
-    },
+    ...openFields(row.id, row, () => tenant.vault.open(row)),
+    withheld: (row.personal === null && row.digests) || {},
   }));
 }
 
-async function proveConsistency(
+export function readEntries(tenant: Tenant, ids: string[], session?: Session): Promise<Entry[]> {
+  return select(tenant, 'id = ANY ($2) ORDER BY index', [ids], session);
+}
+
+export async function readEntry(
   tenant: Tenant,
-  size: number,
-  head: Head,
-): Promise<Receipt['proof']['consistency']> {
-  if (!Number.isInteger(size) || size < 1 || size > head.size) {
-    const message = `No checkpoint has the size ${size}: the log holds ${head.size} entries.`;
-    throw new CountersignError('REQUEST_INVALID', message);
-  }
-  const nodeAt = await readNodes(tenant, consistencyNodes(size, head.size));
-  return { size, path: consistencyPath(native, size, head.size, nodeAt).map(toBase64) };
+  id: string,
+  session?: Session,
+): Promise<Entry | undefined> {
+  return (await select(tenant, 'id = $2', [id], session))[0];
+}
+
+/** The newest entries about a topic, in the order of the log. */
+async function readAbout(tenant: Tenant, topic: string, limit: number): Promise<Entry[]> {
+  return (await select(tenant, 'about = $2 ORDER BY index DESC LIMIT $3', [topic, limit])).reverse();
+}
+
+/** The entries that were added to an episode's chain about it, such as its resolution. */
+export function readFollowUps(tenant: Tenant, episode: string): Promise<Entry[]> {
+  return readAbout(tenant, episode, MAX_FOLLOW_UPS);
+}
+
+/** How the log's key came to be the present one. Nothing, while the first key still signs. */
+export async function readKeyChanges(tenant: Tenant): Promise<Entry[]> {
+  const changes = await readAbout(tenant, KEY_CHANGES, MAX_KEY_CHANGES);
+  return changes.length > 1 ? changes : [];
+}
+
+/** What the log says of those who voted in these entries. */
+async function readVoters(tenant: Tenant, entries: Entry[]): Promise<Entry[]> {
+  const votes = entries.flatMap(({ body }) => (body as KnownBody).votes ?? []);
+  const topics = [...new Set(votes.map(({ voter }) => principalTopic(voter.id)))];
+  const newest = 'about = ANY ($2) ORDER BY index DESC LIMIT $3';
+  return topics.length === 0
+    ? []
+    : (await select(tenant, newest, [topics, MAX_VOTER_ENTRIES])).reverse();
+}
+
+/** What belongs in `proof.keys` for these entries. */
+export async function readSupport(tenant: Tenant, entries: Entry[]): Promise<Entry[]> {
+  return [...(await readKeyChanges(tenant)), ...(await readVoters(tenant, entries))];
+}
+
+/** `head` must have been read after the entries, so that it covers them. */
+export async function withProofs(tenant: Tenant, entries: Entry[], head: Head): Promise<Receipt[]> {
+  const indexes = entries.map(({ header }) => header.index);
+  const paths = entries.length > 0 ? await proveInclusion(tenant, indexes, head.size) : [];
+  return entries.map((entry, place) => ({
+    ...entry,
+    proof: { checkpoint: head.checkpoint, path: paths[place] ?? [] },
+  }));
 }
 
 /** An entry, proved against the newest checkpoint and, given its size, linked to a saved one. */
@@ -87,38 +103,32 @@ export async function readReceipt(
   id: string,
   checkpointSize?: number,
 ): Promise<Receipt | undefined> {
-  const rows = await tenant.database.query<EntryRow>(`${ENTRIES} AND id = $2`, [tenant.name, id]);
-  // Read after the entry, so that it covers the entry.
+  const entry = await readEntry(tenant, id);
+  if (entry === undefined) {
+    return undefined;
+  }
   const head = await readHead(tenant);
-  const [receipt] = await withProofs(tenant, rows, head);
+  // Read after the head, so that it has the key that signed the checkpoint.
+  const support = (await readSupport(tenant, [entry])).filter(
+    ({ header }) => header.index < head.size && header.id !== id,
+  );
+  const [receipt, ...keys] = await withProofs(tenant, [entry, ...support], head);
   if (receipt && checkpointSize !== undefined) {
-    receipt.proof.consistency = await proveConsistency(tenant, checkpointSize, head);
+    receipt.proof.consistency = await proveConsistency(tenant, checkpointSize, head.size);
+  }
+  if (receipt && keys.length > 0) {
+    receipt.proof.keys = keys;
   }
   return receipt;
-}
-
-/** The entries that were added to an episode's chain about it, such as its resolution. */
-export async function readFollowUps(
-  tenant: Tenant,
-  { id, chain, index }: Header,
-): Promise<Receipt[]> {
-  const rows = await tenant.database.query<EntryRow>(
-    `${ENTRIES} AND chain = $2 AND index > $3 AND kind <> 'episode' ORDER BY index LIMIT $4`,
-    [tenant.name, chain, index, MAX_FOLLOW_UPS],
-  );
-  const own = rows.filter((row) => splitFields(row.fields).body.episode === id);
-  return own.length === 0 ? [] : withProofs(tenant, own, await readHead(tenant));
 }
 
 /** Every entry from an index up to the present checkpoint, in order, a page at a time. */
 export async function* readLog(tenant: Tenant, from = 0): AsyncGenerator<Receipt> {
   const head = await readHead(tenant);
   for (let start = from; start < head.size; start += PAGE_SIZE) {
-    const rows = await tenant.database.query<EntryRow>(
-      `${ENTRIES} AND index >= $2 AND index < $3 ORDER BY index`,
-      [tenant.name, start, Math.min(start + PAGE_SIZE, head.size)],
-    );
-    yield* await withProofs(tenant, rows, head);
+    const range = [start, Math.min(start + PAGE_SIZE, head.size)];
+    const entries = await select(tenant, 'index >= $2 AND index < $3 ORDER BY index', range);
+    yield* await withProofs(tenant, entries, head);
   }
 }
 

@@ -2,7 +2,7 @@ CREATE TABLE countersign.tenants (
   name text PRIMARY KEY,
   -- The first line of this tenant's checkpoints.
   origin text NOT NULL UNIQUE,
-  -- Keys the hashes of callers' text. Wrapped by the master key.
+  -- Keys the hashes of callers' text, and the data that has no subject. Wrapped by the master key.
   wrapped_secret bytea NOT NULL,
   -- Rises with each freeze, degrade and revocation. A claim commits only under the value it read.
   authority_revision bigint NOT NULL DEFAULT 0,
@@ -13,15 +13,68 @@ CREATE TABLE countersign.tenants (
   infer boolean NOT NULL DEFAULT false
 );
 
-CREATE TABLE countersign.signing_keys (
+-- Keys ---------------------------------------------------------------------------------------------
+
+-- The generations of one key. The series without a name signs the log; the others are named keys.
+CREATE TABLE countersign.key_series (
   tenant text NOT NULL REFERENCES countersign.tenants,
-  key_id text NOT NULL,
-  public_key text NOT NULL,
-  wrapped_seed bytea NOT NULL,
+  name text NOT NULL,
+  purpose text NOT NULL CHECK (purpose IN ('log', 'sign', 'encrypt', 'wrap')),
+  owner text,
+  roles text[] NOT NULL DEFAULT '{}',
+  rotate_after_ms bigint,
+  PRIMARY KEY (tenant, name),
+  CHECK ((name = '') = (purpose = 'log'))
+);
+
+CREATE TABLE countersign.keys (
+  tenant text NOT NULL,
+  id text NOT NULL,
+  number bigint GENERATED ALWAYS AS IDENTITY,
+  series text NOT NULL,
+  -- Null for a symmetric key.
+  public_key text,
+  -- Wrapped by the master key. Null where a signer holds the key, and once it is destroyed.
+  wrapped_secret bytea,
+  is_external boolean NOT NULL,
   state text NOT NULL,
   created_at timestamptz NOT NULL DEFAULT now(),
-  PRIMARY KEY (tenant, key_id)
+  activated_at timestamptz,
+  compromised_at timestamptz,
+  PRIMARY KEY (tenant, id),
+  FOREIGN KEY (tenant, series) REFERENCES countersign.key_series
 );
+CREATE INDEX keys_by_series ON countersign.keys (tenant, series, number);
+CREATE UNIQUE INDEX one_active_key ON countersign.keys (tenant, series) WHERE state = 'active';
+
+CREATE FUNCTION countersign.check_key_change() RETURNS trigger LANGUAGE plpgsql AS $$
+BEGIN
+  IF NEW.series <> OLD.series OR NEW.compromised_at IS NULL AND OLD.compromised_at IS NOT NULL
+    OR NEW.state <> OLD.state AND (OLD.state, NEW.state) NOT IN (
+      ('pre-active', 'active'), ('pre-active', 'compromised'), ('pre-active', 'destroyed'),
+      ('active', 'deactivated'), ('active', 'compromised'),
+      ('deactivated', 'compromised'), ('deactivated', 'destroyed'), ('compromised', 'destroyed'))
+  THEN
+    RAISE EXCEPTION 'this change to a key that is % is refused', OLD.state;
+  END IF;
+  RETURN NEW;
+END
+$$;
+
+CREATE TRIGGER legal_changes BEFORE UPDATE ON countersign.keys
+  FOR EACH ROW EXECUTE FUNCTION countersign.check_key_change();
+
+-- One for each subject. Its row is the only link from a subject to their episodes.
+CREATE TABLE countersign.data_keys (
+  id text PRIMARY KEY,
+  tenant text NOT NULL REFERENCES countersign.tenants,
+  subject_hash text NOT NULL,
+  -- Wrapped by the master key.
+  wrapped_secret bytea NOT NULL,
+  UNIQUE (tenant, subject_hash)
+);
+
+-- Principals ---------------------------------------------------------------------------------------
 
 CREATE TABLE countersign.principals (
   tenant text NOT NULL REFERENCES countersign.tenants,
@@ -60,10 +113,13 @@ CREATE TABLE countersign.entries (
   sealed_at timestamptz NOT NULL,
   -- The exact bytes that were hashed.
   leaf text NOT NULL,
+  -- What it is looked up by: an episode's id, "principal:" and an id, or "keys".
+  about text,
   PRIMARY KEY (tenant, index),
   UNIQUE (tenant, id)
 );
 CREATE INDEX entries_by_chain ON countersign.entries (tenant, chain, index);
+CREATE INDEX entries_by_topic ON countersign.entries (tenant, about, index) WHERE about IS NOT NULL;
 
 -- Apart from the entries, so that a value can be erased together with its salt.
 CREATE TABLE countersign.entry_fields (
@@ -71,10 +127,15 @@ CREATE TABLE countersign.entry_fields (
   index bigint NOT NULL,
   -- Canonical JSON of {name: [salt, value]}: each member is the exact bytes that were hashed.
   fields text NOT NULL,
-  -- {name: digest} of the fields that are gone.
-  withheld json NOT NULL DEFAULT '{}',
+  -- The personal fields instead: {name: [salt, value], encrypted, in base64}. Erasure clears it.
+  personal json,
+  -- {name: digest} of the personal fields, which is what an erased receipt shows.
+  digests json,
+  -- Null for the tenant's own key.
+  data_key text,
   PRIMARY KEY (tenant, index)
 );
+CREATE INDEX fields_by_data_key ON countersign.entry_fields (data_key) WHERE data_key IS NOT NULL;
 
 CREATE TABLE countersign.tree_nodes (
   tenant text NOT NULL,
@@ -244,23 +305,25 @@ CREATE TABLE countersign.episodes (
   holder_hash text NOT NULL,
   workflow json NOT NULL,
   -- What a search reads. The hashes are keyed, so a caller's text can be found and is not kept here.
-  key_hash text NOT NULL,
+  key_hash text,
   principal_hash text,
   actor_hash text,
-  subject_hash text,
   chain_hash text,
   verdict text,
   risk text,
   action_types text[] NOT NULL DEFAULT '{}',
   -- The roles that any round has named. Their holders may read the episode.
   roles text[] NOT NULL DEFAULT '{}',
+  -- The subject's key, which encrypts each bytea column of the episode. Null for the tenant's own.
+  data_key text REFERENCES countersign.data_keys,
+  erased_at timestamptz,
   -- Sealing moves the rest into the entry and clears it here.
-  request json,
+  request bytea,
   principal json,
   plan_salt text,
-  journal json,
-  halt json,
-  verification json,
+  journal bytea,
+  halt bytea,
+  verification bytea,
   PRIMARY KEY (tenant, id)
 ) WITH (fillfactor = 80);
 CREATE INDEX open_episodes ON countersign.episodes (tenant, id) WHERE outcome IS NULL;
@@ -273,8 +336,10 @@ CREATE INDEX episodes_by_principal ON countersign.episodes (tenant, principal_ha
   WHERE principal_hash IS NOT NULL;
 CREATE INDEX episodes_by_actor ON countersign.episodes (tenant, actor_hash, admitted_at, id)
   WHERE actor_hash IS NOT NULL;
-CREATE INDEX episodes_by_subject ON countersign.episodes (tenant, subject_hash, admitted_at, id)
-  WHERE subject_hash IS NOT NULL;
+CREATE INDEX episodes_by_subject ON countersign.episodes (data_key, admitted_at, id)
+  WHERE data_key IS NOT NULL;
+CREATE INDEX episodes_to_erase ON countersign.episodes (tenant, decision, admitted_at)
+  WHERE outcome IS NOT NULL AND erased_at IS NULL;
 CREATE INDEX episodes_by_chain ON countersign.episodes (tenant, chain_hash, admitted_at, id)
   WHERE chain_hash IS NOT NULL;
 
@@ -284,7 +349,7 @@ CREATE TABLE countersign.claims (
   position integer NOT NULL,
   direction text NOT NULL CHECK (direction IN ('act', 'rollback')),
   state text NOT NULL,
-  claim json NOT NULL,
+  claim bytea NOT NULL,
   PRIMARY KEY (tenant, episode_id, position, direction)
 );
 
@@ -292,8 +357,18 @@ CREATE TABLE countersign.rounds (
   tenant text NOT NULL,
   episode_id text NOT NULL,
   number integer NOT NULL,
-  round json NOT NULL,
+  round bytea NOT NULL,
   PRIMARY KEY (tenant, episode_id, number)
+);
+
+-- What planners and verifiers attach.
+CREATE TABLE countersign.attachments (
+  tenant text NOT NULL,
+  episode_id text NOT NULL,
+  -- The SHA-256 of the content, keyed.
+  hash text NOT NULL,
+  content bytea NOT NULL,
+  PRIMARY KEY (tenant, episode_id, hash)
 );
 
 -- Oversight ----------------------------------------------------------------------------------------
@@ -341,8 +416,24 @@ CREATE TABLE countersign.snapshots (
   tenant text NOT NULL,
   decision text NOT NULL,
   input_hash text NOT NULL,
-  features json NOT NULL,
+  data_key text REFERENCES countersign.data_keys ON DELETE CASCADE,
+  features bytea NOT NULL,
   kept_until timestamptz NOT NULL,
   PRIMARY KEY (tenant, decision, input_hash)
 );
 CREATE INDEX snapshots_by_age ON countersign.snapshots (kept_until);
+CREATE INDEX snapshots_by_data_key ON countersign.snapshots (data_key) WHERE data_key IS NOT NULL;
+
+-- While a hold stands, nothing that it covers is erased.
+CREATE TABLE countersign.holds (
+  tenant text NOT NULL REFERENCES countersign.tenants,
+  id text NOT NULL,
+  scope text NOT NULL CHECK (scope IN ('tenant', 'decision', 'episode', 'subject')),
+  -- A decision, an episode's id or a subject's keyed hash. Empty for the tenant.
+  target text NOT NULL,
+  -- As it is listed, encrypted with the tenant's key.
+  hold bytea NOT NULL,
+  placed_at timestamptz NOT NULL DEFAULT clock_timestamp(),
+  PRIMARY KEY (tenant, id)
+);
+CREATE INDEX holds_by_target ON countersign.holds (tenant, scope, target);
