@@ -30,6 +30,13 @@ export interface RecordedRound extends Pick<
   openedAt: string;
 }
 
+/** What a voter, or the sender of a `degrade`, wrote. It has a position in `votes` or in `ladder`. */
+export interface Remark {
+  vote?: number;
+  rung?: number;
+  text: string;
+}
+
 /** The fields of an episode's receipt. `docs/receipts.md` describes each. */
 export interface EpisodeBody extends Findings {
   decision: string;
@@ -54,8 +61,9 @@ export interface EpisodeBody extends Findings {
   risk?: Risk;
   reasons: Reason[];
   trace: GateAnswer['trace'];
-  ladder: LadderStep[];
-  votes: Vote[];
+  ladder: Omit<LadderStep, 'note'>[];
+  votes: Omit<Vote, 'reason'>[];
+  remarks?: Remark[];
   effects: Effect[];
   verification: Check[];
   drift: Drift[];

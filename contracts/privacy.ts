@@ -23,6 +23,8 @@ export const holdRequestSchema = z.strictObject({
   reason: storableText.regex(/\S/, 'must say why'),
 });
 
+export const holdReleaseSchema = z.strictObject({ reason: storableText.optional() });
+
 export const holdSchema = holdRequestSchema.extend({
   id: z.string(),
   by: z.string(),

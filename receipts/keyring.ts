@@ -10,6 +10,8 @@ export interface Term {
   last: number;
 }
 
+const EVENTS: unknown[] = ['created', 'rotated', 'compromised'];
+
 export interface Rotation {
   entry: Receipt;
   successor: string;
@@ -22,6 +24,8 @@ export interface Rotation {
 export class Keyring {
   /** In the order of the log. */
   readonly rotations: Rotation[] = [];
+  /** By key id, the index of the entry that declares the key compromised. */
+  readonly compromises = new Map<string, number>();
   /** Why the key entries cannot all be true. */
   readonly faults: string[] = [];
 
@@ -73,7 +77,7 @@ export class Keyring {
   #learn(entry: Receipt): string | undefined {
     const { event, key: jwk } = entry.body;
     // An entry with withheld fields, or an event of a later release, says nothing about succession.
-    if ((event !== 'created' && event !== 'rotated') || jwk === undefined) {
+    if (!EVENTS.includes(event) || jwk === undefined) {
       return undefined;
     }
     let key: PublicKey;
@@ -83,6 +87,11 @@ export class Keyring {
       return messageOf(thrown);
     }
     this.#keys.set(key.id, key);
+    if (event === 'compromised') {
+      // Whoever signed this: bad news can only take trust away.
+      this.compromises.set(key.id, this.compromises.get(key.id) ?? entry.header.index);
+      return undefined;
+    }
     return event === 'created' ? this.#create(entry, key.id) : this.#rotate(entry, key.id);
   }
 

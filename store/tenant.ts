@@ -1,18 +1,23 @@
 import { createHmac, randomBytes } from 'node:crypto';
 import pLimit, { type LimitFunction } from 'p-limit';
 import { assert } from '../contracts/errors.js';
+import type { ExternalSigner } from '../contracts/keys.js';
 import type { Receipt } from '../contracts/schemas/receipt.js';
 import { canonicalJson } from '../receipts/canonical.js';
 import type { Database, Transaction } from './database.js';
 import { sealEpisodes, type Sealing } from './episodes/seal.js';
-import { appendEntry, type LogOwner } from './log/append.js';
-import { draftEntry } from './log/draft.js';
+import { startLog } from './keys/lifecycle.js';
+import type { KeyOwner } from './keys/rows.js';
+import { Signers } from './keys/signers.js';
 import { GroupCommit } from './log/group-commit.js';
-import type { MasterKey } from './master-key.js';
-import { SigningKeys } from './signing-keys.js';
+import { Lineage } from './log/lineage.js';
+import { placeOf, type MasterKey } from './master-key.js';
+import { Vault } from './vault.js';
 
 /** One tenant's part of the store. Every query takes one, so none can forget whose rows it reads. */
-export interface Tenant extends LogOwner {
+export interface Tenant extends KeyOwner {
+  vault: Vault;
+  lineage: Lineage;
   database: Database;
   /** Gives no receipt for an episode that has changed since it was read. */
   seals: GroupCommit<Sealing, Receipt | undefined>;
@@ -22,42 +27,24 @@ export interface Tenant extends LogOwner {
   keyedHash(purpose: string, value: unknown): string;
 }
 
-function secretPlace(tenant: string): string {
-  return `tenants/${tenant}`;
-}
-
-/** The first entry of a log introduces the key that signs it. */
-async function startLog(transaction: Transaction, owner: LogOwner): Promise<void> {
-  const { keyId, jwk } = await owner.keys.create(transaction);
-  await transaction.query('INSERT INTO countersign.log_heads (tenant, key_id) VALUES ($1, $2)', [
-    owner.name,
-    keyId,
-  ]);
-  const body = { event: 'created', key: jwk };
-  await appendEntry(
-    transaction,
-    owner,
-    draftEntry({ kind: 'key', id: `key_${keyId}`, chain: 'keys', body }),
-  );
-}
-
 /** Opens a tenant, and on first use makes it, its signing key and its log. */
 export async function openTenant(
   database: Database,
   masterKey: MasterKey,
   name: string,
+  external: ExternalSigner[] = [],
 ): Promise<Tenant> {
-  const keys = new SigningKeys(name, masterKey);
+  const signers = new Signers(name, masterKey, external);
   const row = await database.transaction(async (transaction) => {
     // The random part keeps a vote or a checkpoint of one installation from fitting another.
     const origin = `countersign/${name}/${randomBytes(8).toString('hex')}`;
     const created = await transaction.query(
       `INSERT INTO countersign.tenants (name, origin, wrapped_secret) VALUES ($1, $2, $3)
        ON CONFLICT (name) DO NOTHING RETURNING name`,
-      [name, origin, masterKey.wrap(randomBytes(32), secretPlace(name))],
+      [name, origin, masterKey.wrap(randomBytes(32), placeOf('tenants', name))],
     );
     if (created.length > 0) {
-      await startLog(transaction, { name, origin, keys });
+      await startLog(transaction, { name, origin, signers, masterKey });
     }
     const [stored] = await transaction.query<{ origin: string; wrapped_secret: Buffer }>(
       'SELECT origin, wrapped_secret FROM countersign.tenants WHERE name = $1',
@@ -67,11 +54,13 @@ export async function openTenant(
     return stored;
   });
 
-  const secret = masterKey.unwrap(row.wrapped_secret, secretPlace(name));
-  const owner = { name, origin: row.origin, keys };
+  const secret = masterKey.unwrap(row.wrapped_secret, placeOf('tenants', name));
+  const owner = { name, origin: row.origin, signers, masterKey };
   return {
     ...owner,
     database,
+    vault: new Vault(name, masterKey, secret),
+    lineage: new Lineage(),
     seals: new GroupCommit((sealings) => sealEpisodes(database, owner, sealings)),
     inTurn: pLimit(1),
     keyedHash: (purpose, value) =>

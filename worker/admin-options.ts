@@ -5,6 +5,7 @@ import {
   identifier,
   instant,
   jsonObject,
+  parseOrRefuse,
   storableName,
   storableText,
 } from '../contracts/schemas/fields.js';
@@ -14,6 +15,19 @@ import { episodeIdSchema } from '../contracts/schemas/request.js';
 
 /** Who is recorded as having done it. Access to the database is the only proof of that. */
 export const byWhom = storableName.default('database');
+
+/** The options of a schema, and who is recorded as having acted. */
+export type By<Schema extends z.ZodType> = z.input<Schema> & { by?: string };
+
+export function parseBy<Value>(
+  schema: z.ZodType<Value>,
+  options: { by?: string } | undefined,
+  what: string,
+): Value & { by: string } {
+  const { by, ...rest } = options ?? {};
+  return { ...parseOrRefuse(schema, rest, what), by: parseOrRefuse(byWhom, by, '"by"') };
+}
+
 const pageSize = z.int().min(1).max(1000).default(100);
 
 /** Short enough for an index, and long enough for any e-mail address. */
@@ -75,6 +89,8 @@ export type DriftOptions = Omit<z.input<typeof driftFilterSchema>, 'since'> & {
 export const snapshotSchema = z.strictObject({
   decision: identifier,
   input: jsonObject,
+  /** Whose data it is, so that it goes with their erasure. */
+  subject: storableName.optional(),
   /** Values by feature name, each plain or wrapped in `observed`. */
   context: z.record(z.string(), z.unknown()),
 });

@@ -19,7 +19,10 @@ import {
   type ActivePolicy,
 } from '../store/documents/versions.js';
 import { groupDrift, listDrift, type DriftEvent, type DriftGroup } from '../store/drift.js';
-import { readHead, readLog, readReceipt } from '../store/log/read.js';
+import { labelHash } from '../store/episodes/labels.js';
+import { readPublicKeys } from '../store/keys/rows.js';
+import { readHead } from '../store/log/proofs.js';
+import { readLog, readReceipt } from '../store/log/read.js';
 import {
   changeRoles,
   expirePrincipal,
@@ -54,6 +57,8 @@ import {
 } from './admin-options.js';
 import { Documents } from './documents/documents.js';
 import { settingsSchema, type SettingsOptions } from './documents/options.js';
+import { KeyStore } from './key-store.js';
+import { Privacy } from './privacy.js';
 import { signalRunning, type Reach } from './standing.js';
 
 function featuresOf(context: Record<string, unknown>): Features {
@@ -75,6 +80,9 @@ function noDecision(name: string): CountersignError {
 export class Admin {
   /** Policies, grants and the other documents: their versions, their review and the claim index. */
   readonly documents: Documents;
+  /** The lifecycle of the log's key, and named keys. */
+  readonly keyStore: KeyStore;
+  readonly privacy: Privacy;
   readonly #tenant: Tenant;
   readonly #link: () => Promise<Link>;
 
@@ -83,6 +91,8 @@ export class Admin {
     this.#tenant = tenant;
     this.#link = link;
     this.documents = new Documents(tenant);
+    this.keyStore = new KeyStore(tenant);
+    this.privacy = new Privacy(tenant);
   }
 
   /** The token is shown only here. Postgres keeps its public key. */
@@ -175,11 +185,16 @@ export class Admin {
 
   /** Gives the `cache_bundle` rung a context to serve for this decision and input. */
   async supplySnapshot(options: SnapshotOptions): Promise<void> {
-    const { context, ...subject } = parseOrRefuse(snapshotSchema, options, 'The snapshot');
-    checkRequestBounds(subject);
-    const { hash } = await this.#activePolicy(subject.decision);
-    const { envelope } = compilePolicy(await readDocument(this.#tenant, hash));
-    await saveSnapshot(this.#tenant, subject, featuresOf(context), snapshotLifeMs(envelope));
+    const { context, subject, ...asked } = parseOrRefuse(snapshotSchema, options, 'The snapshot');
+    checkRequestBounds(asked);
+    const tenant = this.#tenant;
+    const { hash } = await this.#activePolicy(asked.decision);
+    const { envelope } = compilePolicy(await readDocument(tenant, hash));
+    const snapshot = { features: featuresOf(context), keepMs: snapshotLifeMs(envelope) };
+    await tenant.database.transaction(async (transaction) => {
+      const dataKey = await tenant.vault.hold(transaction, labelHash(tenant, 'subject', subject));
+      await saveSnapshot(tenant, asked, { ...snapshot, dataKey }, transaction);
+    });
   }
 
   settings(): Promise<TenantSettings> {
@@ -198,7 +213,7 @@ export class Admin {
 
   /** The public signing keys as a JWK set, which the verifier takes. */
   async keys(): Promise<{ keys: PublicJwk[] }> {
-    return { keys: await this.#tenant.keys.publicKeys(this.#tenant.database) };
+    return { keys: await readPublicKeys(this.#tenant.database, this.#tenant.name) };
   }
 
   /** The newest checkpoint, for an auditor to save. */

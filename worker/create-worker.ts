@@ -11,6 +11,7 @@ import { checkNamespace } from '../client/connection.js';
 import { temporalFault } from '../client/faults.js';
 import { temporalSettings, type TemporalOptions } from '../client/temporal-settings.js';
 import type { Config } from '../contracts/handlers.js';
+import { readHead } from '../store/log/proofs.js';
 import { runtimeManifest, workflowBundle } from './build.js';
 import { checkConfig } from './config.js';
 import { startPolicies } from './documents/files.js';
@@ -71,6 +72,10 @@ export async function createWorker<Setup extends Config>(
     await Promise.all([connection?.close(), database.close(), tracing.close()]);
   };
   try {
+    // A worker that cannot sign would act, and then be unable to seal.
+    for (const tenant of tenants.values()) {
+      await tenant.signers.of(database, (await readHead(tenant)).keyId);
+    }
     connection = await NativeConnection.connect(settings.connection).catch((error: unknown) => {
       throw temporalFault(settings.connection.address, error);
     });

@@ -1,8 +1,10 @@
 /** `countersign/worker`: runs episodes, and gives operators their functions. */
 export * from '../connectors/index.js';
 export * from '../contracts/authoring.js';
+export type { ExternalSigner, Generation, KeySeries, KeyState } from '../contracts/keys.js';
 export type { Step, TenantSettings, Version, VersionRef } from '../contracts/lifecycle.js';
 export type { Principal } from '../contracts/principal.js';
+export type { Erasure, Hold } from '../contracts/privacy.js';
 export type { ClaimIndex } from '../policies/authority/claim-index.js';
 export type { PolicyProblem } from '../policies/problem.js';
 export type { DriftEvent, DriftGroup } from '../store/drift.js';
@@ -11,5 +13,7 @@ export type { Admin } from './admin.js';
 export { runtimeManifest } from './build.js';
 export { createWorker, type WorkerOptions } from './create-worker.js';
 export type { Documents } from './documents/documents.js';
+export type { KeyStore, ManagedKey } from './key-store.js';
 export { openAdmin, type AdminOptions } from './open-admin.js';
+export type { Privacy } from './privacy.js';
 export type { CountersignWorker } from './worker.js';

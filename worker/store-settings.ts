@@ -1,16 +1,20 @@
 import { parseTenant } from '../client/connection.js';
 import { CountersignError } from '../contracts/errors.js';
+import type { ExternalSigner } from '../contracts/keys.js';
 import { DEFAULT_TENANT } from '../contracts/protocol.js';
 import { Database } from '../store/database.js';
 import { MasterKey } from '../store/master-key.js';
 import { migrate } from '../store/migrate.js';
 import { openTenant, type Tenant } from '../store/tenant.js';
+import { loadSigners } from './signers.js';
 
 export interface StoreOptions {
   /** `DATABASE_URL` unless set. */
   databaseUrl?: string;
-  /** `COUNTERSIGN_MASTER_KEY` unless set: 32 bytes in base64. */
+  /** `COUNTERSIGN_MASTER_KEY` unless set: 32 bytes in base64, or a list of such during a rotation. */
   masterKey?: string;
+  /** For keys that a KMS holds. Unless set, the default export of the module `COUNTERSIGN_SIGNERS`. */
+  signers?: ExternalSigner[];
   /** In place of `process.env`. */
   env?: NodeJS.ProcessEnv;
 }
@@ -47,10 +51,12 @@ export async function openStore(options: StoreOptions, names: string[]): Promise
   const database = openDatabase(options);
   try {
     const masterKey = new MasterKey(options.masterKey ?? env.COUNTERSIGN_MASTER_KEY ?? '');
+    const signers = await loadSigners(options.signers, env);
     await migrate(database);
     const tenants = new Map<string, Tenant>();
     for (const name of names) {
-      tenants.set(name, await openTenant(database, masterKey, name));
+      const own = signers.filter(({ tenant = DEFAULT_TENANT }) => tenant === name);
+      tenants.set(name, await openTenant(database, masterKey, name, own));
     }
     return { database, tenants };
   } catch (error) {

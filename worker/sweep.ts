@@ -3,8 +3,8 @@ import type { Logger } from 'pino';
 import type { Link } from '../client/link.js';
 import { messageOf } from '../contracts/errors.js';
 import { listOpenEpisodes, loadEpisode } from '../store/episodes/load.js';
-import { pruneSnapshots } from '../store/snapshots.js';
 import type { Tenant } from '../store/tenant.js';
+import { doChores } from './chores.js';
 
 /** How many open episodes of a tenant one pass asks Temporal about. */
 const PAGE_SIZE = 200;
@@ -29,7 +29,15 @@ export class Sweep {
     while (!signal.aborted) {
       try {
         await setTimeout(intervalMs, undefined, { signal });
-        await this.#link.temporal.withAbortSignal(signal, () => this.#pass(signal));
+        // Side by side, so that neither keeps the other from its work by failing.
+        const passes = await Promise.allSettled([
+          this.#link.temporal.withAbortSignal(signal, () => this.#pass(signal)),
+          doChores(this.#tenant, this.#log, signal),
+        ]);
+        const failed = passes.find((pass) => pass.status === 'rejected');
+        if (failed) {
+          throw failed.reason;
+        }
       } catch (error) {
         if (!signal.aborted) {
           this.#log.warn({ error: messageOf(error) }, 'The sweep will try again');
@@ -51,7 +59,6 @@ export class Sweep {
         await this.#link.launch(id, { request: null, evenIfCompleted: true });
       }
     }
-    await pruneSnapshots(this.#tenant.database);
   }
 
   async #isOrphan(id: string): Promise<boolean> {

@@ -80,9 +80,11 @@ async function append(
   };
   // The id follows from the digest, so a second attempt finds the entry of the first.
   const id = `resolution_${toHex(fromBase64(digest).subarray(0, 16))}`;
-  const body = { episode: episode.id, decision: episode.decision, resolution, votes: [vote] };
+  // The finding is repeated, so that it outlasts an erasure of the reason.
+  const { finding } = resolution;
+  const body = { episode: episode.id, decision: episode.decision, finding, resolution, votes: [vote] };
   const entry = { kind: 'resolution', id, body, salts: { resolution: salt } };
-  const effectStands = resolution.finding === 'effect_stands';
+  const effectStands = finding === 'effect_stands';
   const receipt =
     (await appendResolution(tenant, episode, { entry, effectStands })) ??
     (await readReceipt(tenant, id));

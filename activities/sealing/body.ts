@@ -1,4 +1,4 @@
-import type { Effect, EpisodeBody } from '../../contracts/body.js';
+import type { Effect, EpisodeBody, Remark } from '../../contracts/body.js';
 import type { Claim } from '../../contracts/claim.js';
 import type { Journal } from '../../contracts/journal.js';
 import type { Policy } from '../../policies/policy.js';
@@ -30,6 +30,15 @@ function effectOf(episode: OpenEpisode, claim: Claim): Effect {
   };
 }
 
+/** What people wrote stands apart, so that an erasure takes it and leaves their votes. */
+function remarksOf(votes: { reason?: string }[], { ladder }: Journal): Remark[] | undefined {
+  const remarks = [
+    ...votes.flatMap(({ reason: text }, vote) => (text ? [{ vote, text }] : [])),
+    ...ladder.flatMap(({ note: text }, rung) => (text ? [{ rung, text }] : [])),
+  ];
+  return remarks.length > 0 ? remarks : undefined;
+}
+
 /** What can be said of an episode before it has ended, in the fields of its receipt. */
 export function bodySoFar(
   episode: OpenEpisode,
@@ -40,6 +49,7 @@ export function bodySoFar(
   const { claims, rounds, principal } = episode;
   const { judgement } = journal;
   const actor = actorOf(episode);
+  const votes = rounds.flatMap((round) => round.votes);
   const allowed = claims.find((claim) => claim.state === 'allowed');
   return {
     decision,
@@ -70,8 +80,9 @@ export function bodySoFar(
     words: judgement?.words,
     reasons: judgement?.reasons ?? [],
     trace: judgement?.trace ?? [],
-    ladder: journal.ladder,
-    votes: rounds.flatMap((round) => round.votes.map(({ ballot, ...vote }) => vote)),
+    ladder: journal.ladder.map(({ note, ...step }) => step),
+    votes: votes.map(({ ballot, reason, ...vote }) => vote),
+    remarks: remarksOf(votes, journal),
     effects: claims.map((claim) => effectOf(episode, claim)),
     verification: episode.verification?.checks ?? [],
     errors: journal.errors,

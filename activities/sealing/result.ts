@@ -1,3 +1,4 @@
+import type { KnownBody } from '../../contracts/body.js';
 import type { EpisodeResult } from '../../contracts/episode.js';
 import { assert } from '../../contracts/errors.js';
 import { LIMITS } from '../../contracts/limits.js';
@@ -32,7 +33,8 @@ function fit(receipt: Receipt): Receipt {
 }
 
 export function wholeResultOf(receipt: Receipt): EpisodeResult {
-  const body = receipt.body as unknown as Omit<EpisodeResult, 'id' | 'state' | 'receipt'>;
+  // An erasure may have taken any field but these.
+  const body = receipt.body as unknown as KnownBody & Pick<EpisodeResult, 'outcome' | 'verdict'>;
   return {
     id: receipt.header.id,
     state: 'sealed',
@@ -41,8 +43,8 @@ export function wholeResultOf(receipt: Receipt): EpisodeResult {
     risk: body.risk,
     consequences: body.consequences,
     words: body.words,
-    reasons: body.reasons,
-    errors: body.errors.slice(0, MAX_RETURNED_ERRORS),
+    reasons: body.reasons ?? [],
+    errors: body.errors?.slice(0, MAX_RETURNED_ERRORS) ?? [],
     expiresAt: body.expiresAt,
     receipt,
   };

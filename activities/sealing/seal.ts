@@ -1,5 +1,6 @@
 import type { EpisodeRef, EpisodeResult } from '../../contracts/episode.js';
 import type { Journal } from '../../contracts/journal.js';
+import { isPersonal } from '../../contracts/personal.js';
 import type { Refusals } from '../../contracts/protocol.js';
 import type { EffectStep, Ending } from '../../contracts/turn.js';
 import type { Policy } from '../../policies/policy.js';
@@ -45,6 +46,7 @@ async function append(
     chain: labelHash(tenant, 'chain', request.chain),
     body: { ...bodyOf(episode, policy, services.runtime, conclusion), shadow },
     salts: { plan: episode.planSalt },
+    personal: { key: episode.dataKey, includes: isPersonal(request.subject) },
   });
   const ticket = policy && outcome === 'unresolved' ? unresolvedTicket(episode, policy) : undefined;
   const labels = { ...labelsOf(conclusion.journal), verdict: conclusion.verdict };
@@ -56,7 +58,7 @@ async function append(
   const reasons = conclusion.reasons.map((reason) => reason.code);
   const details = { episode: id, tenant: tenant.name, decision, outcome, reasons };
   services.log[outcome === 'unresolved' ? 'warn' : 'info'](details, 'The episode is sealed');
-  return { result: resultOf(receipt) };
+  return { result: resultOf(await tenant.lineage.complete(tenant, receipt)) };
 }
 
 /** Seals an episode whose claims leave nothing to do. Gives nothing if it has changed since it was read. */

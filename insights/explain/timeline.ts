@@ -33,12 +33,14 @@ export interface Moment {
   text: string;
 }
 
+type FollowUpBody = KnownBody & { finding?: Resolution['finding']; resolution?: Resolution };
+
 /** All that is on record of an episode, whether it is sealed or still open. */
 export interface Account {
   admittedAt: string;
   body: KnownBody;
   sealedAt?: string;
-  followUps?: { kind: string; sealedAt: string; body: KnownBody & { resolution?: Resolution } }[];
+  followUps?: { kind: string; sealedAt: string; body: FollowUpBody }[];
 }
 
 function startsOf({ body }: Account, stage: string): string[] {
@@ -48,8 +50,9 @@ function startsOf({ body }: Account, stage: string): string[] {
 
 /** The receipt has no time for a rung, so each is placed at the try of its stage that led to it. */
 function ladderMoments(account: Account): Moment[] {
-  const { ladder = [], drift = [], facts } = account.body;
-  return ladder.map(({ step, stage, cause, note }, index) => {
+  const { ladder = [], drift = [], facts, remarks } = account.body;
+  return ladder.map(({ step, stage, cause }, index) => {
+    const note = remarks?.find(({ rung }) => rung === index)?.text;
     const tries = ladder.slice(0, index).filter((earlier) => earlier.stage === stage).length;
     const atGate = stage === 'admit' ? undefined : (facts?.rounds[0]?.openedAt ?? facts?.now);
     const at = startsOf(account, stage)[tries] ?? atGate ?? account.admittedAt;
@@ -117,7 +120,7 @@ function gateMoments({ body, admittedAt }: Account): Moment[] {
 }
 
 function peopleMoments({ body }: Account): Moment[] {
-  const { facts, votes = [], verdict } = body;
+  const { facts, votes = [], verdict, remarks } = body;
   const rounds = (facts?.rounds ?? []).map(
     ({ number, state, terms, reasons, openedAt }): Moment => {
       const roles = listed([...new Set([terms.escalation[0]?.role ?? [], terms.roles].flat())]);
@@ -129,10 +132,10 @@ function peopleMoments({ body }: Account): Moment[] {
       return { at: openedAt, kind: 'round', text: text.trimEnd() };
     },
   );
-  const cast = votes.map((vote): Moment => ({
+  const cast = votes.map((vote, index): Moment => ({
     at: vote.at,
     kind: 'vote',
-    text: describeVote(vote),
+    text: describeVote({ ...vote, reason: remarks?.find((each) => each.vote === index)?.text }),
   }));
   return [...rounds, ...cast];
 }
@@ -166,10 +169,11 @@ function endMoments(account: Account): Moment[] {
   const ending = body.outcome ? ` as ${body.outcome}: ${ENDINGS[body.outcome]}` : '';
   const text = `${describeReasons(untold ?? [])} The episode was sealed${ending}.`.trimStart();
   const later = followUps.map(
-    ({ kind, sealedAt: at, body: { resolution, votes, drift } }): Moment => {
+    ({ kind, sealedAt: at, body: { finding, resolution, votes, drift } }): Moment => {
       const finder = quoted(votes?.[0]?.voter.id ?? 'a person');
-      const told = resolution
-        ? `Later, ${finder} found ${FINDINGS[resolution.finding]}: ${quoted(resolution.reason)}.`
+      const why = resolution ? `: ${quoted(resolution.reason)}` : '';
+      const told = finding
+        ? `Later, ${finder} found ${FINDINGS[finding]}${why}.`
         : describeReasons(drift ?? []) || `A later ${kind} entry is about it.`;
       return { at, kind: 'follow_up', text: told };
     },

@@ -1,5 +1,5 @@
 import type { Receipt } from '../../contracts/schemas/receipt.js';
-import { parseCheckpoint } from '../checkpoint.js';
+import { parseCheckpoint, parseSavedCheckpoint } from '../checkpoint.js';
 import { isCovered } from './coverage.js';
 import type { Evidence } from './evidence.js';
 
@@ -15,7 +15,7 @@ export class Trust {
     const compromised = supplied.filter(({ state }) => /compromised/i.test(state ?? ''));
     this.#evidence = evidence;
     this.#trusted = new Set(supplied.map(({ id }) => id));
-    this.#compromised = new Set(compromised.map(({ id }) => id));
+    this.#compromised = new Set([...compromised.map(({ id }) => id), ...keyring.compromises.keys()]);
 
     for (const { entry, successor } of keyring.rotations) {
       if (!damage.has(entry) && this.doubtEntrySigner(entry) === undefined) {
@@ -59,9 +59,17 @@ export class Trust {
     if (index > last) {
       return `Key ${keyId} signed at index ${index}, but had named its successor at ${last}.`;
     }
-    if (this.#compromised.has(keyId) && !isCovered(this.#evidence, entry)) {
+    return this.#compromised.has(keyId) ? this.#doubtCompromised(keyId, entry) : undefined;
+  }
+
+  #doubtCompromised(keyId: string, entry: Receipt): string | undefined {
+    const { saved, keyring } = this.#evidence;
+    if (saved === undefined || !isCovered(this.#evidence, entry)) {
       return `Key ${keyId} is compromised, and no saved checkpoint covers the entry.`;
     }
-    return undefined;
+    const declaredAt = keyring.compromises.get(keyId) ?? Infinity;
+    return parseSavedCheckpoint(saved).size > declaredAt
+      ? `Key ${keyId} was declared compromised at index ${declaredAt}, before the checkpoint was saved. Give an earlier one.`
+      : undefined;
   }
 }

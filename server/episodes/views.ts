@@ -6,7 +6,8 @@ import type { Receipt } from '../../contracts/schemas/receipt.js';
 import { explain } from '../../insights/explain/explain.js';
 import type { Account } from '../../insights/explain/timeline.js';
 import { loadEpisode } from '../../store/episodes/load.js';
-import { readFollowUps, readReceipt } from '../../store/log/read.js';
+import { readHead } from '../../store/log/proofs.js';
+import { readEntry, readFollowUps, withProofs } from '../../store/log/read.js';
 import type { Tenant } from '../../store/tenant.js';
 import type { Backend } from '../backend.js';
 import type { Status } from './status.js';
@@ -38,8 +39,8 @@ export async function readAccount(
       account: { admittedAt, body: bodySoFar(episode, policy, episode.journal ?? newJournal()) },
     };
   }
-  const receipt = await readReceipt(tenant, id);
-  const followUps = receipt ? await readFollowUps(tenant, receipt.header) : [];
+  const receipt = await readEntry(tenant, id);
+  const followUps = await withProofs(tenant, await readFollowUps(tenant, id), await readHead(tenant));
   const account = {
     admittedAt,
     body: { ...receipt?.body },

@@ -16,6 +16,9 @@ const STATUSES: [status: number, codes: Code[]][] = [
   [409, ['KEY_CONFLICT', 'PRINCIPAL_EXISTS', 'EPISODE_SEALED', 'EPISODE_NOT_SEALED']],
   [409, ['WRONG_DIGEST', 'ALREADY_VOTED', 'TOO_LATE', 'TOO_SOON']],
   [409, ['BYPASS_NOT_OFFERED', 'NOT_UNRESOLVED', 'POLICY_STATE', 'VERSION_TAKEN']],
+  [400, ['DECRYPTION_FAILED']],
+  [404, ['KEY_NOT_FOUND']],
+  [409, ['KEY_EXISTS', 'KEY_STATE', 'LEGAL_HOLD', 'SUBJECT_BUSY', 'LIMIT_REACHED']],
   [413, ['REQUEST_TOO_LARGE']],
   [415, ['MEDIA_TYPE_UNSUPPORTED']],
   [429, ['RATE_LIMITED', 'QUOTA_EXCEEDED', 'TOO_MANY_SIGNALS']],
@@ -23,12 +26,13 @@ const STATUSES: [status: number, codes: Code[]][] = [
     503,
     ['STORE_UNAVAILABLE', 'TEMPORAL_UNAVAILABLE', 'PROVIDER_UNAVAILABLE', 'SERVER_UNAVAILABLE'],
   ],
-  [503, ['NO_WORKER', 'TENANT_UNKNOWN', 'VOTE_UNANSWERED']],
+  [503, ['NO_WORKER', 'TENANT_UNKNOWN', 'VOTE_UNANSWERED', 'SIGNER_UNAVAILABLE']],
 ];
 
 /** In place of messages that name the deployment's own hosts. The log has those. */
 const PUBLIC_DETAILS: Partial<Record<Code, string>> = {
   STORE_UNAVAILABLE: 'Postgres is not available. The same request can safely be sent again.',
+  SIGNER_UNAVAILABLE: 'The signer of the log is not available, so nothing was changed.',
   TEMPORAL_UNAVAILABLE: 'Temporal is not available. The same request can safely be sent again.',
 };
 

@@ -3,10 +3,12 @@ import { authorityRoutes } from './authority.js';
 import { episodeRoutes } from './episodes.js';
 import { evaluationRoutes } from './evaluations.js';
 import { eventRoutes } from './events.js';
+import { keyRoutes } from './keys.js';
 import { monitoringRoutes } from './monitoring.js';
 import { oversightRoutes } from './oversight.js';
 import { policyRoutes } from './policies.js';
 import { principalRoutes } from './principals.js';
+import { privacyRoutes } from './privacy.js';
 import { recordRoutes } from './record.js';
 import { searchRoutes } from './search.js';
 import { signInRoutes } from './sign-in.js';
@@ -18,6 +20,8 @@ export const ROUTES: Record<string, Route[]> = {
   Oversight: [...voteRoutes, ...oversightRoutes],
   Policies: [...policyRoutes, ...authorityRoutes],
   Record: [...recordRoutes, ...eventRoutes],
+  Keys: keyRoutes,
+  Privacy: privacyRoutes,
   Access: [...principalRoutes, ...signInRoutes],
   Monitoring: monitoringRoutes,
 };

@@ -16,11 +16,12 @@ import { lookUpIn } from './nodes.js';
 export interface Head {
   size: number;
   checkpoint: string;
+  keyId: string;
 }
 
 export async function readHead(tenant: Tenant): Promise<Head> {
   const [head] = await tenant.database.query<Head>(
-    'SELECT size, checkpoint FROM countersign.log_heads WHERE tenant = $1',
+    'SELECT size, checkpoint, key_id AS "keyId" FROM countersign.log_heads WHERE tenant = $1',
     [tenant.name],
   );
   assert(head, 'a tenant has a log');

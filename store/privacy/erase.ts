@@ -1,5 +1,6 @@
 import { CountersignError } from '../../contracts/errors.js';
 import type { Erasure } from '../../contracts/privacy.js';
+import { toMilliseconds } from '../../contracts/schemas/durations.js';
 import type { Transaction } from '../database.js';
 import { labelHash } from '../episodes/labels.js';
 import type { Tenant } from '../tenant.js';
@@ -178,15 +179,16 @@ export async function eraseExpired(
 export async function listRetentions(
   tenant: Tenant,
 ): Promise<{ decision: string; retentionMs: number }[]> {
-  return tenant.database.query(
-    `SELECT decision, "retentionMs" FROM (
-       SELECT DISTINCT ON (name) name AS decision,
-         (summary -> 'catalogue' ->> 'retention')::float8 AS "retentionMs"
-       FROM countersign.documents
-       WHERE tenant = $1 AND kind = 'Decision' AND NOT shadow AND serves_from <= now()
-         AND serves_from < coalesce(serves_until, 'infinity')
-       ORDER BY name, serves_from DESC, number DESC
-     ) AS latest WHERE "retentionMs" IS NOT NULL`,
+  const rows = await tenant.database.query<{ decision: string; retention: string | null }>(
+    `SELECT DISTINCT ON (name) name AS decision, summary -> 'catalogue' ->> 'retention' AS retention
+     FROM countersign.documents
+     WHERE tenant = $1 AND kind = 'Decision' AND NOT shadow AND serves_from <= now()
+       AND serves_from < coalesce(serves_until, 'infinity')
+     ORDER BY name, serves_from DESC, number DESC`,
     [tenant.name],
   );
+  return rows.flatMap(({ decision, retention }) => {
+    const retentionMs = toMilliseconds(retention ?? '');
+    return retentionMs === undefined ? [] : [{ decision, retentionMs }];
+  });
 }

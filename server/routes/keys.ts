@@ -1,0 +1,227 @@
+import { z } from 'zod';
+import {
+  KEY_USES,
+  keyChangeSchema,
+  keyScheduleSchema,
+  keySeriesSchema,
+  newGenerationSchema,
+  newNamedKeySchema,
+  successionSchema,
+  type KeySeries,
+  type KeyUse,
+  type KeyUseInput,
+} from '../../contracts/keys.js';
+import { identifier, storableName } from '../../contracts/schemas/fields.js';
+import { findSeries, listNamedKeys, noSuchKey, type Series } from '../../store/keys/rows.js';
+import type { ManagedKey } from '../../worker/key-store.js';
+import { forbid, holds, type Access, type Caller } from '../auth/caller.js';
+import { cursorSchema, page } from '../http/pages.js';
+import { route, type Call, type Route } from '../http/route.js';
+import { pageOf } from '../schemas/operations.js';
+import { pageSize } from '../schemas/parameters.js';
+
+const namePath = z.object({ name: identifier });
+type Params = { name?: string; id?: string };
+
+function mayUse({ principal }: Caller, { owner, roles }: Series): boolean {
+  return owner === principal.id || roles.some((role) => principal.roles.includes(role));
+}
+
+/** A key that the caller may not see is answered as one that does not exist. */
+async function findVisible(caller: Caller, name: string): Promise<Series> {
+  const { tenant } = caller.scope;
+  const series = await findSeries(tenant.database, tenant.name, name);
+  if (!mayUse(caller, series) && !holds(caller, ['auditor'])) {
+    throw noSuchKey();
+  }
+  return series;
+}
+
+async function findManaged({ caller, params, request }: Call<Params>): Promise<ManagedKey> {
+  const { keyStore } = caller.scope.admin;
+  if (params.name === undefined) {
+    return keyStore.log;
+  }
+  const { owner } = await findVisible(caller, params.name);
+  if (owner !== caller.principal.id && !holds(caller, [])) {
+    throw await forbid(caller, request, 'Only its owner or an admin changes a named key.');
+  }
+  return keyStore.named(params.name);
+}
+
+interface Family {
+  /** The path of the key, and what follows it before a generation's id. */
+  paths: [key: string, generations: string];
+  params: z.ZodObject;
+  /** For the operation's name and for its summary. */
+  words: [name: string, summary: string];
+  access: Access;
+}
+
+const LOG: Family = {
+  paths: ['/v1/keys', '/v1/keys'],
+  params: z.object({}),
+  words: ['LogKey', "the log's key"],
+  access: [],
+};
+
+const NAMED: Family = {
+  paths: ['/v1/named-keys/:name', '/v1/named-keys/:name/generations'],
+  params: namePath,
+  words: ['NamedKey', 'a named key'],
+  access: 'signed-in',
+};
+
+interface Change<Body> {
+  verb: string;
+  summary: string;
+  isOfGeneration?: boolean;
+  body: z.ZodType<Body>;
+  apply(key: ManagedKey, options: Body & { by: string }, id: string): Promise<KeySeries>;
+}
+
+/** The same change, as a route of each family. */
+function changeRoutes<Body>(change: Change<Body>, families = [LOG, NAMED]): Route[] {
+  const { verb, isOfGeneration, body } = change;
+  return families.map(({ paths, params, words, access }) =>
+    route<Params, unknown, Body>({
+      method: 'POST',
+      path: isOfGeneration ? `${paths[1]}/:id/${verb}` : `${paths[0]}/${verb}`,
+      name: verb + words[0],
+      summary: change.summary.replace('KEY', words[1]),
+      access,
+      params: isOfGeneration ? params.extend({ id: storableName }) : params,
+      body,
+      replies: { 200: ['The key as it now stands.', keySeriesSchema] },
+      async handle(call) {
+        const options = { ...call.body, by: call.caller.principal.id };
+        return change.apply(await findManaged(call), options, call.params.id ?? '');
+      },
+    }),
+  );
+}
+
+const lifecycleRoutes = [
+  ...changeRoutes({
+    verb: 'prepare',
+    summary: 'Add a pre-active generation to KEY',
+    body: newGenerationSchema,
+    apply: (key, options) => key.prepare(options),
+  }),
+  ...changeRoutes({
+    verb: 'rotate',
+    summary: 'Rotate KEY',
+    body: successionSchema,
+    apply: (key, options) => key.rotate(options),
+  }),
+  ...changeRoutes({
+    verb: 'schedule',
+    summary: 'Set the age at which KEY rotates',
+    body: keyScheduleSchema,
+    apply: (key, options) => key.schedule(options),
+  }),
+  ...changeRoutes({
+    verb: 'compromise',
+    summary: 'Declare a generation of KEY compromised',
+    isOfGeneration: true,
+    body: successionSchema,
+    apply: (key, options, id) => key.compromise(id, options),
+  }),
+  ...changeRoutes({
+    verb: 'destroy',
+    summary: 'Delete the secret of a generation of KEY',
+    isOfGeneration: true,
+    body: keyChangeSchema,
+    apply: (key, options, id) => key.destroy(id, options),
+  }),
+  ...changeRoutes(
+    {
+      verb: 'deactivate',
+      summary: 'Stop using a generation of KEY',
+      isOfGeneration: true,
+      body: keyChangeSchema,
+      apply: (key, options, id) => key.deactivate(id, options),
+    },
+    [NAMED],
+  ),
+];
+
+function useRoute(use: KeyUse): Route {
+  const { input, output } = KEY_USES[use];
+  return route<z.infer<typeof namePath>, unknown, KeyUseInput<KeyUse>>({
+    method: 'POST',
+    path: `/v1/named-keys/:name/${use}`,
+    name: `${use}WithNamedKey`,
+    summary: `Use a named key to ${use}`,
+    description: "For its owner and the holders of its roles. Being an admin is not enough.",
+    access: 'signed-in',
+    params: namePath,
+    body: input,
+    replies: { 200: ['Bytes are base64. The use is an entry of the log.', output] },
+    async handle({ caller, params: { name }, body, request }) {
+      if (!mayUse(caller, await findVisible(caller, name))) {
+        throw await forbid(caller, request, 'Only its owner and its roles use a named key.');
+      }
+      return caller.scope.admin.keyStore.use(name, use, { ...body, by: caller.principal.id });
+    },
+  });
+}
+
+export const keyRoutes = [
+  route({
+    method: 'GET',
+    path: '/v1/keys/generations',
+    name: 'describeLogKey',
+    summary: "Read the schedule and the generations of the log's key",
+    access: ['auditor'],
+    replies: { 200: ['The key.', keySeriesSchema] },
+    handle: ({ caller }) => caller.scope.admin.keyStore.log.describe(),
+  }),
+
+  route({
+    method: 'POST',
+    path: '/v1/named-keys',
+    name: 'createNamedKey',
+    summary: 'Create a named key, which the caller then owns',
+    access: ['requester', 'operator'],
+    body: newNamedKeySchema,
+    replies: { 201: ['Its first generation is active.', keySeriesSchema] },
+    handle({ caller, body, reply }) {
+      reply.code(201);
+      return caller.scope.admin.keyStore.create({ ...body, by: caller.principal.id });
+    },
+  }),
+
+  route({
+    method: 'GET',
+    path: '/v1/named-keys',
+    name: 'listNamedKeys',
+    summary: 'List the named keys that the caller may use; for an auditor, all',
+    access: 'signed-in',
+    query: z.strictObject({ limit: pageSize(1000, 100), cursor: cursorSchema(identifier) }),
+    replies: { 200: ['In the order of their names.', pageOf(keySeriesSchema)] },
+    async handle({ caller, query: { limit, cursor } }) {
+      const { tenant } = caller.scope;
+      const user = holds(caller, ['auditor']) ? undefined : caller.principal;
+      const filter = { after: cursor, limit: limit + 1, user };
+      return page(await listNamedKeys(tenant.database, tenant.name, filter), limit, (key) => key.name);
+    },
+  }),
+
+  route({
+    method: 'GET',
+    path: '/v1/named-keys/:name',
+    name: 'describeNamedKey',
+    summary: 'Read a named key and its generations',
+    access: 'signed-in',
+    params: namePath,
+    replies: { 200: ['The key.', keySeriesSchema] },
+    async handle({ caller, params: { name } }) {
+      await findVisible(caller, name);
+      return caller.scope.admin.keyStore.named(name).describe();
+    },
+  }),
+
+  ...lifecycleRoutes,
+  ...(Object.keys(KEY_USES) as KeyUse[]).map(useRoute),
+];
