@@ -112,6 +112,15 @@ function invalid(message: string): CountersignError {
   return new CountersignError('CONFIG_INVALID', message);
 }
 
+/** A name or an id as one part of a path. */
+export function segment(text: string): string {
+  // A URL would read these as steps between folders.
+  if (/^\.{0,2}$/.test(text)) {
+    throw new CountersignError('NOT_FOUND', `Nothing is called "${text}".`);
+  }
+  return encodeURIComponent(text);
+}
+
 export function episodePath(id: string, rest = ''): string {
   if (!/^ep_[0-9a-f]{32}$/.test(id)) {
     throw new CountersignError('REQUEST_INVALID', 'An episode id is "ep_" and 32 hex digits.');

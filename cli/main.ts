@@ -2,8 +2,10 @@
 import { Command, CommanderError } from 'commander';
 import { addAccessCommands } from './commands/access.js';
 import { addAuthorityCommands } from './commands/authority.js';
+import { addKeyCommands } from './commands/keys.js';
 import { addOversightCommands } from './commands/oversight.js';
 import { addPolicyCommands } from './commands/policy.js';
+import { addPrivacyCommands } from './commands/privacy.js';
 import { addProcessCommands } from './commands/processes.js';
 import { addRecordCommands } from './commands/record.js';
 import { addRunCommands } from './commands/run.js';
@@ -32,6 +34,8 @@ function createProgram(): Command {
   addPolicyCommands(program.commandsGroup('Policy and authority:'));
   addAuthorityCommands(program);
   addRecordCommands(program.commandsGroup('The record:'));
+  addKeyCommands(program.commandsGroup('Keys and privacy:'));
+  addPrivacyCommands(program);
   addAccessCommands(program.commandsGroup('Access:'));
   return program;
 }

@@ -19,7 +19,15 @@ const ALWAYS = new Set([
 ]);
 
 /** They hold nothing that a caller chose, so they say what was decided whoever the subject is. */
-const NEVER = new Set(['decision', 'policy', 'runtime', 'verdict', 'outcome', 'timings', 'workflow']);
+const NEVER = new Set([
+  'decision',
+  'policy',
+  'runtime',
+  'verdict',
+  'outcome',
+  'timings',
+  'workflow',
+]);
 
 /** A shorter subject, such as "42", would be found inside other text by chance. */
 const MIN_QUOTED_LENGTH = 6;

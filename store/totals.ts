@@ -32,8 +32,8 @@ export async function updateTotals(tenant: Tenant): Promise<{ totals: Totals; be
       [name, start, Math.min(start + PAGE_SIZE, size), COUNTED_FIELDS],
     );
     for (const row of rows) {
- addEpisode(totals, openFields(row.id, row, () => tenant.vault.open(row)).body);
-}
+      addEpisode(totals, openFields(row.id, row, () => tenant.vault.open(row)).body);
+    }
   }
   if (size > from) {
     await database.query(

@@ -54,7 +54,12 @@ export class ManagedKey {
   /** It cannot be undone. An active key is replaced in the same step. */
   async compromise(id: string, options: By<typeof successionSchema> = {}): Promise<KeySeries> {
     const wanted = parseBy(successionSchema, options, 'The change');
-    return compromiseKey(this.#tenant, this.#name, parseOrRefuse(storableName, id, 'The id'), wanted);
+    return compromiseKey(
+      this.#tenant,
+      this.#name,
+      parseOrRefuse(storableName, id, 'The id'),
+      wanted,
+    );
   }
 
   /** Leaves a named key with no active generation. The log's key is rotated instead. */

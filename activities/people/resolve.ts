@@ -82,7 +82,13 @@ async function append(
   const id = `resolution_${toHex(fromBase64(digest).subarray(0, 16))}`;
   // The finding is repeated, so that it outlasts an erasure of the reason.
   const { finding } = resolution;
-  const body = { episode: episode.id, decision: episode.decision, finding, resolution, votes: [vote] };
+  const body = {
+    episode: episode.id,
+    decision: episode.decision,
+    finding,
+    resolution,
+    votes: [vote],
+  };
   const entry = { kind: 'resolution', id, body, salts: { resolution: salt } };
   const effectStands = finding === 'effect_stands';
   const receipt =

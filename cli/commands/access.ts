@@ -1,9 +1,8 @@
 import { Option, type Command } from 'commander';
-import { CountersignError } from '../../contracts/errors.js';
 import type { Principal } from '../../contracts/principal.js';
 import type { SecurityEvent } from '../../store/security-events.js';
 import type { PrincipalUsage, UsageCounts } from '../../store/usage.js';
-import { findApi } from '../api.js';
+import { findApi, segment } from '../api.js';
 import { print, type OutputFlags } from '../terminal/output.js';
 import { shortTime, table, type Columns } from '../terminal/table.js';
 import {
@@ -43,11 +42,7 @@ async function changePrincipal(flags: OutputFlags, path: string, body: object): 
 }
 
 function pathOf(id: string, change: string): string {
-  // A URL would read these as steps between folders.
-  if (/^\.{0,2}$/.test(id)) {
-    throw new CountersignError('PRINCIPAL_NOT_FOUND', `There is no principal "${id}".`);
-  }
-  return `/${encodeURIComponent(id)}/${change}`;
+  return `/${segment(id)}/${change}`;
 }
 
 async function bootstrap(id: string, flags: OutputFlags & { tenant?: string }): Promise<void> {

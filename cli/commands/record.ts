@@ -3,7 +3,6 @@ import { OUTCOMES } from '../../contracts/episode.js';
 import { VERDICTS } from '../../contracts/gate.js';
 import { RISKS } from '../../contracts/scales.js';
 import type { Explanation } from '../../insights/explain/explain.js';
-import type { PublicJwk } from '../../receipts/keys.js';
 import type { Status } from '../../server/episodes/status.js';
 import type { Summary } from '../../server/schemas/episodes.js';
 import { episodePath, findApi } from '../api.js';
@@ -122,15 +121,6 @@ function addEvidenceReaders(program: Command): void {
     async ({ json = false }: OutputFlags) => {
       const checkpoint = await (await (await findApi()).open('/v1/log/checkpoint')).text();
       print({ json }, { checkpoint }, () => checkpoint.trimEnd().split('\n'));
-    },
-  );
-
-  const keys = program.command('keys').description('the signing keys');
-  command(keys, 'list', 'list the public keys; the JSON is what verify --key reads').action(
-    async (flags: OutputFlags) => {
-      const columns: Columns<PublicJwk> = { 'key id': (key) => key.kid, state: (key) => key.state };
-      const set = await (await findApi()).json<{ keys: PublicJwk[] }>('/v1/keys');
-      print(flags, set, () => table(set.keys, columns, 'There is no key.'));
     },
   );
 

@@ -23,12 +23,8 @@ export async function checkReadable(paths: string[]): Promise<void> {
   }
 }
 
-/**
- * Opens a file at once, and decodes it when the result is called. The two are apart because a file
- * that cannot be opened is a wrong call, while one with bad contents may be a plain "no". `-` is
- * standard input.
- */
-export async function readTextFile(file: string, maxBytes: number): Promise<() => string> {
+/** Gives a little more than `maxBytes` of a file that is too large. `-` is standard input. */
+async function readStart(file: string, maxBytes: number): Promise<Buffer> {
   const chunks: Buffer[] = [];
   try {
     // A pipe has no size to ask for, so read until the limit is passed.
@@ -43,12 +39,26 @@ export async function readTextFile(file: string, maxBytes: number): Promise<() =
   } catch (cause) {
     throw cannotRead(file, cause);
   }
-  const bytes = Buffer.concat(chunks);
-  return () => {
-    if (bytes.length > maxBytes) {
-      const limit = maxBytes < 2 ** 20 ? `${maxBytes / 2 ** 10} KiB` : `${maxBytes / 2 ** 20} MiB`;
-      throw new CountersignError('FILE_INVALID', `${file} is larger than ${limit}.`);
-    }
-    return decodeText(bytes, file);
-  };
+  return Buffer.concat(chunks);
+}
+
+function withinLimit(file: string, bytes: Buffer, maxBytes: number): Buffer {
+  if (bytes.length > maxBytes) {
+    const limit = maxBytes < 2 ** 20 ? `${maxBytes / 2 ** 10} KiB` : `${maxBytes / 2 ** 20} MiB`;
+    throw new CountersignError('FILE_INVALID', `${file} is larger than ${limit}.`);
+  }
+  return bytes;
+}
+
+export async function readBytes(file: string, maxBytes: number): Promise<Buffer> {
+  return withinLimit(file, await readStart(file, maxBytes), maxBytes);
+}
+
+/**
+ * Opens a file at once, and decodes it when the result is called. The two are apart because a file
+ * that cannot be opened is a wrong call, while one with bad contents may be a plain "no".
+ */
+export async function readTextFile(file: string, maxBytes: number): Promise<() => string> {
+  const bytes = await readStart(file, maxBytes);
+  return () => decodeText(withinLimit(file, bytes, maxBytes), file);
 }

@@ -15,7 +15,10 @@ export class Trust {
     const compromised = supplied.filter(({ state }) => /compromised/i.test(state ?? ''));
     this.#evidence = evidence;
     this.#trusted = new Set(supplied.map(({ id }) => id));
-    this.#compromised = new Set([...compromised.map(({ id }) => id), ...keyring.compromises.keys()]);
+    this.#compromised = new Set([
+      ...compromised.map(({ id }) => id),
+      ...keyring.compromises.keys(),
+    ]);
 
     for (const { entry, successor } of keyring.rotations) {
       if (!damage.has(entry) && this.doubtEntrySigner(entry) === undefined) {

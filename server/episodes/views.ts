@@ -40,7 +40,11 @@ export async function readAccount(
     };
   }
   const receipt = await readEntry(tenant, id);
-  const followUps = await withProofs(tenant, await readFollowUps(tenant, id), await readHead(tenant));
+  const followUps = await withProofs(
+    tenant,
+    await readFollowUps(tenant, id),
+    await readHead(tenant),
+  );
   const account = {
     admittedAt,
     body: { ...receipt?.body },

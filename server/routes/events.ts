@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { CountersignError } from '../../contracts/errors.js';
 import { parseOrRefuse } from '../../contracts/schemas/fields.js';
 import { readNotices } from '../../store/log/notices.js';
-import { readHead } from '../../store/log/read.js';
+import { readHead } from '../../store/log/proofs.js';
 import { authenticate } from '../auth/authenticate.js';
 import { checkAccess, OVERSEERS } from '../auth/caller.js';
 import { HttpProblem } from '../http/problems.js';

@@ -153,7 +153,7 @@ function useRoute(use: KeyUse): Route {
     path: `/v1/named-keys/:name/${use}`,
     name: `${use}WithNamedKey`,
     summary: `Use a named key to ${use}`,
-    description: "For its owner and the holders of its roles. Being an admin is not enough.",
+    description: 'For its owner and the holders of its roles. Being an admin is not enough.',
     access: 'signed-in',
     params: namePath,
     body: input,
@@ -204,7 +204,11 @@ export const keyRoutes = [
       const { tenant } = caller.scope;
       const user = holds(caller, ['auditor']) ? undefined : caller.principal;
       const filter = { after: cursor, limit: limit + 1, user };
-      return page(await listNamedKeys(tenant.database, tenant.name, filter), limit, (key) => key.name);
+      return page(
+        await listNamedKeys(tenant.database, tenant.name, filter),
+        limit,
+        (key) => key.name,
+      );
     },
   }),
 

@@ -18,7 +18,9 @@ export const privacyRoutes = [
     description: 'It cannot be undone, and can safely be sent again. Every proof stays valid.',
     access: [],
     body: erasureRequestSchema,
-    replies: { 200: ['What went. All is zero for a subject of whom nothing is stored.', erasureSchema] },
+    replies: {
+      200: ['What went. All is zero for a subject of whom nothing is stored.', erasureSchema],
+    },
     handle: ({ caller, body }) =>
       caller.scope.admin.privacy.erase({ ...body, by: caller.principal.id }),
   }),

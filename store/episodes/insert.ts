@@ -4,7 +4,13 @@ import { native } from '../../receipts/native.js';
 import { asJson, lostRace } from '../database.js';
 import type { Tenant } from '../tenant.js';
 import { labelHash } from './labels.js';
-import { decryptEpisode, EPISODE_COLUMNS, type EncryptedEpisode, type OpenEpisode, type WorkflowIds } from './load.js';
+import {
+  decryptEpisode,
+  EPISODE_COLUMNS,
+  type EncryptedEpisode,
+  type OpenEpisode,
+  type WorkflowIds,
+} from './load.js';
 import { columnPlace } from './places.js';
 
 export interface Arrival {
@@ -45,10 +51,7 @@ const INSERT = `
   )
   SELECT ${EPISODE_COLUMNS} FROM episode`;
 
-async function tryToInsert(
-  tenant: Tenant,
-  arrival: Arrival,
-): Promise<OpenEpisode | undefined> {
+async function tryToInsert(tenant: Tenant, arrival: Arrival): Promise<OpenEpisode | undefined> {
   const { request, principal } = arrival;
   const actor = request.actor?.id ?? principal?.id;
   const { vault, database } = tenant;

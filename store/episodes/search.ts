@@ -124,7 +124,15 @@ interface Row extends Omit<FoundEpisode, 'body'>, KeyColumns {
 }
 
 function found(tenant: Tenant, row: Row): FoundEpisode {
-  const { fields, personal, request: encrypted, principal, dataKeyId, wrappedKey, ...episode } = row;
+  const {
+    fields,
+    personal,
+    request: encrypted,
+    principal,
+    dataKeyId,
+    wrappedKey,
+    ...episode
+  } = row;
   const key = tenant.vault.open(row);
   if (encrypted === null) {
     const { body } = openFields(row.id, { fields: fields ?? '{}', personal }, () => key);

@@ -1,5 +1,10 @@
 import { CountersignError } from '../../contracts/errors.js';
-import { NEXT_STATES, type Generation, type KeySeries, type KeyState } from '../../contracts/keys.js';
+import {
+  NEXT_STATES,
+  type Generation,
+  type KeySeries,
+  type KeyState,
+} from '../../contracts/keys.js';
 import { fromBase64 } from '../../receipts/bytes.js';
 import { toJwk } from '../../receipts/keys.js';
 import type { Transaction } from '../database.js';

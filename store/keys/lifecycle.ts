@@ -3,7 +3,14 @@ import { KEY_LIMITS, type Generation, type KeySeries } from '../../contracts/key
 import type { Transaction } from '../database.js';
 import type { Tenant } from '../tenant.js';
 import { KeyChange, type Cause } from './change.js';
-import { findSeries, listOverdue, LOG_KEY, readSeries, type KeyOwner, type Series } from './rows.js';
+import {
+  findSeries,
+  listOverdue,
+  LOG_KEY,
+  readSeries,
+  type KeyOwner,
+  type Series,
+} from './rows.js';
 
 /** The one lifecycle of the log's key and of named keys. Each change is one transaction with its entries. */
 
@@ -37,7 +44,10 @@ async function insertSeries(
     [tenant, name, purpose, owner, roles, rotateAfterMs],
   );
   if (inserted.length === 0) {
-    throw new CountersignError('KEY_EXISTS', `The name "${name}" is taken. It is never used twice.`);
+    throw new CountersignError(
+      'KEY_EXISTS',
+      `The name "${name}" is taken. It is never used twice.`,
+    );
   }
 }
 
@@ -150,7 +160,10 @@ export function endKey(
 ): Promise<KeySeries> {
   return change(tenant, name, cause, async (keys) => {
     if (name === LOG_KEY && state === 'deactivated') {
-      throw new CountersignError('KEY_STATE', 'The log always has an active key. Rotate it instead.');
+      throw new CountersignError(
+        'KEY_STATE',
+        'The log always has an active key. Rotate it instead.',
+      );
     }
     await keys.move(keys.find(id), state);
     await keys.record(state, keys.find(id));

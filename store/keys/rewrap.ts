@@ -49,7 +49,7 @@ async function rewrapBatch(
 export async function rewrap(tenant: Tenant, by: string): Promise<number> {
   let secrets = 0;
   for (const table of ['data_keys', 'keys'] as const) {
-    for (let from: string | undefined = ''; from !== undefined; ) {
+    for (let from: string | undefined = ''; from !== undefined;) {
       const start: string = from;
       const ids = await tenant.database.transaction((transaction) =>
         rewrapBatch(transaction, tenant, table, start),

@@ -53,7 +53,11 @@ export async function findSeries(
   return only(await session.query<Series>(sql, [tenant, name]));
 }
 
-export async function readSeries(session: Session, tenant: string, name: string): Promise<KeySeries> {
+export async function readSeries(
+  session: Session,
+  tenant: string,
+  name: string,
+): Promise<KeySeries> {
   return only(await session.query<KeySeries>(`${WITH_GENERATIONS} AND name = $2`, [tenant, name]));
 }
 

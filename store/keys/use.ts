@@ -45,7 +45,9 @@ class Usage {
   }
 
   async sign(message: Buffer): Promise<{ product: string; keyId: string }> {
-    return this.#make((secret) => native.signer(secret).sign(Buffer.concat([MESSAGE_PREFIX, message])));
+    return this.#make((secret) =>
+      native.signer(secret).sign(Buffer.concat([MESSAGE_PREFIX, message])),
+    );
   }
 
   async verify(message: Buffer, product: string): Promise<Omit<KeyUseOutput<'verify'>, 'entry'>> {
@@ -67,7 +69,8 @@ class Usage {
     const { key, bytes } = await this.#read(product);
     const plain = key && decrypt(this.#secretOf(key), bytes, this.#place(context));
     if (key === undefined || plain === undefined) {
-      const message = 'It cannot be opened: it is damaged, or is of another key or another context.';
+      const message =
+        'It cannot be opened: it is damaged, or is of another key or another context.';
       throw new CountersignError('DECRYPTION_FAILED', message);
     }
     return { plain: plain.toString('base64'), trusted: key.compromisedAt === null, keyId: key.id };
@@ -123,7 +126,10 @@ class Usage {
 const bytesOf = (base64: string): Buffer => Buffer.from(base64, 'base64');
 
 const WORK: {
-  [Use in KeyUse]: (usage: Usage, input: KeyUseInput<Use>) => Promise<Omit<KeyUseOutput<Use>, 'entry'>>;
+  [Use in KeyUse]: (
+    usage: Usage,
+    input: KeyUseInput<Use>,
+  ) => Promise<Omit<KeyUseOutput<Use>, 'entry'>>;
 } = {
   async sign(usage, { message }) {
     const { product, keyId } = await usage.sign(bytesOf(message));

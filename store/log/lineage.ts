@@ -15,7 +15,9 @@ export class Lineage {
     let known = this.#known;
     if (known?.keyId !== header.keyId) {
       const head = await readHead(tenant);
-      const changes = (await readKeyChanges(tenant)).filter((each) => each.header.index < head.size);
+      const changes = (await readKeyChanges(tenant)).filter(
+        (each) => each.header.index < head.size,
+      );
       known = this.#known = { keyId: header.keyId, keys: await withProofs(tenant, changes, head) };
     }
     return known.keys.length > 0 ? { ...receipt, proof: { ...proof, keys: known.keys } } : receipt;

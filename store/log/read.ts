@@ -58,7 +58,9 @@ export async function readEntry(
 
 /** The newest entries about a topic, in the order of the log. */
 async function readAbout(tenant: Tenant, topic: string, limit: number): Promise<Entry[]> {
-  return (await select(tenant, 'about = $2 ORDER BY index DESC LIMIT $3', [topic, limit])).reverse();
+  return (
+    await select(tenant, 'about = $2 ORDER BY index DESC LIMIT $3', [topic, limit])
+  ).reverse();
 }
 
 /** The entries that were added to an episode's chain about it, such as its resolution. */

@@ -39,6 +39,10 @@ export async function eraseEntries(
   }
   const id = newEntryId('erasure');
   const body = { ...grounds, entries };
-  await appendEntry(transaction, tenant, draftEntry({ kind: 'erasure', id, chain: 'privacy', body }));
+  await appendEntry(
+    transaction,
+    tenant,
+    draftEntry({ kind: 'erasure', id, chain: 'privacy', body }),
+  );
   return { id, entries };
 }

@@ -94,7 +94,11 @@ async function eraseSome(
     'SELECT id FROM countersign.data_keys WHERE tenant = $1 AND subject_hash = $2 FOR UPDATE',
     [tenant.name, subjectHash],
   );
-  const [standing] = await transaction.query<Standing>(STANDING, [tenant.name, key?.id, subjectHash]);
+  const [standing] = await transaction.query<Standing>(STANDING, [
+    tenant.name,
+    key?.id,
+    subjectHash,
+  ]);
   if (key === undefined || standing === undefined) {
     return { ...NOTHING, isDone: true };
   }
@@ -128,7 +132,7 @@ export async function eraseSubject(
   const { subject, dryRun, ...grounds } = request;
   const wanted = { subjectHash: labelHash(tenant, 'subject', subject), dryRun };
   const total: Erasure = { ...NOTHING, erasures: [] };
-  for (let isDone = false; !isDone; ) {
+  for (let isDone = false; !isDone;) {
     const batch = await inPrivacyTurn(tenant, (transaction) =>
       eraseSome(transaction, tenant, wanted, { cause: 'request', ...grounds }),
     );

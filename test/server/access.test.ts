@@ -85,6 +85,31 @@ const ACCESS = {
   'POST /v1/principals': [],
   'POST /v1/principals/:id/expire': [],
   'POST /v1/principals/:id/revoke': [],
+  'GET /v1/keys/generations': ['auditor'],
+  'POST /v1/keys/prepare': [],
+  'POST /v1/keys/rotate': [],
+  'POST /v1/keys/schedule': [],
+  'POST /v1/keys/:id/compromise': [],
+  'POST /v1/keys/:id/destroy': [],
+  'POST /v1/named-keys': ['requester', 'operator'],
+  'GET /v1/named-keys': 'any',
+  'GET /v1/named-keys/:name': 'any',
+  'POST /v1/named-keys/:name/prepare': 'any',
+  'POST /v1/named-keys/:name/rotate': 'any',
+  'POST /v1/named-keys/:name/schedule': 'any',
+  'POST /v1/named-keys/:name/generations/:id/compromise': 'any',
+  'POST /v1/named-keys/:name/generations/:id/destroy': 'any',
+  'POST /v1/named-keys/:name/generations/:id/deactivate': 'any',
+  'POST /v1/named-keys/:name/sign': 'any',
+  'POST /v1/named-keys/:name/verify': 'any',
+  'POST /v1/named-keys/:name/encrypt': 'any',
+  'POST /v1/named-keys/:name/decrypt': 'any',
+  'POST /v1/named-keys/:name/wrap': 'any',
+  'POST /v1/named-keys/:name/unwrap': 'any',
+  'POST /v1/erasures': [],
+  'POST /v1/holds': [],
+  'GET /v1/holds': ['auditor'],
+  'POST /v1/holds/:id/release': [],
 };
 
 /** Every route that Fastify is given, however it got there. */
@@ -130,6 +155,14 @@ scenarioAlone(
     [api.author, api.checker] = [await api.as(['author']), await api.as(['checker'])];
     const outsider = await api.as(['admin', ...ROLES], { tenant: api.other });
     const nobody = await api.as(['bystander']);
+    const named = await world.admin.keyStore.create({ name: grant.name, purpose: 'sign' });
+    const hold = await world.admin.privacy.hold({ subject: 'SECRET', reason: 'x' });
+    const idsByPath = {
+      principals: [api.requester.id],
+      keys: [sealed.receipt.header.keyId],
+      'named-keys': [named.generations[0].id],
+      holds: [hold.id],
+    };
     const before = await world.admin.checkpoint();
     const ours = [waiting.id, sealed.id, api.requester.id, world.tenant, 'SECRET'];
 
@@ -141,11 +174,19 @@ scenarioAlone(
         episodes: request,
         evaluate: request,
         batch: { requests: [request] },
-        verify: { receipt: {} },
+        verify: path.includes('named') ? { message: '', signature: '' } : { receipt: {} },
         principals: { id: unique('made') },
         policies: { documents: [{ kind: 'Agent', name: 'a', version: '1' }] },
         diff: { documents: [{ ...grant, name: 'g', agent: 'a', profile: 'p' }] },
         phase: { phase: 'peak' },
+        schedule: { rotateAfter: null },
+        'named-keys': { name: unique('key'), purpose: 'sign' },
+        sign: { message: '' },
+        encrypt: { plaintext: '' },
+        decrypt: { ciphertext: '' },
+        unwrap: { wrapped: '' },
+        erasures: { subject: 'SECRET' },
+        holds: { everything: true, reason: 'x' },
       };
       const standing = { reason: 'x', ...(path.includes('degrades') && { step: 'hitl' }) };
       const usual = /freeze|degrades|grants|mandates/.test(path) ? standing : {};
@@ -163,7 +204,7 @@ scenarioAlone(
     );
     for (const route of routes) {
       const [method, pattern] = route.split(' ');
-      const ids = pattern.includes('principals') ? [api.requester.id] : [waiting.id, sealed.id];
+      const ids = idsByPath[pattern.split('/')[2]] ?? [waiting.id, sealed.id];
       for (const path of new Set(
         ids.map((id) =>
           pattern
@@ -193,7 +234,7 @@ scenarioAlone(
         }
 
         const [ofNobody, ofOutsider] = [await send(nobody), await send(outsider)];
-        if (allowed !== 'any' || pattern.includes(':id')) {
+        if (allowed !== 'any' || pattern.includes(':')) {
           expect(ofNobody.status, route).toBe(allowed === 'any' ? 404 : 403);
         }
         if (/:|policies\/(?!diff)/.test(pattern)) {

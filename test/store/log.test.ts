@@ -68,12 +68,12 @@ test.each([
 });
 
 test('the signing key is stored encrypted, and bound to its row', async () => {
-  const [row] = await sql('SELECT * FROM countersign.signing_keys', [], databaseUrl);
+  const [row] = await sql('SELECT * FROM countersign.keys', [], databaseUrl);
   const masterKey = new MasterKey(env.COUNTERSIGN_MASTER_KEY);
-  const seed = masterKey.unwrap(row.wrapped_seed, `signing_keys/default/${row.key_id}`);
+  const seed = masterKey.unwrap(row.wrapped_secret, `keys/default/${row.id}`);
   expect(Buffer.from(native.signer(seed).publicKey).toString('base64')).toBe(row.public_key);
-  expect(row.wrapped_seed.includes(seed)).toBe(false);
-  expect(() => masterKey.unwrap(row.wrapped_seed, `signing_keys/other/${row.key_id}`)).toThrow(
+  expect(row.wrapped_secret.includes(seed)).toBe(false);
+  expect(() => masterKey.unwrap(row.wrapped_secret, `keys/other/${row.id}`)).toThrow(
     CountersignError,
   );
 });

@@ -1,0 +1,245 @@
+import { Option, type Command } from 'commander';
+import { CountersignError } from '../../contracts/errors.js';
+import { KEY_LIMITS, KEY_PURPOSES, type Generation, type KeySeries } from '../../contracts/keys.js';
+import type { PublicJwk } from '../../receipts/keys.js';
+import { findApi, segment } from '../api.js';
+import { EXIT } from '../exit-codes.js';
+import { readBytes, readTextFile } from '../files/read-file.js';
+import { confirm } from '../terminal/confirm.js';
+import { print, say, type OutputFlags } from '../terminal/output.js';
+import { shortTime, table, type Columns } from '../terminal/table.js';
+import { command, commaList, moreLine, withPaging, type Page } from './define.js';
+
+interface ChangeFlags extends OutputFlags {
+  name?: string;
+  pem?: string;
+  yes?: boolean;
+}
+
+const PEM = 'an Ed25519 private key, or the public key of a configured signer';
+
+const GENERATION_COLUMNS: Columns<Generation> = {
+  'key id': (key) => key.id,
+  state: (key) => key.state,
+  created: (key) => shortTime(key.createdAt),
+  held: (key) => (key.external ? 'by a signer' : 'here'),
+};
+
+const NAMED_COLUMNS: Columns<KeySeries> = {
+  name: (key) => key.name,
+  purpose: (key) => key.purpose,
+  owner: (key) => key.owner,
+  generations: (key) => key.generations.length,
+  roles: (key) => key.roles,
+};
+
+function describeSeries({ generations, rotateAfterMs }: KeySeries): string[] {
+  const hours = (rotateAfterMs ?? 0) / 3_600_000;
+  const age = hours % 24 === 0 ? `${hours / 24}d` : `${Number(hours.toFixed(2))}h`;
+  return [
+    ...table(generations, GENERATION_COLUMNS, ''),
+    ...(rotateAfterMs ? ['', `It rotates at the age of ${age}.`] : []),
+  ];
+}
+
+function namedPath(name: string): string {
+  return `/v1/named-keys/${segment(name)}`;
+}
+
+async function post(path: string, { json, pem: file, ...rest }: ChangeFlags): Promise<void> {
+  const pem = file && (await readTextFile(file, KEY_LIMITS.pemLength))();
+  const body = { ...rest, pem };
+  print({ json }, await (await findApi()).json<KeySeries>(path, { body }), describeSeries);
+}
+
+function change(verb: string, { name, ...flags }: ChangeFlags): Promise<void> {
+  return post(`${name === undefined ? '/v1/keys' : namedPath(name)}/${verb}`, flags);
+}
+
+function changeCommand(keys: Command, usage: string, description: string): Command {
+  return command(keys, usage, description).option(
+    '--name <name>',
+    "a named key, and not the log's",
+  );
+}
+
+function withSuccessor(changing: Command): Command {
+  return changing
+    .option(
+      '--to <id>',
+      'the pre-active key that takes over; the oldest, or a new one, unless given',
+    )
+    .option('--pem <file>', PEM);
+}
+
+function endCommand(keys: Command, verb: string, description: string, question: string): Command {
+  return changeCommand(keys, `${verb} <id>`, description)
+    .option('--reason <text>')
+    .option('--yes', 'do not ask')
+    .action(async (id: string, { name, yes, ...flags }: ChangeFlags) => {
+      const keyPath = name === undefined ? '/v1/keys' : `${namedPath(name)}/generations`;
+      if (await confirm(question, { ...flags, yes })) {
+        await post(`${keyPath}/${segment(id)}/${verb}`, flags);
+      } else {
+        process.exitCode = EXIT.no;
+      }
+    });
+}
+
+async function rewrap(flags: OutputFlags): Promise<void> {
+  const { rewrapAll } = await import('../../worker/rewrap.js');
+  const tenants = await rewrapAll({});
+  const columns: Columns<(typeof tenants)[number]> = {
+    tenant: (each) => each.tenant,
+    'secrets wrapped anew': (each) => each.secrets,
+  };
+  print(flags, { tenants }, () => table(tenants, columns, 'There is no tenant.'));
+}
+
+function addLifecycle(keys: Command): void {
+  command(keys, 'list', "list the log's public keys; the JSON is what verify --key reads").action(
+    async (flags: OutputFlags) => {
+      const columns: Columns<PublicJwk> = { 'key id': (key) => key.kid, state: (key) => key.state };
+      const set = await (await findApi()).json<{ keys: PublicJwk[] }>('/v1/keys');
+      print(flags, set, () => table(set.keys, columns, 'There is no key.'));
+    },
+  );
+
+  changeCommand(keys, 'show', "show a key's generations and schedule").action(
+    async ({ name, ...flags }: ChangeFlags) => {
+      const path = name === undefined ? '/v1/keys/generations' : namedPath(name);
+      print(flags, await (await findApi()).json<KeySeries>(path), describeSeries);
+    },
+  );
+
+  changeCommand(keys, 'prepare', 'add a pre-active key, which auditors can pin before it signs')
+    .option('--pem <file>', PEM)
+    .action((flags: ChangeFlags) => change('prepare', flags));
+
+  withSuccessor(changeCommand(keys, 'rotate', 'have the active key hand over to a successor'))
+    .option('--reason <text>')
+    .action((flags: ChangeFlags) => change('rotate', flags));
+
+  changeCommand(keys, 'schedule', 'rotate a key whenever it reaches an age')
+    .argument('<age>', 'such as 90d, or "never"')
+    .action((age: string, flags: ChangeFlags) => {
+      const schedule = { ...flags, rotateAfter: age === 'never' ? null : age };
+      return change('schedule', schedule);
+    });
+
+  const forEver = 'It cannot be undone.';
+  withSuccessor(
+    endCommand(
+      keys,
+      'compromise',
+      'declare a key compromised; an active one is replaced at once',
+      `Declare it compromised? ${forEver}`,
+    ),
+  );
+  endCommand(keys, 'destroy', "delete a key's secret", `Delete its secret? ${forEver}`);
+  endCommand(keys, 'deactivate', 'stop using a named key', `Stop using it? ${forEver}`).hook(
+    'preAction',
+    (deactivate) => {
+      if (deactivate.getOptionValue('name') === undefined) {
+        const message = "Give --name. The log's key is deactivated by rotating it.";
+        throw new CountersignError('REQUEST_INVALID', message);
+      }
+    },
+  );
+
+  command(
+    keys,
+    'rewrap',
+    'wrap every secret with the first key of COUNTERSIGN_MASTER_KEY; needs DATABASE_URL and no token',
+  ).action(rewrap);
+}
+
+function addPair(text: string, context: Record<string, string> = {}): Record<string, string> {
+  const [name = '', ...value] = text.split('=');
+  return { ...context, [name]: value.join('=') };
+}
+
+interface UseFlags extends OutputFlags {
+  context?: Record<string, string>;
+  signature?: string;
+}
+type Answer = Record<string, string | boolean>;
+
+/** A file is sent as its bytes, or, where it holds what an earlier use gave, as its text. */
+const USES = [
+  { use: 'sign', takes: 'message', gives: 'signature', about: 'sign a file' },
+  { use: 'verify', takes: 'message', gives: 'valid', about: "check a file's signature" },
+  { use: 'encrypt', takes: 'plaintext', gives: 'ciphertext', about: 'encrypt a file' },
+  {
+    use: 'decrypt',
+    takes: 'ciphertext',
+    gives: 'plaintext',
+    about: 'decrypt, and print the bytes',
+  },
+  { use: 'wrap', takes: 'dataKey', gives: 'wrapped', about: 'wrap the data key in a file' },
+  { use: 'unwrap', takes: 'wrapped', gives: 'dataKey', about: 'unwrap, and print the bytes' },
+];
+const TEXTS = ['signature', 'ciphertext', 'wrapped'];
+
+async function useKey(
+  { use, takes, gives }: (typeof USES)[number],
+  [name, file]: [string, string],
+  { json = false, ...flags }: UseFlags,
+): Promise<void> {
+  const content = TEXTS.includes(takes)
+    ? (await readTextFile(file, 4 * KEY_LIMITS.messageBytes))().trim()
+    : (await readBytes(file, KEY_LIMITS.messageBytes)).toString('base64');
+  const body = { ...flags, [takes]: content };
+  const answer = await (await findApi()).json<Answer>(`${namedPath(name)}/${use}`, { body });
+  const isSound = answer.valid !== false && answer.trusted !== false;
+  process.exitCode = use !== 'verify' || isSound ? EXIT.yes : EXIT.no;
+  if (answer.valid !== false && answer.trusted === false) {
+    say(`warning: the key ${answer.keyId} is not to be trusted.`);
+  }
+  if (json || TEXTS.includes(gives)) {
+    print({ json }, answer, () => [String(answer[gives])]);
+  } else if (use === 'verify') {
+    console.log(`The signature is ${answer.valid ? '' : 'NOT '}valid.`);
+  } else {
+    process.stdout.write(Buffer.from(String(answer[gives]), 'base64'));
+  }
+}
+
+function addNamedKeys(keys: Command): void {
+  command(keys, 'create <name>', 'make a named key of your own')
+    .addOption(new Option('--purpose <purpose>').choices(KEY_PURPOSES).makeOptionMandatory())
+    .option('--roles <list>', 'their holders may use it too', commaList)
+    .option('--rotate-after <age>', 'such as 90d')
+    .option('--pem <file>', 'an Ed25519 private key')
+    .action((name: string, flags: ChangeFlags) => post('/v1/named-keys', { ...flags, name }));
+
+  withPaging(command(keys, 'named', 'list the named keys')).action(
+    async ({ json, ...query }: OutputFlags) => {
+      const page = await (await findApi()).json<Page<KeySeries>>('/v1/named-keys', { query });
+      print({ json }, page, ({ items }) => [
+        ...table(items, NAMED_COLUMNS, 'There are none.'),
+        ...moreLine(page),
+      ]);
+    },
+  );
+
+  for (const each of USES) {
+    const using = keys
+      .command(`${each.use} <name>`)
+      .description(each.about)
+      .argument('<file>', '"-" is standard input')
+      .option('--json', "print the server's whole answer")
+      .action((name: string, file: string, flags: UseFlags) => useKey(each, [name, file], flags));
+    if (each.use === 'verify') {
+      using.requiredOption('--signature <text>', 'as sign printed it');
+    } else if (each.use !== 'sign') {
+      using.option('--context <name=value>', 'binds it; may be given several times', addPair);
+    }
+  }
+}
+
+export function addKeyCommands(program: Command): void {
+  const keys = program.command('keys').description("the log's signing keys, and named keys");
+  addLifecycle(keys.commandsGroup('The lifecycle:'));
+  addNamedKeys(keys.commandsGroup('Named keys:'));
+}
