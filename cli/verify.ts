@@ -1,28 +1,16 @@
 import { CountersignError, messageOf } from '../contracts/errors.js';
-import { isPlainObject } from '../contracts/json.js';
 import { RECEIPT_LIMITS } from '../contracts/schemas/receipt.js';
-import { quote } from '../receipts/json-text.js';
 import { parseKeys, type PublicJwk } from '../receipts/keys.js';
-import { native } from '../receipts/native.js';
-import { parseReceiptJson } from '../receipts/parse.js';
-import { isRelease, verifyReleaseWith, type ReleaseVerification } from '../receipts/release.js';
-import {
-  reportUnreadable,
-  verifyReceiptWith,
-  type Verification,
-  type VerifyOptions,
-} from '../receipts/verify.js';
 import { EXIT } from './exit-codes.js';
 import { readTextFile } from './files/read-file.js';
 import { print } from './terminal/output.js';
+import { describeVerification, verifyDocument } from './verify-document.js';
 
 export interface VerifyFlags {
   key: string;
   checkpoint?: string;
   json?: boolean;
 }
-
-const MAX_NAMES_SHOWN = 50;
 
 async function readKeyFile(file: string): Promise<PublicJwk[]> {
   const text = (await readTextFile(file, RECEIPT_LIMITS.keyFileBytes))();
@@ -39,46 +27,6 @@ async function readCheckpointFile(file: string | undefined): Promise<string | un
     : (await readTextFile(file, RECEIPT_LIMITS.checkpointBytes))();
 }
 
-function verifyDocument(
-  readText: () => string,
-  options: VerifyOptions,
-): Verification | ReleaseVerification {
-  let document: unknown;
-  try {
-    document = parseReceiptJson(readText());
-  } catch (thrown) {
-    return reportUnreadable(messageOf(thrown), options);
-  }
-  if (isRelease(document)) {
-    return verifyReleaseWith(native, document, options);
-  }
-  // With a header of its own the file poses as a receipt, and must not pass on one tucked inside it.
-  if (!isPlainObject(document) || !('receipt' in document) || 'header' in document) {
-    return verifyReceiptWith(native, document, options);
-  }
-  const verification = verifyReceiptWith(native, document.receipt, options);
-  const note = 'Only the "receipt" member was verified. Nothing else in the file is signed.';
-  return { ...verification, notes: [...verification.notes, note] };
-}
-
-function describe(verification: Verification | ReleaseVerification): string[] {
-  const { valid, checks, notes } = verification;
-  const [noun, withheld] =
-    'withheld' in verification ? ['receipt', verification.withheld] : ['release', []];
-  const table = checks.map(
-    ({ name, status, detail }) => `${name.padEnd(13)}${status.padEnd(13)}${detail}`,
-  );
-  const names = withheld.slice(0, MAX_NAMES_SHOWN).map(quote).join(', ');
-  const more = withheld.length > MAX_NAMES_SHOWN ? ', and more' : '';
-  return [
-    ...table,
-    '',
-    ...(withheld.length > 0 ? [`Withheld: ${names}${more}.`] : []),
-    ...notes,
-    `The ${noun} is ${valid ? '' : 'NOT '}valid.`,
-  ];
-}
-
 /** Prints the report, and returns the exit code. */
 export async function verifyCommand(file: string, flags: VerifyFlags): Promise<number> {
   const keys = await readKeyFile(flags.key);
@@ -86,6 +34,6 @@ export async function verifyCommand(file: string, flags: VerifyFlags): Promise<n
   const readText = await readTextFile(file, RECEIPT_LIMITS.receiptBytes);
 
   const verification = verifyDocument(readText, { keys, checkpoint });
-  print(flags, verification, describe);
+  print(flags, verification, describeVerification);
   return verification.valid ? EXIT.yes : EXIT.no;
 }

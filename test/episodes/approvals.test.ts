@@ -25,8 +25,9 @@ scenario('a signed approval lets the plan run, and the receipt proves it', {}, a
   const result = await episode.result();
   expect(result).toMatchObject({ outcome: 'verified', verdict: 'review' });
   expect(result.receipt.body.votes).toMatchObject([
-    { act: 'approve', digest, voter: { id }, signedBy: 'voter', reason: 'Checked' },
+    { act: 'approve', digest, voter: { id }, signedBy: 'voter' },
   ]);
+  expect(result.receipt.body.remarks).toEqual([{ vote: 0, text: 'Checked' }]);
   const { checks } = verifyReceipt(result.receipt, { keys: await world.admin.keys() });
   expect(checks).toContainEqual(expect.objectContaining({ name: 'votes', status: 'pass' }));
   expect(await refusal(episode.deny({ token, digest }))).toBe('TOO_LATE');

@@ -168,6 +168,6 @@ scenario(
     expect((await asking(episode)).votes).toHaveLength(1);
 
     await it.approve(episode);
-    expect((await episode.result()).receipt.body.votes).toMatchObject([{ reason }, {}]);
+    expect((await episode.result()).receipt.body.remarks).toEqual([{ vote: 0, text: reason }]);
   },
 );
