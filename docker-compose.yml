@@ -32,6 +32,7 @@ x-namespace: &namespace
 x-settings: &settings
   <<: [*database, *namespace]
   COUNTERSIGN_MASTER_KEY: ${COUNTERSIGN_MASTER_KEY:?run deploy/new-env.sh}
+  COUNTERSIGN_HISTORY_KEY: ${COUNTERSIGN_HISTORY_KEY:?run deploy/new-env.sh}
   COUNTERSIGN_HOST: 0.0.0.0
   COUNTERSIGN_SHUTDOWN_SECONDS: '30'
   # Here and below, an empty value counts as unset.
@@ -120,6 +121,9 @@ services:
     image: temporalio/ui:2.49.1
     environment:
       TEMPORAL_ADDRESS: temporal:7233
+      # The browser calls this, with its sign-in cookie. The UI's container never sees a key.
+      TEMPORAL_CODEC_ENDPOINT: ${COUNTERSIGN_PUBLIC_URL:-http://127.0.0.1:${COUNTERSIGN_PORT:-8700}}/v1/codec
+      TEMPORAL_CODEC_INCLUDE_CREDENTIALS: 'true'
     ports: ['127.0.0.1:${TEMPORAL_UI_PORT:-8233}:8080']
     healthcheck:
       <<: *patience
@@ -141,7 +145,8 @@ services:
     environment:
       <<: *settings
       COUNTERSIGN_PORT: '8700'
-      COUNTERSIGN_PUBLIC_URL: ${COUNTERSIGN_PUBLIC_URL:-}
+      COUNTERSIGN_PUBLIC_URL: ${COUNTERSIGN_PUBLIC_URL:-http://127.0.0.1:${COUNTERSIGN_PORT:-8700}}
+      COUNTERSIGN_TEMPORAL_UI_URL: ${COUNTERSIGN_TEMPORAL_UI_URL:-http://127.0.0.1:${TEMPORAL_UI_PORT:-8233}}
       COUNTERSIGN_TRUST_PROXY: ${COUNTERSIGN_TRUST_PROXY:-}
       COUNTERSIGN_CORS_ORIGINS: ${COUNTERSIGN_CORS_ORIGINS:-}
       COUNTERSIGN_RATE_LIMIT_PER_PRINCIPAL: ${COUNTERSIGN_RATE_LIMIT_PER_PRINCIPAL:-}

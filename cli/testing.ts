@@ -12,7 +12,12 @@ import { startStack, type StackAddresses } from './dev/stack.js';
 
 export interface TestStack extends StackAddresses {
   /** The variables that lead another process, `connect` or `createWorker` to this stack. */
-  env: { TEMPORAL_ADDRESS: string; DATABASE_URL: string; COUNTERSIGN_MASTER_KEY: string };
+  env: {
+    TEMPORAL_ADDRESS: string;
+    DATABASE_URL: string;
+    COUNTERSIGN_MASTER_KEY: string;
+    COUNTERSIGN_HISTORY_KEY?: string;
+  };
   /** Starts a worker on this stack. It logs nothing unless it is given a `logger`. */
   serve<Setup extends Config>(setup: Setup & WorkerOptions): Promise<TestWorker<Setup>>;
   /** Stops the workers and the servers, and deletes all state. */
@@ -25,8 +30,15 @@ export interface TestWorker<Setup extends Config> {
   admin: Admin;
 }
 
-/** Starts on free ports, and never uses the servers or the key that the environment names. */
-export async function startTestStack(options: { ui?: boolean } = {}): Promise<TestStack> {
+export interface TestStackOptions {
+  ui?: boolean;
+  /** Encrypts workflow histories. `COUNTERSIGN_HISTORY_KEY` unless set. */
+  historyKey?: string;
+}
+
+/** Starts on free ports, and never uses the servers or the master key that the environment names. */
+export async function startTestStack(options: TestStackOptions = {}): Promise<TestStack> {
+  const { historyKey = process.env.COUNTERSIGN_HISTORY_KEY } = options;
   const outside = { TEMPORAL_ADDRESS: '', DATABASE_URL: '', COUNTERSIGN_MASTER_KEY: '' };
   const stack = await startStack({
     dir: await mkdtemp(join(tmpdir(), 'countersign-test-')),
@@ -40,6 +52,7 @@ export async function startTestStack(options: { ui?: boolean } = {}): Promise<Te
     TEMPORAL_ADDRESS: temporal,
     DATABASE_URL: database,
     COUNTERSIGN_MASTER_KEY: masterKey,
+    ...(historyKey !== undefined && { COUNTERSIGN_HISTORY_KEY: historyKey }),
   };
   const workers: { stop(): Promise<void> }[] = [];
 

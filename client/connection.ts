@@ -1,7 +1,8 @@
-import { Client, Connection } from '@temporalio/client';
+import { Client, Connection, type ConnectionLike } from '@temporalio/client';
 import { CountersignError } from '../contracts/errors.js';
 import { DEFAULT_TENANT } from '../contracts/protocol.js';
 import { identifier, parseOrRefuse } from '../contracts/schemas/fields.js';
+import { clientConverter } from './data-converter.js';
 import { isNotFound, temporalFault } from './faults.js';
 import { Link } from './link.js';
 import { retryUntilClosed } from './retries.js';
@@ -15,6 +16,13 @@ export const CONNECT_TIMEOUT_MS = 10_000;
 
 export function parseTenant(tenant: string = DEFAULT_TENANT): string {
   return parseOrRefuse(identifier, tenant, 'The tenant', 'CONFIG_INVALID');
+}
+
+export function temporalClient(
+  connection: ConnectionLike,
+  { namespace, historyKeys }: TemporalSettings,
+): Client {
+  return new Client({ connection, namespace, dataConverter: clientConverter(historyKeys) });
 }
 
 /** Fails with one line unless the namespace is there, and open to these credentials. */
@@ -42,7 +50,7 @@ export async function openLink(options: TemporalOptions, tenant: string): Promis
     ...settings.connection,
     interceptors: [retryUntilClosed()],
   });
-  const temporal = new Client({ connection, namespace: settings.namespace });
+  const temporal = temporalClient(connection, settings);
   try {
     await checkNamespace(temporal, settings);
   } catch (error) {

@@ -1,6 +1,7 @@
 import { isGrpcServiceError, WorkflowFailedError } from '@temporalio/client';
 import { ApplicationFailure } from '@temporalio/common';
 import { CountersignError, isErrorCode, messageOf } from '../contracts/errors.js';
+import { keyFaultIn } from '../workflows/locked-payloads.js';
 
 const MAX_DETAIL_LENGTH = 200;
 
@@ -19,8 +20,9 @@ export function isNotFound(error: unknown): boolean {
 
 /** Any failure to talk to Temporal, as one line. */
 export function temporalFault(address: string, cause: unknown): CountersignError {
-  if (cause instanceof CountersignError) {
-    return cause;
+  const known = cause instanceof CountersignError ? cause : keyFaultIn(cause);
+  if (known) {
+    return known;
   }
   const detail = detailOf(cause)
     .replace(/\s+/g, ' ')

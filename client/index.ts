@@ -21,5 +21,6 @@ export {
   type CountersignClient,
   type StartOptions,
 } from './client.js';
+export { createDataConverter } from './data-converter.js';
 export type { EpisodeHandle } from './episode.js';
 export type { ResolveOptions } from './resolve.js';

@@ -8,7 +8,8 @@ import {
   type Client,
   type WorkflowHandle,
 } from '@temporalio/client';
-import { CountersignError } from '../contracts/errors.js';
+import type { PayloadCodec } from '@temporalio/common';
+import { assert, CountersignError } from '../contracts/errors.js';
 import {
   EPISODE_WORKFLOW,
   summaryOf,
@@ -17,6 +18,7 @@ import {
   type Signature,
 } from '../contracts/protocol.js';
 import type { EpisodeRequest } from '../contracts/schemas/request.js';
+import { keyFaultIn } from '../workflows/locked-payloads.js';
 import { payloadConverter } from '../workflows/payload-converter.js';
 import { isNotFound, refusalIn, temporalFault } from './faults.js';
 
@@ -59,6 +61,12 @@ export class Link {
     this.taskQueue = options.taskQueue;
     this.tenant = options.tenant;
     this.#eager = options.eager ?? false;
+  }
+
+  get codec(): PayloadCodec {
+    const [codec] = this.temporal.options.loadedDataConverter.payloadCodecs;
+    assert(codec, 'a link has a codec, even without a key');
+    return codec;
   }
 
   /** The same connection, for another tenant. */
@@ -141,7 +149,8 @@ export class Link {
     try {
       const { history } = await this.call(() => workflowService.getWorkflowExecutionHistory(page));
       const [started] = history?.events ?? [];
-      const payloads = started?.workflowExecutionStartedEventAttributes?.input?.payloads ?? [];
+      const stored = started?.workflowExecutionStartedEventAttributes?.input?.payloads ?? [];
+      const payloads = await this.codec.decode(stored);
       const [request, options] = payloads.map((payload) => payloadConverter.fromPayload(payload));
       return { request, options: options as EpisodeOptions | undefined };
     } catch (error) {
@@ -159,6 +168,8 @@ export class Link {
 
   /** Says whether a running workflow took the signal. */
   async signal(id: string, name: string, payload: unknown): Promise<boolean> {
+    // A signal has no reply, so one under the wrong key would be dropped without a word. This throws.
+    await this.argumentsOf(id);
     const send = (): Promise<true> =>
       this.handle(id)
         .signal(name, payload)
@@ -177,7 +188,8 @@ export class Link {
     } catch (error) {
       const isUnanswered =
         isGrpcDeadlineError(error) || /no poller seen/.test(String((error as Error).cause));
-      throw isUnanswered ? this.#noWorker(id) : error;
+      const stall = await this.#keyFaultOf(this.handle(id)).catch(() => undefined);
+      throw stall ?? (isUnanswered ? this.#noWorker(id) : error);
     }
   }
 
@@ -187,8 +199,8 @@ export class Link {
     const giveUp = new AbortController();
     signal?.addEventListener('abort', () => giveUp.abort(), { once: true });
     const watch = setTimeout(() => {
-      this.#isUnserved(workflow).then(
-        (isUnserved) => isUnserved && giveUp.abort(),
+      this.#obstacleOf(workflow).then(
+        (obstacle) => obstacle && giveUp.abort(obstacle),
         () => undefined,
       );
     }, WORKER_CHECK_MS);
@@ -198,7 +210,7 @@ export class Link {
       )) as Result;
     } catch (error) {
       signal?.throwIfAborted();
-      throw giveUp.signal.aborted ? this.#noWorker(workflow.workflowId) : error;
+      throw giveUp.signal.aborted ? giveUp.signal.reason : error;
     } finally {
       clearTimeout(watch);
     }
@@ -213,6 +225,27 @@ export class Link {
       }
       throw error;
     }
+  }
+
+  async #obstacleOf(workflow: WorkflowHandle): Promise<CountersignError | undefined> {
+    const isUnserved = await this.#isUnserved(workflow);
+    return isUnserved ? this.#noWorker(workflow.workflowId) : this.#keyFaultOf(workflow);
+  }
+
+  /** The workflow's task keeps failing, because the workers cannot decrypt its history. */
+  async #keyFaultOf(workflow: WorkflowHandle): Promise<CountersignError | undefined> {
+    const { raw } = await this.call(() => workflow.describe());
+    if ((raw.pendingWorkflowTask?.attempt ?? 1) <= 1) {
+      return undefined;
+    }
+    const { events } = await this.call(() => workflow.fetchHistory());
+    const lastTask = events?.findLast(
+      (event) =>
+        event.workflowTaskFailedEventAttributes ?? event.workflowTaskCompletedEventAttributes,
+    );
+    const fault = keyFaultIn(lastTask?.workflowTaskFailedEventAttributes?.failure?.message);
+    const message = `${workflow.workflowId} waits for a worker that can read it. A worker says: ${fault?.message}`;
+    return fault && new CountersignError(fault.code, message);
   }
 
   /** No task of the workflow has ever been taken, and nobody is asking for one. */

@@ -15,6 +15,8 @@ export interface TemporalOptions {
   tls?: TLSConfig | boolean;
   /** `COUNTERSIGN_TASK_QUEUE`, or `countersign`. */
   taskQueue?: string;
+  /** `COUNTERSIGN_HISTORY_KEY`: keys in base64, with commas. The first encrypts, and all decrypt. */
+  historyKey?: string;
   /** In place of `process.env`. */
   env?: NodeJS.ProcessEnv;
 }
@@ -23,7 +25,11 @@ export interface TemporalSettings {
   connection: { address: string; apiKey?: string; tls: TLSConfig | boolean };
   namespace: string;
   taskQueue: string;
+  /** Empty where histories are not encrypted. */
+  historyKeys: Buffer[];
 }
+
+const MAX_HISTORY_KEYS = 20;
 
 function invalid(message: string): CountersignError {
   return new CountersignError('CONFIG_INVALID', message);
@@ -67,6 +73,20 @@ function readTls(env: NodeJS.ProcessEnv, hasApiKey: boolean): TLSConfig | boolea
   return (readSwitch(env.TEMPORAL_TLS) ?? isImplied) && config;
 }
 
+export function readHistoryKeys({ historyKey, env = process.env }: TemporalOptions): Buffer[] {
+  const list = historyKey ?? env.COUNTERSIGN_HISTORY_KEY;
+  const keys = list ? list.split(',').map((key) => key.trim()) : [];
+  if (!keys.every((key) => /^[A-Za-z0-9+/]{43}=$/.test(key))) {
+    throw invalid(
+      'COUNTERSIGN_HISTORY_KEY must be 32 bytes in base64, or several such keys with commas. Make one with: openssl rand -base64 32',
+    );
+  }
+  if (keys.length > MAX_HISTORY_KEYS) {
+    throw invalid(`COUNTERSIGN_HISTORY_KEY holds at most ${MAX_HISTORY_KEYS} keys.`);
+  }
+  return keys.map((key) => Buffer.from(key, 'base64'));
+}
+
 export function temporalSettings(options: TemporalOptions): TemporalSettings {
   const env = options.env ?? process.env;
   const apiKey = options.apiKey ?? (env.TEMPORAL_API_KEY?.trim() || undefined);
@@ -78,5 +98,6 @@ export function temporalSettings(options: TemporalOptions): TemporalSettings {
     },
     namespace: options.namespace ?? (env.TEMPORAL_NAMESPACE || 'default'),
     taskQueue: options.taskQueue ?? (env.COUNTERSIGN_TASK_QUEUE || DEFAULT_TASK_QUEUE),
+    historyKeys: readHistoryKeys(options),
   };
 }

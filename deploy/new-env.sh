@@ -8,6 +8,7 @@ if [ -e .env ]; then
 fi
 
 master_key=$(openssl rand -base64 32)
+history_key=$(openssl rand -base64 32)
 # Hexadecimal, because a password goes into a URL and into YAML as it is.
 superuser=$(openssl rand -hex 24)
 countersign=$(openssl rand -hex 24)
@@ -16,8 +17,9 @@ temporal=$(openssl rand -hex 24)
 umask 077
 cat >.env <<SECRETS
 COUNTERSIGN_MASTER_KEY=$master_key
+COUNTERSIGN_HISTORY_KEY=$history_key
 POSTGRES_PASSWORD=$superuser
 COUNTERSIGN_DB_PASSWORD=$countersign
 TEMPORAL_DB_PASSWORD=$temporal
 SECRETS
-echo 'Wrote .env. Back up COUNTERSIGN_MASTER_KEY apart from the database.'
+echo 'Wrote .env. Back up COUNTERSIGN_MASTER_KEY and COUNTERSIGN_HISTORY_KEY apart from the database.'

@@ -17,18 +17,30 @@ execFileSync(process.execPath, [compiler, '-p', 'tsconfig.build.json'], {
 });
 cpSync(join(ROOT, 'store/migrations'), join(DIST, 'store/migrations'), { recursive: true });
 
-const { code } = await bundleWorkflowCode({
-  workflowsPath: join(DIST, 'workflows/bundle.js'),
-  payloadConverterPath: join(DIST, 'workflows/payload-converter.js'),
-  // Loaded once and frozen, instead of once for each episode. No module of ours keeps state.
-  preloadModules: [join(DIST, 'workflows/sandbox.js'), join(DIST, 'workflows/bundle.js')],
-  logger: new DefaultLogger('ERROR'),
-});
-if (code.includes('/node_modules/zod/')) {
-  throw new Error('The workflow bundle has pulled in zod, which slows every replay.');
+/**
+ * @param {string} name
+ * @param {string} [failureConverterPath]
+ */
+async function bundle(name, failureConverterPath) {
+  const { code } = await bundleWorkflowCode({
+    workflowsPath: join(DIST, 'workflows/bundle.js'),
+    payloadConverterPath: join(DIST, 'workflows/payload-converter.js'),
+    failureConverterPath,
+    workflowInterceptorModules: [join(DIST, 'workflows/locked-signals.js')],
+    // Loaded once and frozen, instead of once for each episode. No module of ours keeps state.
+    preloadModules: [join(DIST, 'workflows/sandbox.js'), join(DIST, 'workflows/bundle.js')],
+    logger: new DefaultLogger('ERROR'),
+  });
+  if (code.includes('/node_modules/zod/')) {
+    throw new Error('The workflow bundle has pulled in zod, which slows every replay.');
+  }
+  writeFileSync(join(BUILD, name), code);
 }
+
+// A workflow cannot see its worker's settings, so whether failures are hidden is settled here.
 mkdirSync(BUILD);
-writeFileSync(join(BUILD, 'workflows.js'), code);
+await bundle('workflows.js');
+await bundle('workflows-encrypted.js', join(DIST, 'workflows/failure-converter.js'));
 
 // The bundle holds the paths of the machine that built it, so its sources are hashed in its place.
 const runtime = filesUnder(DIST, NOT_RUNTIME).filter((file) => /\.(js|sql)$/.test(file));

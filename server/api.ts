@@ -1,4 +1,3 @@
-import cors from '@fastify/cors';
 import helmet from '@fastify/helmet';
 import type { Span } from '@opentelemetry/api';
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
@@ -10,10 +9,11 @@ import { readTraceparent } from '../contracts/traceparent.js';
 import { authenticate } from './auth/authenticate.js';
 import { checkAccess, type Caller } from './auth/caller.js';
 import { openBackend, type Backend } from './backend.js';
+import { allowOrigins } from './http/cross-origin.js';
 import { acceptOnlyJson, BODY_BYTES, parseBody } from './http/json-body.js';
 import { observe, routeOf } from './http/observe.js';
 import { sendProblem } from './http/problems.js';
-import { RATE_HEADERS, rateLimits, type Spend } from './http/rate-limits.js';
+import { rateLimits, type Spend } from './http/rate-limits.js';
 import type { PublicCall, Route } from './http/route.js';
 import { serveDocumentation } from './openapi/page.js';
 import { ROUTES } from './routes/index.js';
@@ -29,7 +29,11 @@ interface Desk {
   limits: Record<'address' | 'principal', Spend>;
 }
 
-async function protect(app: FastifyInstance, { settings }: Backend): Promise<void> {
+async function protect(
+  app: FastifyInstance,
+  { settings }: Backend,
+  routes: Route[],
+): Promise<void> {
   const directives = {
     'font-src': ["'self'"],
     'style-src': ["'self'"],
@@ -41,14 +45,7 @@ async function protect(app: FastifyInstance, { settings }: Backend): Promise<voi
     contentSecurityPolicy: { directives },
     frameguard: { action: 'deny' },
   });
-  if (settings.corsOrigins.length > 0) {
-    const exposedHeaders = [...RATE_HEADERS, 'retry-after', 'location', 'x-request-id'];
-    await app.register(cors, {
-      origin: settings.corsOrigins,
-      methods: ['GET', 'POST'],
-      exposedHeaders,
-    });
-  }
+  await allowOrigins(app, settings, routes);
 }
 
 async function inputsOf(
@@ -71,7 +68,7 @@ function addRoute(app: FastifyInstance, desk: Desk, route: Route): void {
   async function guard(request: FastifyRequest, reply: FastifyReply): Promise<void> {
     reply.header('cache-control', 'no-store');
     if (route.access !== 'public') {
-      const caller = await authenticate(backend, request);
+      const caller = await authenticate(backend, request, route);
       callers.set(request, caller);
       await limits.principal(request, reply);
       await checkAccess(caller, route.access, request);
@@ -122,7 +119,8 @@ export async function countersignApi(app: FastifyInstance, options: ApiOptions):
   app.addHook('onClose', () => backend.close());
   app.setErrorHandler(sendProblem);
   acceptOnlyJson(app);
-  await protect(app, backend);
+  const routes = Object.values(ROUTES).flat();
+  await protect(app, backend, routes);
 
   const callers: Desk['callers'] = new WeakMap();
   const spans: Desk['spans'] = new WeakMap();
@@ -130,7 +128,6 @@ export async function countersignApi(app: FastifyInstance, options: ApiOptions):
     const { scope, principal } = callers.get(request) ?? {};
     return `${scope?.tenant.name} ${principal?.id}`;
   });
-  const routes = Object.values(ROUTES).flat();
   const probes = routes
     .filter((route) => route.access === 'public' && route.isProbe)
     .map((route) => app.prefix + route.path);

@@ -31,6 +31,8 @@ export interface ApiOptions extends TemporalOptions, StoreOptions {
   worker?: Pick<CountersignWorker, 'link' | 'tenants'>;
   /** Where browsers reach the API, with its prefix if it is mounted under one. */
   publicUrl?: string;
+  /** Where browsers reach the Temporal UI. Its pages may call the codec endpoint. */
+  temporalUiUrl?: string;
   /** The origins whose pages may call the API. None unless set. */
   corsOrigins?: string[];
   /** Requests a minute, in each server process. */
@@ -59,6 +61,10 @@ const secureAddress = webAddress.refine(
 );
 const word = z.string().min(1);
 
+function withoutLastSlash(url: string): string {
+  return url.replace(/\/+$/, '');
+}
+
 export function wholeNumber(least: number): z.ZodType<number> {
   const error = `must be a whole number, at least ${least}`;
   return z.coerce.number(error).int(error).min(least, error);
@@ -84,7 +90,8 @@ const oidcSchema = z
 const settingsSchema = z
   .object({
     tenants: z.array(identifier).min(1),
-    publicUrl: secureAddress.transform((url) => url.replace(/\/+$/, '')).optional(),
+    publicUrl: secureAddress.transform(withoutLastSlash).optional(),
+    temporalUiUrl: webAddress.transform(withoutLastSlash).optional(),
     corsOrigins: z.array(
       webAddress.refine((url) => new URL(url).origin === url, 'must be an origin, with no path'),
     ),
@@ -127,6 +134,7 @@ export function readSettings(options: ApiOptions): Settings {
   const given = {
     tenants: options.tenants ?? options.worker?.tenants ?? tenantsIn(env),
     publicUrl: options.publicUrl ?? (env.COUNTERSIGN_PUBLIC_URL || undefined),
+    temporalUiUrl: options.temporalUiUrl ?? (env.COUNTERSIGN_TEMPORAL_UI_URL || undefined),
     corsOrigins: options.corsOrigins ?? listIn(env.COUNTERSIGN_CORS_ORIGINS) ?? [],
     rateLimit: {
       perPrincipal: perPrincipal ?? (env.COUNTERSIGN_RATE_LIMIT_PER_PRINCIPAL || 6000),

@@ -9,8 +9,8 @@ function builtFile(name: string): string {
 }
 
 /** Bundling takes seconds, so it is done once, at build time. */
-export function workflowBundle(): { codePath: string } {
-  return { codePath: builtFile('workflows.js') };
+export function workflowBundle({ isEncrypted = false } = {}): { codePath: string } {
+  return { codePath: builtFile(isEncrypted ? 'workflows-encrypted.js' : 'workflows.js') };
 }
 
 /** The version and the hash of this code, as receipts record them. */

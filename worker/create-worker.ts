@@ -1,4 +1,3 @@
-import { Client } from '@temporalio/client';
 import { NativeConnection, Worker } from '@temporalio/worker';
 import type { Logger } from 'pino';
 import { Background } from '../activities/background.js';
@@ -7,7 +6,8 @@ import { LibraryCache } from '../activities/library-cache.js';
 import { PolicyCache } from '../activities/policy-cache.js';
 import { RecentCases } from '../activities/recent-cases.js';
 import type { Services } from '../activities/services.js';
-import { checkNamespace } from '../client/connection.js';
+import { checkNamespace, temporalClient } from '../client/connection.js';
+import { workerConverter } from '../client/data-converter.js';
 import { temporalFault } from '../client/faults.js';
 import { temporalSettings, type TemporalOptions } from '../client/temporal-settings.js';
 import type { Config } from '../contracts/handlers.js';
@@ -74,7 +74,7 @@ export async function createWorker<Setup extends Config>(
     connection = await NativeConnection.connect(settings.connection).catch((error: unknown) => {
       throw temporalFault(settings.connection.address, error);
     });
-    const temporal = new Client({ connection, namespace: settings.namespace });
+    const temporal = temporalClient(connection, settings);
     await checkNamespace(temporal, settings);
 
     const services: Services = {
@@ -95,7 +95,10 @@ export async function createWorker<Setup extends Config>(
       connection,
       namespace: settings.namespace,
       taskQueue: settings.taskQueue,
-      workflowBundle: workflowBundle(),
+      workflowBundle: workflowBundle({ isEncrypted: settings.historyKeys.length > 0 }),
+      dataConverter: workerConverter(settings.historyKeys, (message, episode) =>
+        log.error({ episode }, message),
+      ),
       activities: createActivities(services),
       shutdownGraceTime: shutdownGraceMs,
       maxHeartbeatThrottleInterval: HEARTBEAT_THROTTLE_MS,

@@ -1,3 +1,4 @@
+import { ApplicationFailure } from '@temporalio/common';
 import {
   DefaultLogger,
   makeTelemetryFilterString,
@@ -7,6 +8,16 @@ import {
 import type { Logger } from 'pino';
 import { messageOf } from '../contracts/errors.js';
 
+/** The refusal of a request can quote it, so only the caller gets its words. */
+function describe(event: string, error: unknown): string | undefined {
+  // Only a refusal fails a workflow, and its error leaves the sandbox without its code.
+  if (error === undefined || event === 'Workflow failed') {
+    return undefined;
+  }
+  const code = error instanceof ApplicationFailure ? error.type : undefined;
+  return code?.startsWith('REQUEST_') ? code : messageOf(error).slice(0, 500);
+}
+
 /** Only named members are passed on, because the SDK's details can hold a payload. */
 function forward(log: Logger, { level, message, meta = {} }: LogEntry): void {
   const { workflowId, activityType, attempt, error } = meta as Record<string, unknown>;
@@ -14,7 +25,7 @@ function forward(log: Logger, { level, message, meta = {} }: LogEntry): void {
     episode: workflowId,
     activity: activityType,
     attempt,
-    error: error === undefined ? undefined : messageOf(error).slice(0, 500),
+    error: describe(message, error),
   };
   log[level === 'ERROR' ? 'error' : 'warn'](details, message);
 }

@@ -4,6 +4,7 @@ import type { Activities } from '../activities/index.js';
 import type { StageCall, StageReport } from '../activities/stages/report.js';
 import type { EpisodeRequest } from '../contracts/schemas/request.js';
 import { isInterrupted } from './ladder.js';
+import { keyFaultIn } from './locked-payloads.js';
 import { bookkeeping, isLocal, stage } from './proxies.js';
 import type { Next, Run } from './run.js';
 
@@ -56,6 +57,10 @@ async function runStage(
   } catch (error) {
     if (!(error instanceof TemporalFailure)) {
       throw error;
+    }
+    // A worker without the key never ran the stage, which is therefore still to do.
+    if (keyFaultIn(error)) {
+      return undefined;
     }
     const message = `The ${name} stage lost its worker or the store ${STAGE_ATTEMPTS} times.`;
     return { turn: { to: 'ladder', trouble: { code: 'STAGE_LOST', stage: name, message } } };

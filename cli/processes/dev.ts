@@ -94,6 +94,11 @@ function describe({ api, temporal, temporalUi }: Stack & DevApi, folder: StateFo
   ];
 }
 
+/** Never zero, because browser sign-in has to know the server's address before it listens. */
+async function chooseApiPort({ port, json }: DevFlags): Promise<number> {
+  return port || choosePort('the API', port ?? (json ? 0 : DEFAULT_PORT), say);
+}
+
 /** `countersign dev` */
 export function runDev(flags: DevFlags): Promise<void> {
   return withCleanUp(async (defer) => {
@@ -129,8 +134,16 @@ export function runDev(flags: DevFlags): Promise<void> {
     const project = { setup, worker, folder };
     const { tokens, paths } = await survey(project);
 
-    const port = flags.port ?? (flags.json ? 0 : await choosePort('the API', DEFAULT_PORT, say));
-    const server = await createServer({ ...setup, ...shared, worker, host: LOOPBACK, port });
+    const port = await chooseApiPort(flags);
+    const server = await createServer({
+      publicUrl: process.env.COUNTERSIGN_PUBLIC_URL || `http://${LOOPBACK}:${port}`,
+      temporalUiUrl: temporalUi,
+      ...setup,
+      ...shared,
+      worker,
+      host: LOOPBACK,
+      port,
+    });
     defer(() => server.close());
     const api = server.url;
     await publishDevApi({ api, tokens }).then(defer, (error: unknown) => {

@@ -7,26 +7,22 @@ import { looksLikeToken, signerOfToken } from '../../receipts/token.js';
 import { findHolder } from '../../store/principals.js';
 import { findSession } from '../../store/sessions.js';
 import type { Backend } from '../backend.js';
+import { originOf } from '../http/cross-origin.js';
+import type { GuardedRoute } from '../http/route.js';
 import type { Caller } from './caller.js';
 import { readCookie, SESSION_COOKIE } from './cookies.js';
 import { callerOfClaims, signerFor } from './identities.js';
 import { listingRefusals, SignInRefused } from './refusal.js';
 
-function signerOf(token: string): Signer {
+function signerOf(token: string, ifMalformed: SignInRefused['reason']): Signer {
   try {
     return signerOfToken(native, token);
   } catch {
-    throw new SignInRefused('TOKEN_MALFORMED');
+    throw new SignInRefused(ifMalformed);
   }
 }
 
-async function byBearer(backend: Backend, authorization: string): Promise<Caller> {
-  const [, token = ''] = /^Bearer +(\S+)$/i.exec(authorization) ?? [];
-  const { provider } = backend;
-  if (provider?.takesBearerTokens && token && !looksLikeToken(token)) {
-    return callerOfClaims(backend, provider.settings, await provider.verify(token));
-  }
-  const signer = signerOf(token);
+async function bySigner(backend: Backend, signer: Signer): Promise<Caller> {
   const holder = await findHolder(backend.database, toBase64(signer.publicKey));
   const scope = holder && backend.scopes.get(holder.tenant);
   if (!scope) {
@@ -35,23 +31,45 @@ async function byBearer(backend: Backend, authorization: string): Promise<Caller
   return { scope, principal: holder.principal, signer };
 }
 
+/** The holder of a token that was typed into a page. */
+export async function callerOfToken(backend: Backend, token: string): Promise<Caller> {
+  return checkActive(await bySigner(backend, signerOf(token, 'TOKEN_MISTYPED')));
+}
+
+/** A browser sends the cookie whichever page asks it to, and says in Origin which one did. */
+export function comesFrom({ headers }: FastifyRequest, url: string | undefined): boolean {
+  return url !== undefined && headers.origin === originOf(url);
+}
+
+async function byBearer(backend: Backend, authorization: string): Promise<Caller> {
+  const [, token = ''] = /^Bearer +(\S+)$/i.exec(authorization) ?? [];
+  const { provider } = backend;
+  if (provider?.takesBearerTokens && token && !looksLikeToken(token)) {
+    return callerOfClaims(backend, provider.settings, await provider.verify(token));
+  }
+  return bySigner(backend, signerOf(token, 'TOKEN_MALFORMED'));
+}
+
 async function bySession(
   backend: Backend,
   request: FastifyRequest,
   secret: string,
+  { isForTemporalUi }: GuardedRoute,
 ): Promise<Caller> {
   const holder = await findSession(backend.database, secret);
   const scope = holder && backend.scopes.get(holder.tenant);
-  const { publicUrl } = backend.settings;
+  const { publicUrl, temporalUiUrl } = backend.settings;
   if (!scope || !publicUrl) {
     throw new SignInRefused('SESSION_UNKNOWN');
   }
-  const { principal } = holder;
-  // A browser sends the cookie whichever page asks it to, and says in Origin which one did.
-  if (request.method !== 'GET' && request.headers.origin !== new URL(publicUrl).origin) {
+  const { principal, token } = holder;
+  const isWelcome =
+    comesFrom(request, publicUrl) || (isForTemporalUi && comesFrom(request, temporalUiUrl));
+  if (request.method !== 'GET' && !isWelcome) {
     throw new SignInRefused('CROSS_SITE', { scope, principal: principal.id });
   }
-  return { scope, principal, signer: signerFor(scope, principal.id) };
+  const signer = token ? signerOfToken(native, token) : signerFor(scope, principal.id);
+  return { scope, principal, signer };
 }
 
 export function checkActive(caller: Caller): Caller {
@@ -64,7 +82,11 @@ export function checkActive(caller: Caller): Caller {
 }
 
 /** Every request asks Postgres, so a revocation holds on every server from the moment it commits. */
-export function authenticate(backend: Backend, request: FastifyRequest): Promise<Caller> {
+export function authenticate(
+  backend: Backend,
+  request: FastifyRequest,
+  route: GuardedRoute,
+): Promise<Caller> {
   const { authorization } = request.headers;
   const secret = readCookie(request, SESSION_COOKIE);
   return listingRefusals(backend, request, async () => {
@@ -72,7 +94,7 @@ export function authenticate(backend: Backend, request: FastifyRequest): Promise
       return checkActive(await byBearer(backend, authorization));
     }
     if (secret) {
-      return checkActive(await bySession(backend, request, secret));
+      return checkActive(await bySession(backend, request, secret, route));
     }
     const message = 'This needs a token: send "Authorization: Bearer" and the token.';
     throw new CountersignError('NOT_AUTHENTICATED', message);

@@ -7,11 +7,13 @@ import { addressOf } from './caller.js';
 const MESSAGES = {
   TOKEN_MALFORMED:
     'The Authorization header must be "Bearer" and a token, exactly as it was issued.',
+  TOKEN_MISTYPED: 'That is not a token. Give it exactly as it was issued.',
   TOKEN_UNKNOWN: 'The token belongs to no principal here.',
   PRINCIPAL_EXPIRED: 'The principal has expired.',
   PRINCIPAL_REVOKED: 'The principal was revoked.',
   SESSION_UNKNOWN: 'The sign-in has ended. Sign in again.',
-  CROSS_SITE: 'A request with the sign-in cookie must come from a page of this server.',
+  CROSS_SITE:
+    "A sign-in, or a request with its cookie, must come from a page at this server's public URL.",
   OIDC_TOKEN_INVALID: 'The token is not one that the identity provider issued for this server.',
   OIDC_TOKEN_EXPIRED: 'The token has expired.',
   OIDC_SIGN_IN_FAILED: 'The sign-in did not succeed, or took too long. Start it again.',

@@ -8,7 +8,7 @@ import type { Caller } from '../auth/caller.js';
 import { withPatience } from '../waiting.js';
 import { readStatus, watchStatus, type Status } from './status.js';
 
-const MAY_STILL_RUN: ErrorCode[] = ['NO_WORKER', 'TEMPORAL_UNAVAILABLE'];
+const MAY_STILL_RUN: ErrorCode[] = ['NO_WORKER', 'TEMPORAL_UNAVAILABLE', 'HISTORY_KEY_MISSING'];
 
 export interface Start {
   caller: Caller;

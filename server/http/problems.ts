@@ -23,7 +23,7 @@ const STATUSES: [status: number, codes: Code[]][] = [
     503,
     ['STORE_UNAVAILABLE', 'TEMPORAL_UNAVAILABLE', 'PROVIDER_UNAVAILABLE', 'SERVER_UNAVAILABLE'],
   ],
-  [503, ['NO_WORKER', 'TENANT_UNKNOWN', 'VOTE_UNANSWERED']],
+  [503, ['NO_WORKER', 'TENANT_UNKNOWN', 'VOTE_UNANSWERED', 'HISTORY_KEY_MISSING']],
 ];
 
 /** In place of messages that name the deployment's own hosts. The log has those. */
@@ -66,8 +66,9 @@ function explainFault(error: unknown, request: FastifyRequest): { code: Code; me
   }
   const { code, statusCode = 500 } = (error ?? {}) as Partial<FastifyError>;
   if (code === 'FST_ERR_CTP_BODY_TOO_LARGE') {
-    const message = `The body is larger than ${request.routeOptions.bodyLimit / 2 ** 20} MiB.`;
-    return { code: 'REQUEST_TOO_LARGE', message };
+    const kib = request.routeOptions.bodyLimit / 1024;
+    const limit = kib < 1024 ? `${kib} KiB` : `${kib / 1024} MiB`;
+    return { code: 'REQUEST_TOO_LARGE', message: `The body is larger than ${limit}.` };
   }
   if (statusCode === 415) {
     const message = 'Send the body as JSON, with "Content-Type: application/json".';

@@ -51,6 +51,8 @@ export interface GuardedRoute<Params = unknown, Query = unknown, Body = unknown>
   Body
 > {
   access: Access;
+  /** The Temporal UI's pages may call it, with the sign-in cookie. */
+  isForTemporalUi?: boolean;
   handle(call: Call<Params, Query, Body>): unknown;
 }
 

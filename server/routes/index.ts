@@ -1,5 +1,6 @@
 import type { Route } from '../http/route.js';
 import { authorityRoutes } from './authority.js';
+import { codecRoutes } from './codec.js';
 import { episodeRoutes } from './episodes.js';
 import { evaluationRoutes } from './evaluations.js';
 import { eventRoutes } from './events.js';
@@ -20,4 +21,5 @@ export const ROUTES: Record<string, Route[]> = {
   Record: [...recordRoutes, ...eventRoutes],
   Access: [...principalRoutes, ...signInRoutes],
   Monitoring: monitoringRoutes,
+  Codec: codecRoutes,
 };

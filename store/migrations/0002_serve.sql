@@ -3,6 +3,8 @@ CREATE TABLE countersign.sessions (
   secret_hash text PRIMARY KEY,
   tenant text NOT NULL,
   principal_id text NOT NULL,
+  -- The token of someone who signed in with one, encrypted under a key that follows from the secret.
+  wrapped_token bytea,
   expires_at timestamptz NOT NULL,
   FOREIGN KEY (tenant, principal_id) REFERENCES countersign.principals
 );

@@ -3,6 +3,7 @@ import { existsSync, readFileSync, statSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { parseEnv } from 'node:util';
 import { expect, test } from 'vitest';
+import { readHistoryKeys } from '../../client/temporal-settings.js';
 import { MasterKey } from '../../store/master-key.js';
 import { readSettings } from '../../server/settings.js';
 import { scratchFolders } from '../harness/setup.js';
@@ -93,6 +94,7 @@ test('workers scale, on a project that the operator names', () => {
 
 test.each([
   ['COUNTERSIGN_MASTER_KEY', ['server', 'worker']],
+  ['COUNTERSIGN_HISTORY_KEY', ['server', 'worker']],
   ['POSTGRES_PASSWORD', ['postgres']],
   ['COUNTERSIGN_DB_PASSWORD', ['postgres', ...OURS]],
   ['TEMPORAL_DB_PASSWORD', ['postgres', 'temporal-schema', 'temporal']],
@@ -102,14 +104,33 @@ test.each([
   expect(given.map(([holder]) => holder)).toEqual(holders);
 });
 
-test('each setting that the server reads can be given in .env, and is unset unless it is', () => {
+test('each setting that the server reads can be given in .env, and only its addresses have defaults', () => {
   const read = new Set(['COUNTERSIGN_TRUST_PROXY', 'OTEL_EXPORTER_OTLP_ENDPOINT']);
   const spy = new Proxy({}, { get: (_, name: string) => void read.add(name) });
-  expect(readSettings({ env: services.server.environment })).toEqual(readSettings({ env: spy }));
+  expect(readSettings({ env: services.server.environment })).toEqual({
+    ...readSettings({ env: spy }),
+    publicUrl: 'http://127.0.0.1:8700',
+    temporalUiUrl: 'http://127.0.0.1:8233',
+  });
 
   expect(read).toContain('COUNTERSIGN_OIDC_ISSUER');
   const given = Object.fromEntries([...read].map((name) => [name, `a value for ${name}`]));
   expect(readServices({ ...SECRETS, ...given }).server.environment).toMatchObject(given);
+});
+
+test.each([
+  [{ COUNTERSIGN_PORT: '1', TEMPORAL_UI_PORT: '2' }, 'http://127.0.0.1:1', 'http://127.0.0.1:2'],
+  [{ COUNTERSIGN_PUBLIC_URL: 'https://a.example' }, 'https://a.example', 'http://127.0.0.1:8233'],
+])('with %j, the Temporal UI and the server still know each other', (given, api, ui) => {
+  const { server, 'temporal-ui': temporalUi } = readServices({ ...SECRETS, ...given });
+  expect(readSettings({ env: server.environment })).toMatchObject({
+    publicUrl: api,
+    temporalUiUrl: ui,
+  });
+  expect(temporalUi.environment).toMatchObject({
+    TEMPORAL_CODEC_ENDPOINT: `${api}/v1/codec`,
+    TEMPORAL_CODEC_INCLUDE_CREDENTIALS: 'true',
+  });
 });
 
 test('new-env.sh writes every secret for its owner alone, and never replaces them', () => {
@@ -125,6 +146,7 @@ test('new-env.sh writes every secret for its owner alone, and never replaces the
   const { environment } = readServices(secrets).server;
   expect(new URL(environment.DATABASE_URL).password).toBe(secrets.COUNTERSIGN_DB_PASSWORD);
   expect(() => new MasterKey(environment.COUNTERSIGN_MASTER_KEY)).not.toThrow();
+  expect(readHistoryKeys({ env: environment })).toHaveLength(1);
 
   expect(run()).toBe(1);
   expect(readFileSync(file, 'utf8')).toBe(text);

@@ -26,6 +26,11 @@ const ACCESS = {
   'GET /.well-known/countersign-keys': 'public',
   'GET /auth/login': 'public',
   'GET /auth/callback': 'public',
+  'GET /auth/token': 'public',
+  'GET /auth/token.js': 'public',
+  'POST /auth/token': 'public',
+  'POST /v1/codec/decode': ['operator'],
+  'POST /v1/codec/encode': ['operator'],
   'POST /auth/logout': 'any',
   'GET /v1/me': 'any',
   'GET /v1/runtime': 'any',
@@ -196,7 +201,9 @@ scenarioAlone(
         if (allowed !== 'any' || pattern.includes(':id')) {
           expect(ofNobody.status, route).toBe(allowed === 'any' ? 404 : 403);
         }
-        if (/:|policies\/(?!diff)/.test(pattern)) {
+        if (pattern.includes('/codec/')) {
+          expect(ofOutsider.status, route).toBe(403);
+        } else if (/:|policies\/(?!diff)/.test(pattern)) {
           expect(ofOutsider.status, route).toBe(404);
         } else {
           expect(ofOutsider.status, route).toBeLessThan(path.endsWith('/events') ? 401 : 300);

@@ -2,7 +2,9 @@ import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { historyToJSON } from '@temporalio/common/proto-utils';
 import { DefaultLogger, Runtime, Worker } from '@temporalio/worker';
 import { expect, test } from 'vitest';
+import { createDataConverter } from '../../client/index.js';
 import { workflowBundle } from '../../worker/build.js';
+import { newKey } from '../harness/history.js';
 import { budgets, PATHS, payAll, rawTemporal } from '../harness/setup.js';
 import { never } from '../harness/target.js';
 import { setUpWorld } from '../harness/world.js';
@@ -18,10 +20,13 @@ Runtime.install({ logger: new DefaultLogger('ERROR') });
 const { scenario } = setUpWorld();
 const temporal = rawTemporal();
 
-async function replay(histories) {
+async function replay(histories, isEncrypted) {
   const errors = {};
   for await (const { workflowId, error } of Worker.runReplayHistories(
-    { workflowBundle: workflowBundle() },
+    {
+      workflowBundle: workflowBundle({ isEncrypted }),
+      dataConverter: createDataConverter({ historyKey: isEncrypted ? newKey() : '' }),
+    },
     histories,
   )) {
     errors[workflowId] = error?.name;
@@ -116,19 +121,25 @@ for (const [name, stop] of Object.entries({
   );
 }
 
-test('fresh and recorded histories replay, and one with a step changed does not', async () => {
-  const { history: damaged } = recorded().find(
-    ({ workflowId }) => workflowId === 'verified-ordinary.json',
-  )!;
-  damaged.events.find(
-    (event) => event.activityTaskScheduledEventAttributes,
-  ).activityTaskScheduledEventAttributes.activityType.name = 'other';
-  const whole = [...fresh, ...recorded()];
-  expect(recorded().length).toBeGreaterThanOrEqual(fresh.length);
+test.each([false, true])(
+  'fresh and recorded histories replay, and one with a step changed does not (encryption: %s)',
+  async (isEncrypted) => {
+    const { history: damaged } = recorded().find(
+      ({ workflowId }) => workflowId === 'verified-ordinary.json',
+    )!;
+    damaged.events.find(
+      (event) => event.activityTaskScheduledEventAttributes,
+    ).activityTaskScheduledEventAttributes.activityType.name = 'other';
+    const whole = [...fresh, ...recorded()];
+    expect(recorded().length).toBeGreaterThanOrEqual(fresh.length);
 
-  const errors = await replay([...whole, { workflowId: 'damaged', history: damaged }]);
-  expect(errors).toStrictEqual({
-    ...Object.fromEntries(whole.map(({ workflowId }) => [workflowId, undefined])),
-    damaged: 'DeterminismViolationError',
-  });
-});
+    const errors = await replay(
+      [...whole, { workflowId: 'damaged', history: damaged }],
+      isEncrypted,
+    );
+    expect(errors).toStrictEqual({
+      ...Object.fromEntries(whole.map(({ workflowId }) => [workflowId, undefined])),
+      damaged: 'DeterminismViolationError',
+    });
+  },
+);
