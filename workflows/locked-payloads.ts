@@ -1,5 +1,5 @@
 import type { Payload } from '@temporalio/common';
-import { CountersignError, messageOf } from '../contracts/errors.js';
+import { CountersignError, isErrorCode, messageOf } from '../contracts/errors.js';
 
 /** A payload is locked if it is still encrypted after the codec has tried every key that it has. */
 
@@ -30,10 +30,14 @@ export function keyFault(payload: Payload = {}): CountersignError {
 
 /** The key fault that an error or any of its causes tells of, without the words around it. */
 export function keyFaultIn(error: unknown): CountersignError | undefined {
+  const { code, type, cause } = (error ?? {}) as Record<string, unknown>;
+  // Another fault may quote a request, and a request may hold any words.
+  if ([code, type].some((each) => isErrorCode(each) && each !== 'HISTORY_KEY_MISSING')) {
+    return undefined;
+  }
   const [, keyId] = KEY_FAULT.exec(messageOf(error)) ?? [];
   if (keyId) {
     return faultOf(keyId);
   }
-  const cause = (error as Error | undefined)?.cause;
   return cause ? keyFaultIn(cause) : undefined;
 }

@@ -1,5 +1,6 @@
 import { relative } from 'node:path';
 import { destination } from 'pino';
+import { readHistoryKeys } from '../../client/temporal-settings.js';
 import { messageOf } from '../../contracts/errors.js';
 import type { Version } from '../../contracts/lifecycle.js';
 import { formatProblem } from '../../policies/problem.js';
@@ -79,7 +80,20 @@ async function watch(
   }
 }
 
-function describe({ api, temporal, temporalUi }: Stack & DevApi, folder: StateFolder): string[] {
+/** The development server has no flag that makes its UI send a cookie, so a person must set that. */
+function describeCodec(api: string): string[] {
+  return [
+    `Histories are encrypted. To read them in the Temporal UI, sign in at ${api}/auth/token as admin.`,
+    `Then give the UI the codec server ${api}/v1/codec, and let it include cross-origin credentials.`,
+    '',
+  ];
+}
+
+function describe(
+  { api, temporal, temporalUi }: Stack & DevApi,
+  folder: StateFolder,
+  isEncrypted: boolean,
+): string[] {
   return [
     'Countersign is ready, until Ctrl-C. It reloads policies as you save them.',
     '',
@@ -90,6 +104,7 @@ function describe({ api, temporal, temporalUi }: Stack & DevApi, folder: StateFo
     `  Tokens       in ${relative('.', folder.tokens)}`,
     `  Log          in ${relative('.', folder.log)}`,
     '',
+    ...(temporalUi && isEncrypted ? describeCodec(api) : []),
     'In another terminal in this folder, the commands find it by themselves. See: countersign --help',
   ];
 }
@@ -152,7 +167,10 @@ export function runDev(flags: DevFlags): Promise<void> {
 
     const running = worker.run();
     const ready = { api, temporal, temporalUi, database, tokens };
-    print({ json: flags.json ?? false }, ready, () => describe({ ...stack, api, tokens }, folder));
+    const isEncrypted = readHistoryKeys(setup).length > 0;
+    print({ json: flags.json ?? false }, ready, () =>
+      describe({ ...stack, api, tokens }, folder, isEncrypted),
+    );
     await Promise.race([running, watch(project, { paths, readAt }, shutdown.signal)]);
   });
 }

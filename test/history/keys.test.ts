@@ -6,6 +6,7 @@ import { expect, test } from 'vitest';
 import { HistoryCodec } from '../../client/history-codec.js';
 import { connect, createDataConverter } from '../../client/index.js';
 import { createWorker, openAdmin } from '../../worker/index.js';
+import { keyFault } from '../../workflows/locked-payloads.js';
 import { holdsTrace, newKey, rawHistory } from '../harness/history.js';
 import {
   budgets,
@@ -26,6 +27,7 @@ import { asking } from '../harness/world.js';
 const temporal = rawTemporal();
 const newFolder = scratchFolders();
 const [OLD, NEW] = [newKey(), newKey()];
+const COMPLETED = 3;
 const KEY_FAULT = {
   code: 'HISTORY_KEY_MISSING',
   message: expect.stringContaining('COUNTERSIGN_HISTORY_KEY cannot decrypt'),
@@ -186,6 +188,45 @@ test.concurrent.for([
   expect([result.outcome, stepsOf(result)]).toEqual(['verified', []]);
 });
 
+test.concurrent('a client with no key starts an episode that it cannot read', async (t) => {
+  const it = deployment(t);
+  const worker = await it.worker(OLD);
+  const request = it.request(1, unique('a-secret'));
+  await expect((await it.client('')).run(request)).rejects.toMatchObject(KEY_FAULT);
+
+  const { id, outcome } = await worker.client().run(request);
+  expect([outcome, it.target.calls.length]).toEqual(['verified', 1]);
+  expect(holdsTrace(await rawHistory(temporal, id), request.input.note)).toBe(true);
+});
+
+test.concurrent('after a key is lost, terminating a workflow frees its episode', async (t) => {
+  const it = deployment(t);
+  const first = await it.worker(OLD);
+  const waiting = await first.client().start(it.request(600));
+  await asking(waiting);
+  await first.stop();
+  const request = it.request(1);
+  const unadmitted = await (await it.client(OLD)).start(request);
+
+  const client = (await it.worker(NEW)).client();
+  for (const { id } of [waiting, unadmitted]) {
+    await temporal.workflow.getHandle(id).terminate();
+  }
+  expect((await client.episode(waiting.id).result()).outcome).toBe('cancelled');
+  expect(it.target.calls).toEqual([]);
+  expect((await client.run(request)).outcome).toBe('verified');
+});
+
+test.concurrent('a request that quotes a key fault is refused for what it is', async (t) => {
+  const it = deployment(t);
+  const link = (await it.worker(OLD)).link();
+  const request = { ...it.request(1), [keyFault().message]: 1 };
+  const workflow = await link.launch(unique('refused'), { request });
+  await expect(workflow!.result()).rejects.toMatchObject({
+    cause: { type: 'REQUEST_INVALID', message: KEY_FAULT.message },
+  });
+});
+
 test.concurrent('a plain vote counts, and no locked signal stalls an episode', async (t) => {
   const it = deployment(t, { approval: { quorum: 2 } });
   const first = await it.worker(OLD);
@@ -215,6 +256,16 @@ test.concurrent('a plain vote counts, and no locked signal stalls an episode', a
     query: { queryType: 'answer', queryArgs: { payloads: [denial] } },
   });
   await expect(asked).rejects.toThrow('cannot decrypt');
+  const updated = await temporal.workflowService.updateWorkflowExecution({
+    namespace: 'default',
+    workflowExecution: { workflowId: episode.id },
+    waitPolicy: { lifecycleStage: COMPLETED },
+    request: {
+      meta: { updateId: unique('update') },
+      input: { name: 'deny', args: { payloads: [denial] } },
+    },
+  });
+  expect(updated.outcome?.failure).toBeTruthy();
 
   await temporal.workflow.getHandle(episode.id).signal('approve', await ballot('approve'));
   await eventually(async () => expect((await asking(episode)).votes).toHaveLength(1));
