@@ -124,6 +124,9 @@ services:
       # The browser calls this, with its sign-in cookie. The UI's container never sees a key.
       TEMPORAL_CODEC_ENDPOINT: ${COUNTERSIGN_PUBLIC_URL:-http://127.0.0.1:${COUNTERSIGN_PORT:-8700}}/v1/codec
       TEMPORAL_CODEC_INCLUDE_CREDENTIALS: 'true'
+      # The image pastes this into YAML as it is, so it must hold no colon.
+      TEMPORAL_CODEC_DEFAULT_ERROR_MESSAGE: Sign in to Countersign as an operator, and reload this page.
+      TEMPORAL_CODEC_DEFAULT_ERROR_LINK: ${COUNTERSIGN_PUBLIC_URL:-http://127.0.0.1:${COUNTERSIGN_PORT:-8700}}/auth/token
     ports: ['127.0.0.1:${TEMPORAL_UI_PORT:-8233}:8080']
     healthcheck:
       <<: *patience
