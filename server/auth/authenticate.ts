@@ -54,7 +54,7 @@ async function bySession(
   backend: Backend,
   request: FastifyRequest,
   secret: string,
-  { isForTemporalUi }: GuardedRoute,
+  isForTemporalUi: boolean,
 ): Promise<Caller> {
   const holder = await findSession(backend.database, secret);
   const scope = holder && backend.scopes.get(holder.tenant);
@@ -85,7 +85,7 @@ export function checkActive(caller: Caller): Caller {
 export function authenticate(
   backend: Backend,
   request: FastifyRequest,
-  route: GuardedRoute,
+  { isForTemporalUi = false }: Pick<GuardedRoute, 'isForTemporalUi'> = {},
 ): Promise<Caller> {
   const { authorization } = request.headers;
   const secret = readCookie(request, SESSION_COOKIE);
@@ -94,7 +94,7 @@ export function authenticate(
       return checkActive(await byBearer(backend, authorization));
     }
     if (secret) {
-      return checkActive(await bySession(backend, request, secret, route));
+      return checkActive(await bySession(backend, request, secret, isForTemporalUi));
     }
     const message = 'This needs a token: send "Authorization: Bearer" and the token.';
     throw new CountersignError('NOT_AUTHENTICATED', message);

@@ -129,6 +129,19 @@ describe('sign-in by token', () => {
     expect(holdsTrace(stored, cookie.split('=')[1])).toBe(false);
   });
 
+  test('gives a cookie that follows the log', async () => {
+    const headers = { cookie: await cookieOf(api.operator) };
+    const response = await fetch(`${api.url}/v1/log/events?after=-1`, { headers });
+    let text = '';
+    for await (const chunk of response.body!.pipeThrough(new TextDecoderStream())) {
+      text += chunk;
+      if (text.includes('data: ')) {
+        break;
+      }
+    }
+    expect(text).toContain('data: {"index":0');
+  });
+
   test('refuses another site, a wrong token and a large body', async () => {
     const { token } = api.operator;
     const replies = [
