@@ -17,7 +17,6 @@ import {
 } from '../store/episodes/load.js';
 import { updateEpisode } from '../store/episodes/update.js';
 import { findPrincipals } from '../store/principals.js';
-import { recordSecurityEvents } from '../store/security-events.js';
 import type { Tenant } from '../store/tenant.js';
 import { adopt } from './adopt.js';
 import { briefOf, type Brief } from './brief.js';
@@ -25,6 +24,7 @@ import { fileOf, readEpisode, type CaseFile } from './case-file.js';
 import { choosePolicy, findVersionMismatch, inferFor } from './choose-policy.js';
 import { halt } from './effects/halt.js';
 import { findChainTroubles } from './envelope-checks.js';
+import { refuseSignature } from './refuse-signature.js';
 import { storedResult } from './sealing/result.js';
 import { tenantOf, type Services } from './services.js';
 
@@ -62,11 +62,7 @@ async function authenticate(
   const [principal] = await findPrincipals(tenant, isSigned ? [signed.publicKey] : []);
   // A revocation since the first admission must not make a rerun refuse an episode that exists.
   if (!principal || (principal.state !== 'active' && !(await loadEpisode(tenant, episode.id)))) {
-    await recordSecurityEvents(tenant, [
-      { kind: 'sign_in', code: 'REQUEST_SIGNATURE_REFUSED', principal: principal?.id },
-    ]);
-    const message = `The request is not signed by a current principal of the tenant "${tenant.name}".`;
-    throw new CountersignError('NOT_AUTHENTICATED', message);
+    throw await refuseSignature(tenant, 'request', principal?.id);
   }
   const { id, publicKey, kind } = principal;
   return { id, publicKey, ...(kind === 'oidc' && { signedBy: 'server' }) };

@@ -1,6 +1,5 @@
 import { DEFAULT_PHASE, type Facts, type GateQuestion, type Shadow } from '../contracts/gate.js';
-import type { Features, Judgement } from '../contracts/journal.js';
-import type { Json } from '../contracts/json.js';
+import { valuesOf, type Features, type Judgement } from '../contracts/journal.js';
 import type { Plan } from '../contracts/schemas/plan.js';
 import type { EpisodeRequest } from '../contracts/schemas/request.js';
 import { isOver } from '../policies/gate/budgets.js';
@@ -27,12 +26,6 @@ export interface Matter {
   now: number;
   /** What others had spent when the episode reserved its share, once it has. */
   spent?: Facts['spent'];
-}
-
-export function valuesOf(features: Features | undefined): Record<string, Json> {
-  return Object.fromEntries(
-    Object.entries(features ?? {}).map(([name, { value }]) => [name, value]),
-  );
 }
 
 async function gatherFacts(

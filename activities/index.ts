@@ -13,6 +13,7 @@ import { ask } from './people/ask.js';
 import { count } from './people/count.js';
 import { recheck } from './people/recheck.js';
 import { resolve } from './people/resolve.js';
+import { report } from './report.js';
 import { seal } from './sealing/seal.js';
 import type { Services } from './services.js';
 import { inSpan } from './spans.js';
@@ -31,6 +32,8 @@ const REFUSALS: ErrorCode[] = [
   'NOT_AUTHENTICATED',
   'TENANT_UNKNOWN',
   'EPISODE_NOT_FOUND',
+  'EPISODE_NOT_SEALED',
+  'LIMIT_REACHED',
 ];
 
 const WORK = {
@@ -48,6 +51,7 @@ const WORK = {
   halt,
   seal,
   resolve,
+  report,
   peek,
   evaluate,
 };

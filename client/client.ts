@@ -52,12 +52,13 @@ export class CountersignClient<Setup extends Config = Config> {
         token === undefined ? undefined : signRequest(signerOfToken(portable, token), id, hash);
 
       const asked = { request, hash, signed, traceparent: options.traceparent };
-      return new EpisodeHandle(this.#link, await startOrJoin(this.#link, id, asked));
+      return new EpisodeHandle(this.#link, await startOrJoin(this.#link, id, asked), token);
     });
   }
 
   episode(id: string): EpisodeHandle {
-    return new EpisodeHandle(this.#link, { id: parseOrRefuse(episodeIdSchema, id, 'The id') });
+    const errand = { id: parseOrRefuse(episodeIdSchema, id, 'The id') };
+    return new EpisodeHandle(this.#link, errand, this.#token);
   }
 
   async close(): Promise<void> {

@@ -4,6 +4,7 @@ import { CountersignError } from '../contracts/errors.js';
 import {
   DEGRADE_SIGNAL,
   refuseVote,
+  REPORT_WORKFLOW,
   STATUS_QUERY,
   type BallotAct,
   type VoteAnswer,
@@ -11,7 +12,10 @@ import {
 import { recordableText } from '../contracts/recordable.js';
 import type { ResolutionAnswer } from '../contracts/resolution.js';
 import { DEGRADE_STEPS, type DegradeStep } from '../contracts/scales.js';
+import type { Receipt } from '../contracts/schemas/receipt.js';
+import { parseReport, type Report } from '../contracts/schemas/report.js';
 import { portable } from '../receipts/primitives.js';
+import { requestHashOf, signRequest } from '../receipts/requests.js';
 import { signerOfToken } from '../receipts/token.js';
 import {
   castBallot,
@@ -32,12 +36,14 @@ export class EpisodeHandle {
   readonly id: string;
   readonly #link: Link;
   readonly #errand: Errand;
+  readonly #token?: string;
 
   /** @internal */
-  constructor(link: Link, errand: Errand) {
+  constructor(link: Link, errand: Errand, token?: string) {
     this.id = errand.id;
     this.#link = link;
     this.#errand = errand;
+    this.#token = token;
   }
 
   /** Waits until the episode is sealed, which includes any wait for people. */
@@ -114,6 +120,18 @@ export class EpisodeHandle {
       return status.state === 'sealed'
         ? sendResolution(this.#link, status, signerOfToken(portable, token), resolution)
         : refuseVote('NOT_UNRESOLVED', 'The episode is still running.');
+    });
+  }
+
+  /** Records what came of a sealed episode. The same report again gives the same receipt. */
+  report(report: Report, options: { token?: string } = {}): Promise<Receipt> {
+    return this.#link.guard(() => {
+      parseReport(report);
+      const token = options.token ?? this.#token;
+      const hash = requestHashOf(portable, report);
+      const signed = token && signRequest(signerOfToken(portable, token), this.id, hash, 'report');
+      const call = { tenant: this.#link.tenant, episode: this.id, report, signed };
+      return this.#link.execute(REPORT_WORKFLOW, `${this.id}_report`, call);
     });
   }
 

@@ -13,6 +13,7 @@ export type { Reason, ReasonCode } from '../contracts/reasons.js';
 export type { ResolutionAnswer } from '../contracts/resolution.js';
 export type { DegradeStep } from '../contracts/scales.js';
 export type { Receipt } from '../contracts/schemas/receipt.js';
+export type { Report } from '../contracts/schemas/report.js';
 export type { Actor, EpisodeRequest } from '../contracts/schemas/request.js';
 export type { SignedSignal, VoteOptions } from './ballots.js';
 export {

@@ -1,4 +1,5 @@
 /** What the author of a configuration uses. Both `countersign` and `countersign/worker` export it. */
+export type { Attach, Attachment, AttachmentRef } from './attachments.js';
 export type { VerifierFinding } from './claim.js';
 export { ActionRefused, CountersignError, type ErrorCode } from './errors.js';
 export {

@@ -1,3 +1,4 @@
+import type { Attachment } from './attachments.js';
 import type { Attempt, Check, Claim } from './claim.js';
 import type { Drift } from './drift.js';
 import type { HandlerError, Outcome } from './episode.js';
@@ -66,6 +67,7 @@ export interface EpisodeBody extends Findings {
   remarks?: Remark[];
   effects: Effect[];
   verification: Check[];
+  attachments?: Attachment[];
   drift: Drift[];
   errors: HandlerError[];
   timings: {

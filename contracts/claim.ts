@@ -56,6 +56,8 @@ export interface Check extends VerifierFinding {
 
 export interface Verification {
   checks: Check[];
+  /** Where the list of what the verifiers attached is stored. */
+  trail?: string;
   startedAt: string;
   elapsedMs: number;
 }

@@ -50,6 +50,14 @@ const KINDS: Record<IncidentCode, [DriftType, Severity, fix: string]> = {
   NO_ROLLBACK: ['outcome', 'yellow', 'Give the action a rollback.'],
   UNRESOLVED: ['outcome', 'red', 'Check the target by hand, then resolve the episode.'],
   LATE_RESULT: ['outcome', 'red', 'Check the target by hand, and raise settleMs.'],
+  EXECUTION_NOT_ALLOWED: ['bypass', 'red', 'Undo the effect, and have the target redeem receipts.'],
+  EXECUTION_MISMATCH: ['outcome', 'red', 'Check the target by hand, and have it redeem receipts.'],
+  EXECUTION_OUT_OF_TIME: [
+    'time',
+    'red',
+    'Act only while the receipt allows it, or raise allowedFor.',
+  ],
+  EXECUTION_REPEATED: ['outcome', 'red', 'Undo the repeat, and have the target redeem receipts.'],
   WORKFLOW_LOST: ['contention', 'yellow', 'Cancel episodes instead of terminating them.'],
 };
 

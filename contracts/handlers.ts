@@ -1,3 +1,4 @@
+import type { Attach } from './attachments.js';
 import type { VerifierFinding } from './claim.js';
 import type { Plan } from './schemas/plan.js';
 import type { EpisodeRequest } from './schemas/request.js';
@@ -45,6 +46,7 @@ export interface PlanCall<Input = Untyped, Context = Untyped> extends Call<Input
   context: Context;
   /** Runs one tool call within `maxFanout`, and counts it against `maxToolCalls`. */
   tool: <Result>(run: () => Awaitable<Result>) => Promise<Result>;
+  attach: Attach;
 }
 
 export type Planner<Input = Untyped, Context = Untyped> = (
@@ -96,6 +98,7 @@ export interface VerifyCall<Input = Untyped, Context = Untyped> extends Call<Inp
   results: Untyped[];
   /** The key that each action had, in the same order. */
   idempotencyKeys: string[];
+  attach: Attach;
 }
 
 export type Verifier<Input = Untyped, Context = Untyped> = (

@@ -12,6 +12,12 @@ export interface Feature {
 }
 export type Features = Record<string, Feature>;
 
+export function valuesOf(features: Features | undefined): Record<string, Json> {
+  return Object.fromEntries(
+    Object.entries(features ?? {}).map(([name, { value }]) => [name, value]),
+  );
+}
+
 export type PlannerName = 'primary' | 'small_model' | 'rules_only';
 
 /** One way in which an episode left its envelope. Sealing turns each into drift. */
@@ -70,6 +76,8 @@ export interface Journal {
   incidents: Incident[];
   errors: HandlerError[];
   timings: StageTiming[];
+  /** Where the lists of what planners attached are stored. The lists never enter history. */
+  trails?: string[];
 }
 
 export function newJournal(): Journal {

@@ -14,6 +14,8 @@ export const LIMITS = {
   planBytes: 256 * KIB,
   planActions: 100,
   resultBytes: 256 * KIB,
+  /** Of each kind, about one episode. */
+  reports: 200,
   /** A larger receipt travels through Temporal with its largest fields withheld. */
   returnedReceiptBytes: 1024 * KIB,
   policyFileBytes: 1024 * KIB,

@@ -7,6 +7,7 @@ export const ROLES = [
   'auditor',
   'author',
   'checker',
+  'target',
 ] as const;
 export type Role = (typeof ROLES)[number];
 

@@ -8,6 +8,7 @@ export const DEFAULT_TASK_QUEUE = 'countersign';
 
 export const EPISODE_WORKFLOW = 'episode';
 export const RESOLUTION_WORKFLOW = 'resolution';
+export const REPORT_WORKFLOW = 'report';
 export const EVALUATION_WORKFLOW = 'evaluation';
 export const FOLLOW_WORKFLOW = 'follow';
 

@@ -96,6 +96,10 @@ export type IncidentCode =
   | 'NO_ROLLBACK'
   | 'UNRESOLVED'
   | 'LATE_RESULT'
+  | 'EXECUTION_NOT_ALLOWED'
+  | 'EXECUTION_MISMATCH'
+  | 'EXECUTION_OUT_OF_TIME'
+  | 'EXECUTION_REPEATED'
   | 'WORKFLOW_LOST';
 
 export type ReasonCode =

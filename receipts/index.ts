@@ -1,7 +1,9 @@
 /** `countersign/verify`: needs no network, database or Temporal, and runs in a browser. */
 export { CountersignError, type ErrorCode } from '../contracts/errors.js';
 export type { Header, Receipt } from '../contracts/schemas/receipt.js';
+export type { Contents } from './checks/attachments.js';
 export type { CheckStatus } from './checks/finding.js';
+export type { ExpectedPermit } from './checks/permit.js';
 export type { ExpectedRuntime } from './checks/runtime.js';
 export { withhold } from './fields.js';
 export { parseKeys, type KeySource, type PublicJwk } from './keys.js';
@@ -14,3 +16,4 @@ export {
   type Verification,
   type VerifyOptions,
 } from './verify.js';
+export { disclose } from './view.js';

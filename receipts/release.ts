@@ -7,7 +7,7 @@ import { canonicalJson } from './canonical.js';
 import { attempt, counted, fail, notChecked, pass, type Finding } from './checks/finding.js';
 import { quote } from './json-text.js';
 import { portable, type Primitives } from './primitives.js';
-import { verifyReceiptWith, type Verification, type VerifyOptions } from './verify.js';
+import { firstFault, verifyReceiptWith, type Verification, type VerifyOptions } from './verify.js';
 
 export const RELEASE_FORMAT = 'countersign/1/release';
 
@@ -40,10 +40,9 @@ export function isRelease(value: unknown): boolean {
 
 function checkReceipts(verifications: Verification[]): Finding {
   const place = verifications.findIndex(({ valid }) => !valid);
-  const broken = verifications[place]?.checks.find(({ status }) => status !== 'pass');
-  const failed = verifications[place]?.checks.find(({ status }) => status === 'fail') ?? broken;
+  const failed = verifications[place];
   return failed
-    ? fail(`Receipt ${place + 1}, ${failed.name}: ${failed.detail}`)
+    ? fail(`Receipt ${place + 1}, ${firstFault(failed)}`)
     : pass(`${counted(verifications.length, 'receipt')} verified.`);
 }
 

@@ -16,18 +16,26 @@ export function episodeIdOf(
   return `ep_${toHex(hash.subarray(0, 16))}`;
 }
 
-export function requestHashOf(primitives: Hasher, request: EpisodeRequest): string {
+export function requestHashOf(primitives: Hasher, request: object): string {
   return toBase64(primitives.sha256(utf8(canonicalJson(request))));
 }
 
-function signedBytes(episode: string, hash: string): Uint8Array {
-  return utf8(canonicalJson({ format: 'countersign/1/request', episode, hash }));
+/** What a principal signs in order to be named as its sender. */
+type Signable = 'request' | 'report';
+
+function signedBytes(what: Signable, episode: string, hash: string): Uint8Array {
+  return utf8(canonicalJson({ format: `countersign/1/${what}`, episode, hash }));
 }
 
-export function signRequest(signer: Signer, episode: string, hash: string): Signature {
+export function signRequest(
+  signer: Signer,
+  episode: string,
+  hash: string,
+  what: Signable = 'request',
+): Signature {
   return {
     publicKey: toBase64(signer.publicKey),
-    signature: toBase64(signer.sign(signedBytes(episode, hash))),
+    signature: toBase64(signer.sign(signedBytes(what, episode, hash))),
   };
 }
 
@@ -36,9 +44,10 @@ export function isRequestSigned(
   signed: Signature,
   episode: string,
   hash: string,
+  what: Signable = 'request',
 ): boolean {
   try {
-    const message = signedBytes(episode, hash);
+    const message = signedBytes(what, episode, hash);
     return primitives.verify(fromBase64(signed.publicKey), message, fromBase64(signed.signature));
   } catch {
     return false;

@@ -1,5 +1,6 @@
 import { messageOf } from '../contracts/errors.js';
 import type { Receipt } from '../contracts/schemas/receipt.js';
+import { checkAttachments, type Contents } from './checks/attachments.js';
 import { checkChain } from './checks/chain.js';
 import { checkConsistency } from './checks/consistency.js';
 import { isCovered } from './checks/coverage.js';
@@ -7,7 +8,9 @@ import { gatherEvidence, type Evidence } from './checks/evidence.js';
 import { checkFields } from './checks/fields.js';
 import { attempt, fail, notChecked, type Finding } from './checks/finding.js';
 import { checkInclusion } from './checks/inclusion.js';
+import { checkInput } from './checks/input.js';
 import { checkKeyTrust } from './checks/key-trust.js';
+import { checkPermit, type ExpectedPermit } from './checks/permit.js';
 import { checkRuntime, type ExpectedRuntime } from './checks/runtime.js';
 import { checkSignature } from './checks/signature.js';
 import { Trust } from './checks/trust.js';
@@ -18,7 +21,8 @@ import { portable, type Primitives } from './primitives.js';
 
 const REQUIRED_CHECKS = ['fields', 'signature', 'key_trust', 'inclusion'] as const;
 const CHECK_NAMES = [...REQUIRED_CHECKS, 'chain', 'votes', 'runtime', 'consistency'] as const;
-export type CheckName = (typeof CHECK_NAMES)[number];
+/** The last three are listed only where the caller asks for them, or the receipt has attachments. */
+export type CheckName = (typeof CHECK_NAMES)[number] | 'attachments' | 'input' | 'permit';
 
 export interface Check extends Finding {
   name: CheckName;
@@ -32,6 +36,14 @@ export interface VerifyOptions {
   runtime?: ExpectedRuntime;
   /** The receipt before this one in its chain. */
   previous?: unknown;
+  /** The input that the episode should have had. */
+  input?: unknown;
+  /** Needed only where the receipt withholds its input: `salts.input` of a whole copy. */
+  inputSalt?: string;
+  /** For a target: the receipt must allow exactly this action, now. */
+  permit?: ExpectedPermit;
+  /** With it, each attached snapshot and file must be there, and match its hash. */
+  contents?: Contents;
 }
 
 export interface Verification {
@@ -47,7 +59,8 @@ export interface Verification {
 function runChecks(evidence: Evidence, options: VerifyOptions): Check[] {
   const { primitives, receipt, keyring } = evidence;
   const trust = new Trust(evidence);
-  const checks: Record<CheckName, () => Finding> = {
+  const { input, inputSalt, permit, contents } = options;
+  const checks: Partial<Record<CheckName, () => Finding>> = {
     fields: () => checkFields(primitives, receipt),
     signature: () => checkSignature(primitives, receipt, keyring),
     key_trust: () => checkKeyTrust(evidence, trust),
@@ -56,14 +69,30 @@ function runChecks(evidence: Evidence, options: VerifyOptions): Check[] {
     votes: () => checkVotes(evidence, trust),
     runtime: () => checkRuntime(receipt, options.runtime),
     consistency: () => checkConsistency(evidence, trust),
+    ...(Object.hasOwn(receipt.body, 'attachments') && {
+      attachments: () => checkAttachments(primitives, receipt, contents),
+    }),
+    ...(input !== undefined && { input: () => checkInput(primitives, receipt, input, inputSalt) }),
+    ...(permit !== undefined && { permit: () => checkPermit(receipt, permit) }),
   };
-  return CHECK_NAMES.map((name) => ({ name, ...attempt(checks[name]) }));
+  return Object.entries(checks).map(([name, check]) => ({
+    name: name as CheckName,
+    ...attempt(check),
+  }));
 }
 
 function isValid(checks: Check[]): boolean {
   return checks.every(({ name, status }) =>
     REQUIRED_CHECKS.some((required) => required === name) ? status === 'pass' : status !== 'fail',
   );
+}
+
+/** Why a verification is not valid, in one line. */
+export function firstFault({ checks }: Pick<Verification, 'checks'>): string {
+  const failed =
+    checks.find(({ status }) => status === 'fail') ??
+    checks.find(({ status }) => status !== 'pass');
+  return `${failed?.name}: ${failed?.detail}`;
 }
 
 function notesOn(evidence: Evidence): string[] {

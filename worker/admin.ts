@@ -57,6 +57,7 @@ import {
 } from './admin-options.js';
 import { Documents } from './documents/documents.js';
 import { settingsSchema, type SettingsOptions } from './documents/options.js';
+import { Evidence } from './evidence.js';
 import { KeyStore } from './key-store.js';
 import { Privacy } from './privacy.js';
 import { signalRunning, type Reach } from './standing.js';
@@ -83,6 +84,8 @@ export class Admin {
   /** The lifecycle of the log's key, and named keys. */
   readonly keyStore: KeyStore;
   readonly privacy: Privacy;
+  /** Packets and dossiers. */
+  readonly evidence: Evidence;
   readonly #tenant: Tenant;
   readonly #link: () => Promise<Link>;
 
@@ -93,6 +96,7 @@ export class Admin {
     this.documents = new Documents(tenant);
     this.keyStore = new KeyStore(tenant);
     this.privacy = new Privacy(tenant);
+    this.evidence = new Evidence(tenant);
   }
 
   /** The token is shown only here. Postgres keeps its public key. */

@@ -5,6 +5,8 @@ export type { ExternalSigner, Generation, KeySeries, KeyState } from '../contrac
 export type { Step, TenantSettings, Version, VersionRef } from '../contracts/lifecycle.js';
 export type { Principal } from '../contracts/principal.js';
 export type { Erasure, Hold } from '../contracts/privacy.js';
+export type { Bundle } from '../contracts/schemas/bundle.js';
+export type { DossierSummary, NewDossier } from '../contracts/schemas/dossier.js';
 export type { ClaimIndex } from '../policies/authority/claim-index.js';
 export type { PolicyProblem } from '../policies/problem.js';
 export type { DriftEvent, DriftGroup } from '../store/drift.js';
@@ -13,6 +15,7 @@ export type { Admin } from './admin.js';
 export { runtimeManifest } from './build.js';
 export { createWorker, type WorkerOptions } from './create-worker.js';
 export type { Documents } from './documents/documents.js';
+export type { Evidence } from './evidence.js';
 export type { KeyStore, ManagedKey } from './key-store.js';
 export { openAdmin, type AdminOptions } from './open-admin.js';
 export type { Privacy } from './privacy.js';

@@ -2,4 +2,5 @@
 export { episode } from './episode.js';
 export { evaluation } from './evaluation.js';
 export { follow } from './follow.js';
+export { report } from './report.js';
 export { resolution } from './resolution.js';

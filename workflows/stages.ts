@@ -2,6 +2,7 @@ import { TemporalFailure } from '@temporalio/common';
 import { CancellationScope, condition } from '@temporalio/workflow';
 import type { Activities } from '../activities/index.js';
 import type { StageCall, StageReport } from '../activities/stages/report.js';
+import { ATTACHMENT_LIMITS } from '../contracts/attachments.js';
 import type { EpisodeRequest } from '../contracts/schemas/request.js';
 import { isInterrupted } from './ladder.js';
 import { keyFaultIn } from './locked-payloads.js';
@@ -19,6 +20,11 @@ function absorb(run: Run, report: StageReport): Next {
   journal.course.toolCalls += report.toolCalls ?? 0;
   journal.timings.push(...(report.timing ? [report.timing] : []));
   journal.errors.push(...(report.error ? [report.error] : []));
+  if (report.trail) {
+    journal.trails = [...(journal.trails ?? []), report.trail].slice(
+      -ATTACHMENT_LIMITS.plannerRuns,
+    );
+  }
   run.isJudged = report.judgement !== undefined;
   return report.turn;
 }

@@ -1,7 +1,7 @@
 import type { Claim } from '../../contracts/claim.js';
 import type { ActionCall, RollbackCall } from '../../contracts/handlers.js';
+import { valuesOf } from '../../contracts/journal.js';
 import type { CaseFile } from '../case-file.js';
-import { valuesOf } from '../ask-gate.js';
 import { handlerFor, settleMsOf } from '../traits.js';
 import { actionAt, claimAt, justification } from './next-step.js';
 

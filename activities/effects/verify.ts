@@ -2,10 +2,11 @@ import pLimit from 'p-limit';
 import type { Check, Verification } from '../../contracts/claim.js';
 import type { EpisodeRef, EpisodeResult } from '../../contracts/episode.js';
 import type { VerifyCall } from '../../contracts/handlers.js';
+import { valuesOf } from '../../contracts/journal.js';
 import { isPlainObject, ownMember } from '../../contracts/json.js';
 import { recordableError, recordableText } from '../../contracts/recordable.js';
 import type { EffectStep } from '../../contracts/turn.js';
-import { valuesOf } from '../ask-gate.js';
+import { Recorder } from '../attachments/recorder.js';
 import { elapsedSince, withinBudget } from '../budget.js';
 import { commit, decideOn, type CaseFile } from '../case-file.js';
 import { sealClaimed } from '../sealing/seal.js';
@@ -38,7 +39,7 @@ function readFinding(verifier: string, finding: unknown): Check {
   };
 }
 
-function callOf({ tenant, episode }: CaseFile): Omit<VerifyCall, 'signal'> {
+function callOf({ tenant, episode }: CaseFile): Omit<VerifyCall, 'signal' | 'attach'> {
   const { plan, context } = justification(episode);
   const effects = standingEffects(episode);
   const results = effects.map((claim) => claim.result);
@@ -58,13 +59,18 @@ function callOf({ tenant, episode }: CaseFile): Omit<VerifyCall, 'signal'> {
   };
 }
 
-async function runVerifier(file: CaseFile, name: string, budgetMs: number): Promise<Check> {
+async function runVerifier(
+  file: CaseFile,
+  name: string,
+  budgetMs: number,
+  recorder: Recorder,
+): Promise<Check> {
   const unclear = { verifier: name, outcome: 'inconclusive' } as const;
   const verifier = ownMember(file.decision.verifiers, name);
   if (verifier === undefined) {
     return { ...unclear, fault: 'threw', detail: 'This worker does not have the verifier.' };
   }
-  const call = callOf(file);
+  const call = { ...callOf(file), attach: recorder.attach(name) };
   const run =
     budgetMs > 0
       ? await withinBudget(budgetMs, (signal) => verifier({ ...call, signal }))
@@ -83,11 +89,13 @@ async function runVerifiers(file: CaseFile): Promise<Verification> {
   const { stageBudgetsMs, verification, limits } = file.policy.envelope;
   const startedAt = new Date(file.services.now()).toISOString();
   const start = performance.now();
+  const recorder = new Recorder('verify', file.services.now);
   const checks = await pLimit(limits.maxFanout).map(verifiersOf(file.episode), (name) => {
     const leftMs = stageBudgetsMs.verify - elapsedSince(start);
-    return runVerifier(file, name, Math.min(verification.verifyTimeoutMs, leftMs));
+    return runVerifier(file, name, Math.min(verification.verifyTimeoutMs, leftMs), recorder);
   });
-  return { checks, startedAt, elapsedMs: elapsedSince(start) };
+  const elapsedMs = elapsedSince(start);
+  return { checks, startedAt, elapsedMs, trail: await recorder.save(file.tenant, file.episode.id) };
 }
 
 export interface VerifyStageCall {

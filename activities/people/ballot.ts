@@ -5,7 +5,7 @@ import type { Vote } from '../../contracts/vote.js';
 import { native } from '../../receipts/native.js';
 import { isVoteSigned, type SignedVote } from '../../receipts/votes.js';
 import type { OpenEpisode } from '../../store/episodes/load.js';
-import { askedRoles } from './quorum.js';
+import { askedRoles } from '../../policies/quorum.js';
 import { findRefusal, isRequester } from './standing.js';
 
 type Refusal = Extract<VoteAnswer, { counted: false }>;

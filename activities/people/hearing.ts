@@ -3,7 +3,7 @@ import type { Round } from '../../contracts/round.js';
 import { endAs, type Turn } from '../../contracts/turn.js';
 import type { QueueTicket } from '../../store/queue.js';
 import type { CaseFile } from '../case-file.js';
-import { askedRoles, levelEndsMs } from './quorum.js';
+import { askedRoles, levelEndsMs } from '../../policies/quorum.js';
 import { standingVotes } from './standing.js';
 
 /** Where a round stands, as the workflow needs to know it. */

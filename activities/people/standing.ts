@@ -4,9 +4,7 @@ import type { Round } from '../../contracts/round.js';
 import type { Vote } from '../../contracts/vote.js';
 import type { OpenEpisode } from '../../store/episodes/load.js';
 import type { CaseFile } from '../case-file.js';
-import { askedRoles, isQuorate } from './quorum.js';
-
-const BYPASS_SIGNATURES = 2;
+import { askedRoles, BYPASS_SIGNATURES, isQuorate } from '../../policies/quorum.js';
 
 export function isRequester({ request, principal }: OpenEpisode, voter: string): boolean {
   return voter === request.actor?.id || voter === principal?.id;

@@ -2,7 +2,7 @@ import { highest, PRIORITIES } from '../../contracts/scales.js';
 import type { Policy } from '../../policies/policy.js';
 import type { StoredEpisode } from '../../store/episodes/load.js';
 import type { QueueTicket } from '../../store/queue.js';
-import { askedRoles } from './quorum.js';
+import { askedRoles } from '../../policies/quorum.js';
 
 const HOUR_MS = 3_600_000;
 

@@ -9,6 +9,7 @@ import type { OpenEpisode } from '../../store/episodes/load.js';
 import { draftEntry } from '../../store/log/draft.js';
 import { recordSecurityEvents } from '../../store/security-events.js';
 import type { Tenant } from '../../store/tenant.js';
+import { assembleAttachments } from '../attachments/assemble.js';
 import { commit, fileOf, readEpisode, untilCommitted, type CaseFile } from '../case-file.js';
 import { nextStep } from '../effects/next-step.js';
 import { eventsOf } from '../people/refusals.js';
@@ -40,11 +41,12 @@ async function append(
   const policy: Policy | undefined =
     policyHash === null ? undefined : await services.policies.get(tenant, policyHash);
   const shadow = await shadowOf({ services, tenant, episode }, conclusion.journal);
+  const attachments = await assembleAttachments(tenant, episode, conclusion.journal);
   const draft = draftEntry({
     kind: 'episode',
     id,
     chain: labelHash(tenant, 'chain', request.chain),
-    body: { ...bodyOf(episode, policy, services.runtime, conclusion), shadow },
+    body: { ...bodyOf(episode, policy, services.runtime, conclusion), shadow, attachments },
     salts: { plan: episode.planSalt },
     personal: { key: episode.dataKey, includes: isPersonal(request.subject) },
   });

@@ -2,12 +2,17 @@ import pLimit from 'p-limit';
 import type { Envelope } from '../../contracts/envelope.js';
 import type { Decision, PlanCall, Planner } from '../../contracts/handlers.js';
 import { findJsonFault } from '../../contracts/json.js';
-import type { Incident, Journal, PlannerName } from '../../contracts/journal.js';
+import {
+  valuesOf,
+  type Incident,
+  type Journal,
+  type PlannerName,
+} from '../../contracts/journal.js';
 import { LIMITS } from '../../contracts/limits.js';
 import { parseOrRefuse } from '../../contracts/schemas/fields.js';
 import { planSchema, type Plan } from '../../contracts/schemas/plan.js';
 import { plainPlan, type Policy } from '../../policies/policy.js';
-import { valuesOf } from '../ask-gate.js';
+import { Recorder } from '../attachments/recorder.js';
 import { findToolCallTrouble } from '../envelope-checks.js';
 import { decisionOf, tenantOf, type Services } from '../services.js';
 import { gate } from './gate.js';
@@ -89,13 +94,15 @@ export async function propose(
   // The planner gets a copy, so that it cannot change what the gate is about to read.
   const context = structuredClone(valuesOf(journal.context));
 
+  const recorder = new Recorder('plan', services.now);
   const stage = { name: 'plan', subject: journal.course.planner, interruption } as const;
   const { value, report } = await runStage(services, call, stage, async (signal) => {
     const planner = plannerOf(decisionOf(services, call.request.decision), policy, stage.subject);
-    const tool = meter.tool(signal);
-    return checkPlan(await planner({ ...handlerCall(call, signal), context, tool }));
+    const tools = { tool: meter.tool(signal), attach: recorder.attach(stage.subject) };
+    return checkPlan(await planner({ ...handlerCall(call, signal), context, ...tools }));
   });
-  const planned = { ...report, toolCalls: meter.calls };
+  const trail = call.dryRun ? undefined : await recorder.save(tenant, episode.id);
+  const planned = { ...report, toolCalls: meter.calls, trail };
   const trouble = meter.refusal ?? (value && meter.troubleWith(value.actions.length));
   if (trouble) {
     return { ...planned, turn: toLadder(trouble) };

@@ -26,6 +26,7 @@ export interface StageReport {
   plan?: Plan;
   judgement?: Judgement;
   toolCalls?: number;
+  trail?: string;
   timing?: StageTiming;
   error?: HandlerError;
   turn?: Turn;

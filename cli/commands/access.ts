@@ -70,7 +70,7 @@ function addPrincipalCommands(principals: Command): void {
   command(principals, 'create <id>', 'make a principal, and print its token')
     .requiredOption(
       '--roles <list>',
-      'admin, operator, requester, approver, auditor, author, checker, or any that a policy names',
+      'admin, operator, requester, approver, auditor, author, checker, target, or any that a policy names',
       commaList,
     )
     .option('--expires-at <time>', FUTURE, timeFlag('ahead'))

@@ -17,6 +17,9 @@ export const RECEIPT_LIMITS = {
   /** The receipts in `proof.keys`. */
   supportingReceipts: 1000,
   votes: 10_000,
+  attachments: 10_000,
+  /** The receipts in a packet or a dossier. */
+  bundledReceipts: 5000,
 } as const;
 
 // The last character before the padding has spare bits. They must be zero, so that a value has one spelling.

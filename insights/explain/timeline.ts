@@ -33,7 +33,13 @@ export interface Moment {
   text: string;
 }
 
-type FollowUpBody = KnownBody & { finding?: Resolution['finding']; resolution?: Resolution };
+interface FollowUpBody extends KnownBody {
+  finding?: Resolution['finding'];
+  resolution?: Resolution;
+  by?: string | null;
+  position?: number;
+  result?: string;
+}
 
 /** All that is on record of an episode, whether it is sealed or still open. */
 export interface Account {
@@ -160,6 +166,23 @@ const FINDINGS: Record<Resolution['finding'], string> = {
   undone: 'that the effect is undone',
 };
 
+function describeFollowUp(kind: string, body: FollowUpBody): string {
+  const { finding, resolution, votes, drift = [], by, position, result } = body;
+  if (finding) {
+    const why = resolution ? `: ${quoted(resolution.reason)}` : '';
+    return `Later, ${quoted(votes?.[0]?.voter.id ?? 'a person')} found ${FINDINGS[finding]}${why}.`;
+  }
+  const action = position === undefined ? 'an action' : `action ${position}`;
+  const deeds: Record<string, string> = {
+    redemption: `redeemed ${action}`,
+    execution: `reported having executed ${action}`,
+    outcome: `reported the business outcome as ${result}`,
+    write_back: `reported a write-back as ${result}`,
+  };
+  const told = deeds[kind] ? `Later, ${by ? quoted(by) : 'a caller'} ${deeds[kind]}. ` : '';
+  return `${told}${describeReasons(drift)}`.trimEnd() || `A later ${kind} entry is about it.`;
+}
+
 function endMoments(account: Account): Moment[] {
   const { body, sealedAt, followUps = [] } = account;
   if (sealedAt === undefined) {
@@ -168,16 +191,9 @@ function endMoments(account: Account): Moment[] {
   const untold = body.reasons?.filter((reason) => !isOfGate(reason) && !isTold(account, reason));
   const ending = body.outcome ? ` as ${body.outcome}: ${ENDINGS[body.outcome]}` : '';
   const text = `${describeReasons(untold ?? [])} The episode was sealed${ending}.`.trimStart();
-  const later = followUps.map(
-    ({ kind, sealedAt: at, body: { finding, resolution, votes, drift } }): Moment => {
-      const finder = quoted(votes?.[0]?.voter.id ?? 'a person');
-      const why = resolution ? `: ${quoted(resolution.reason)}` : '';
-      const told = finding
-        ? `Later, ${finder} found ${FINDINGS[finding]}${why}.`
-        : describeReasons(drift ?? []) || `A later ${kind} entry is about it.`;
-      return { at, kind: 'follow_up', text: told };
-    },
-  );
+  const later = followUps.map(({ kind, sealedAt: at, body: about }): Moment => {
+    return { at, kind: 'follow_up', text: describeFollowUp(kind, about) };
+  });
   return [{ at: sealedAt, kind: 'seal', text }, ...later];
 }
 

@@ -1,6 +1,4 @@
-import { toBase64 } from '../bytes.js';
-import { leafOf } from '../entry.js';
-import { leafHash } from '../merkle.js';
+import { leafHashOf } from '../entry.js';
 import { readReceipt } from '../parse.js';
 import type { Evidence } from './evidence.js';
 import { checkFields } from './fields.js';
@@ -12,7 +10,7 @@ function checkPrevious({ primitives, receipt }: Evidence, given: unknown): Findi
   const previous = readReceipt(given);
   const { log, chain, index, sealedAt } = previous.header;
 
-  if (header.previous !== toBase64(leafHash(primitives, leafOf(previous)))) {
+  if (header.previous !== leafHashOf(primitives, previous)) {
     return fail('It is not the entry that this one follows.');
   }
   if (log !== header.log || chain !== header.chain) {

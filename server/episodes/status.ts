@@ -76,7 +76,7 @@ export async function wasLaunched(caller: Caller, id: string, ownOnly: boolean):
   return options?.tenant === link.tenant && (isOwn || !ownOnly);
 }
 
-function notFound(
+export function episodeNotFound(
   message = 'There is no such episode, or it is not yours to see.',
 ): CountersignError {
   return new CountersignError('EPISODE_NOT_FOUND', message);
@@ -89,14 +89,14 @@ export async function findStatus(caller: Caller, id: string): Promise<Status> {
   const readIfVisible = async (): Promise<Status | undefined> =>
     (await countEpisodes(tenant, { id, viewer })) > 0 ? readStatus(tenant, id) : undefined;
   if (!isEpisodeId(id)) {
-    throw notFound();
+    throw episodeNotFound();
   }
   const status = await readIfVisible();
   if (status) {
     return status;
   }
   if (!(await wasLaunched(caller, id, viewer !== undefined))) {
-    throw notFound();
+    throw episodeNotFound();
   }
   if (await link.guard(() => link.isRunning(id))) {
     return { id, state: 'running' };
@@ -107,7 +107,7 @@ export async function findStatus(caller: Caller, id: string): Promise<Status> {
     return ended;
   }
   const refusal = await link.call(() => link.handle(id).result()).then(() => undefined, refusalIn);
-  throw notFound(
+  throw episodeNotFound(
     refusal &&
       `The request was not admitted (${refusal.code}), so nothing was done. Send it again.`,
   );

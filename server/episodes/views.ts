@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { assembleAttachments } from '../../activities/attachments/assemble.js';
 import { bodySoFar } from '../../activities/sealing/body.js';
 import type { KnownBody } from '../../contracts/body.js';
 import { newJournal } from '../../contracts/journal.js';
@@ -35,8 +36,10 @@ export async function readAccount(
   const admittedAt = new Date(episode.admittedAt).toISOString();
   if (episode.outcome === null) {
     const policy = episode.policyHash ? await policies.get(tenant, episode.policyHash) : undefined;
+    const journal = episode.journal ?? newJournal();
+    const attachments = await assembleAttachments(tenant, episode, journal);
     return {
-      account: { admittedAt, body: bodySoFar(episode, policy, episode.journal ?? newJournal()) },
+      account: { admittedAt, body: { ...bodySoFar(episode, policy, journal), attachments } },
     };
   }
   const receipt = await readEntry(tenant, id);
@@ -86,12 +89,13 @@ export async function present(
     return status;
   }
   const { account, followUps } = read;
-  const { context, plan } = account.body;
+  const { context, plan, attachments } = account.body;
   return {
     ...status,
     request: requestIn(account.body),
     context,
     plan,
+    attachments,
     explanation: explain(account),
     followUps,
   };

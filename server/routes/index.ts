@@ -4,6 +4,7 @@ import { codecRoutes } from './codec.js';
 import { episodeRoutes } from './episodes.js';
 import { evaluationRoutes } from './evaluations.js';
 import { eventRoutes } from './events.js';
+import { evidenceRoutes } from './evidence.js';
 import { keyRoutes } from './keys.js';
 import { monitoringRoutes } from './monitoring.js';
 import { oversightRoutes } from './oversight.js';
@@ -11,16 +12,17 @@ import { policyRoutes } from './policies.js';
 import { principalRoutes } from './principals.js';
 import { privacyRoutes } from './privacy.js';
 import { recordRoutes } from './record.js';
+import { reportRoutes } from './reports.js';
 import { searchRoutes } from './search.js';
 import { signInRoutes } from './sign-in.js';
 import { voteRoutes } from './votes.js';
 
 /** Every route, under the heading that the docs page gives it. */
 export const ROUTES: Record<string, Route[]> = {
-  Episodes: [...episodeRoutes, ...evaluationRoutes, ...searchRoutes],
+  Episodes: [...episodeRoutes, ...evaluationRoutes, ...reportRoutes, ...searchRoutes],
   Oversight: [...voteRoutes, ...oversightRoutes],
   Policies: [...policyRoutes, ...authorityRoutes],
-  Record: [...recordRoutes, ...eventRoutes],
+  Record: [...recordRoutes, ...evidenceRoutes, ...eventRoutes],
   Keys: keyRoutes,
   Privacy: privacyRoutes,
   Access: [...principalRoutes, ...signInRoutes],

@@ -1,22 +1,23 @@
 import { z } from 'zod';
 import { CountersignError } from '../../contracts/errors.js';
 import { identifier, jsonObject, storableName } from '../../contracts/schemas/fields.js';
-import { RECEIPT_LIMITS, receiptSchema } from '../../contracts/schemas/receipt.js';
+import { RECEIPT_LIMITS, receiptSchema, type Receipt } from '../../contracts/schemas/receipt.js';
 import { native } from '../../receipts/native.js';
 import { verifyReceiptWith } from '../../receipts/verify.js';
+import { disclose } from '../../receipts/view.js';
 import { readLog, readReceipt } from '../../store/log/read.js';
 import { findStatus } from '../episodes/status.js';
 import { LARGE_BODY_BYTES } from '../http/json-body.js';
 import { publicRoute, route } from '../http/route.js';
 import { JSON_LINES, jsonLines, stream } from '../http/streams.js';
 import { keysSchema, verificationSchema } from '../schemas/operations.js';
-import { episodePath, integer } from '../schemas/parameters.js';
+import { episodePath, fieldList, integer, savedSize } from '../schemas/parameters.js';
 
-const proofQuery = z.strictObject({
-  checkpoint: integer(1)
-    .optional()
-    .describe('The size of a checkpoint saved earlier, for a consistency proof.'),
-});
+const proofQuery = z.strictObject({ checkpoint: savedSize, fields: fieldList });
+
+function viewOf(receipt: Receipt, fields: string[] | undefined): Receipt {
+  return fields ? disclose(receipt, fields) : receipt;
+}
 
 export const recordRoutes = [
   route({
@@ -37,7 +38,7 @@ export const recordRoutes = [
           'The episode has no receipt until it ends.',
         );
       }
-      return receipt;
+      return viewOf(receipt, query.fields);
     },
   }),
 
@@ -133,7 +134,7 @@ export const recordRoutes = [
       if (receipt === undefined) {
         throw new CountersignError('NOT_FOUND', 'The log has no such entry.');
       }
-      return receipt;
+      return viewOf(receipt, query.fields);
     },
   }),
 ];

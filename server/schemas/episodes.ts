@@ -134,6 +134,10 @@ export const episodeSchema = z
       .optional()
       .describe('In the full view: each feature, and when it was observed.'),
     plan: planSchema.nullable().optional().describe('In the full view.'),
+    attachments: z
+      .array(jsonObject)
+      .optional()
+      .describe('In the full view: what planners and verifiers attached.'),
     explanation: explanationSchema.optional().describe('In the full view.'),
     followUps: z
       .array(receiptSchema)

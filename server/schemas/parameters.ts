@@ -21,3 +21,14 @@ export function integer(least: number, most = Number.MAX_SAFE_INTEGER): z.ZodTyp
 export function pageSize(most: number, usual: number): z.ZodType<number> {
   return integer(1, most).default(usual).describe(`${usual} unless set.`);
 }
+
+export const savedSize = integer(1)
+  .optional()
+  .describe('The size of a checkpoint saved earlier, for a consistency proof.');
+
+export const fieldList = z
+  .string()
+  .max(2000)
+  .transform((names) => names.split(',').filter(Boolean))
+  .optional()
+  .describe('Disclose only these fields. They have commas between them.');

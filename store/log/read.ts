@@ -8,7 +8,8 @@ import { openFields, type StoredFields } from './draft.js';
 import { proveConsistency, proveInclusion, readHead, type Head } from './proofs.js';
 
 const PAGE_SIZE = 200;
-const MAX_FOLLOW_UPS = 1000;
+/** Above what reports, redemptions, late results and resolutions can come to. */
+const MAX_FOLLOW_UPS = 2000;
 /** Together they stay within what a verifier reads in `proof.keys`. */
 const MAX_KEY_CHANGES = 200;
 const MAX_VOTER_ENTRIES = 800;
@@ -57,10 +58,14 @@ export async function readEntry(
 }
 
 /** The newest entries about a topic, in the order of the log. */
-async function readAbout(tenant: Tenant, topic: string, limit: number): Promise<Entry[]> {
-  return (
-    await select(tenant, 'about = $2 ORDER BY index DESC LIMIT $3', [topic, limit])
-  ).reverse();
+export async function readAbout(
+  tenant: Tenant,
+  topic: string,
+  limit: number,
+  before = Number.MAX_SAFE_INTEGER,
+): Promise<Entry[]> {
+  const newest = 'about = $2 AND index < $4 ORDER BY index DESC LIMIT $3';
+  return (await select(tenant, newest, [topic, limit, before])).reverse();
 }
 
 /** The entries that were added to an episode's chain about it, such as its resolution. */

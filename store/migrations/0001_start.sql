@@ -113,7 +113,7 @@ CREATE TABLE countersign.entries (
   sealed_at timestamptz NOT NULL,
   -- The exact bytes that were hashed.
   leaf text NOT NULL,
-  -- What it is looked up by: an episode's id, "principal:" and an id, or "keys".
+  -- What it is looked up by: an episode's id, "principal:" and an id, "keys" or "dossiers".
   about text,
   PRIMARY KEY (tenant, index),
   UNIQUE (tenant, id)

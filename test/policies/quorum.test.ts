@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { isQuorate } from '../../activities/people/quorum.js';
+import { isQuorate } from '../../policies/quorum.js';
 
 /** Tries every way of giving each role a voter of its own. */
 function canSeat([role, ...others]: string[], voters: string[][]) {

@@ -1,6 +1,8 @@
-import type { ApprovalTerms } from '../../contracts/gate.js';
+import type { ApprovalTerms } from '../contracts/gate.js';
 
 /** The arithmetic of a round: who is asked when, and when enough of them have agreed. */
+
+export const BYPASS_SIGNATURES = 2;
 
 /** When each level of the escalation ends, from the opening of the round. */
 export function levelEndsMs(terms: ApprovalTerms): number[] {
