@@ -2,12 +2,14 @@
 import { Command, CommanderError } from 'commander';
 import { addAccessCommands } from './commands/access.js';
 import { addAuthorityCommands } from './commands/authority.js';
+import { addEvidenceCommands } from './commands/evidence.js';
 import { addKeyCommands } from './commands/keys.js';
 import { addOversightCommands } from './commands/oversight.js';
 import { addPolicyCommands } from './commands/policy.js';
 import { addPrivacyCommands } from './commands/privacy.js';
 import { addProcessCommands } from './commands/processes.js';
 import { addRecordCommands } from './commands/record.js';
+import { addReportCommands } from './commands/reports.js';
 import { addRunCommands } from './commands/run.js';
 import { addVoteCommands } from './commands/votes.js';
 import { EXIT } from './exit-codes.js';
@@ -29,11 +31,13 @@ function createProgram(): Command {
 
   addProcessCommands(program.commandsGroup('Running the system:'));
   addRunCommands(program.commandsGroup('Asking for actions:'));
+  addReportCommands(program);
   addVoteCommands(program.commandsGroup('Oversight:'));
   addOversightCommands(program);
   addPolicyCommands(program.commandsGroup('Policy and authority:'));
   addAuthorityCommands(program);
   addRecordCommands(program.commandsGroup('The record:'));
+  addEvidenceCommands(program);
   addKeyCommands(program.commandsGroup('Keys and privacy:'));
   addPrivacyCommands(program);
   addAccessCommands(program.commandsGroup('Access:'));

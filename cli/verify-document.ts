@@ -1,45 +1,98 @@
-import { messageOf } from '../contracts/errors.js';
+import { CountersignError, messageOf } from '../contracts/errors.js';
 import { isPlainObject } from '../contracts/json.js';
+import { isBundle } from '../contracts/schemas/bundle.js';
+import { parseOrRefuse } from '../contracts/schemas/fields.js';
+import { intentSchema } from '../contracts/schemas/report.js';
+import type { BundleVerification } from '../receipts/bundle.js';
+import type { ExpectedRuntime } from '../receipts/checks/runtime.js';
 import { quote } from '../receipts/json-text.js';
 import { native } from '../receipts/native.js';
 import { parseReceiptJson } from '../receipts/parse.js';
-import { isRelease, verifyReleaseWith, type ReleaseVerification } from '../receipts/release.js';
-import {
-  reportUnreadable,
-  verifyReceiptWith,
-  type Verification,
-  type VerifyOptions,
-} from '../receipts/verify.js';
+import { isRelease, verifyReleaseWith } from '../receipts/release.js';
+import { reportUnreadable, verifyReceiptWith, type VerifyOptions } from '../receipts/verify.js';
+import { readObject } from './files/requests.js';
+
+/** The flags that ask more of an episode's receipt. Most name a file. */
+export interface ExpectationFlags {
+  input?: string;
+  inputSalt?: string;
+  runtime?: string;
+  action?: string;
+}
+
+export interface Report extends Omit<BundleVerification, 'withheld'> {
+  /** What the file was taken for. */
+  kind: 'receipt' | 'release' | 'packet' | 'dossier';
+  withheld?: string[];
+}
 
 const MAX_NAMES_SHOWN = 50;
 
+async function readRuntime(file: string): Promise<ExpectedRuntime> {
+  const { version, hash } = await readObject(file);
+  if (typeof hash !== 'string' || (version !== undefined && typeof version !== 'string')) {
+    const message = `${file} must be a runtime manifest, as "countersign runtime" prints it.`;
+    throw new CountersignError('FILE_INVALID', message);
+  }
+  return { version, hash };
+}
+
+export async function readExpectations(flags: ExpectationFlags): Promise<Partial<VerifyOptions>> {
+  const { input, inputSalt, runtime, action } = flags;
+  if (inputSalt !== undefined && input === undefined) {
+    throw new CountersignError('REQUEST_INVALID', '--input-salt goes with --input.');
+  }
+  return {
+    inputSalt,
+    input: input === undefined ? undefined : await readObject(input),
+    runtime: runtime === undefined ? undefined : await readRuntime(runtime),
+    permit:
+      action === undefined
+        ? undefined
+        : { action: parseOrRefuse(intentSchema, await readObject(action), action, 'FILE_INVALID') },
+  };
+}
+
+/** With a header of its own a file poses as a receipt, and must not pass on one tucked inside it. */
+export function isResult(document: unknown): document is { receipt: unknown } {
+  return isPlainObject(document) && 'receipt' in document && !('header' in document);
+}
+
 /** Verifies a file that is one JSON document, whichever kind it is. */
-export function verifyDocument(
+export async function verifyDocument(
   readText: () => string,
   options: VerifyOptions,
-): Verification | ReleaseVerification {
+): Promise<Report> {
   let document: unknown;
   try {
     document = parseReceiptJson(readText());
   } catch (thrown) {
-    return reportUnreadable(messageOf(thrown), options);
+    return { ...reportUnreadable(messageOf(thrown), options), kind: 'receipt' };
   }
   if (isRelease(document)) {
-    return verifyReleaseWith(native, document, options);
+    return { ...verifyReleaseWith(native, document, options), kind: 'release' };
   }
-  // With a header of its own the file poses as a receipt, and must not pass on one tucked inside it.
-  if (!isPlainObject(document) || !('receipt' in document) || 'header' in document) {
-    return verifyReceiptWith(native, document, options);
+  if (isBundle(document)) {
+    // It brings the policy engine with it.
+    const { verifyBundleWith } = await import('../insights/verify-bundle.js');
+    const kind = document.format.endsWith('packet') ? 'packet' : 'dossier';
+    return { ...verifyBundleWith(native, document, options), kind };
+  }
+  if (!isResult(document)) {
+    return { ...verifyReceiptWith(native, document, options), kind: 'receipt' };
   }
   const verification = verifyReceiptWith(native, document.receipt, options);
   const note = 'Only the "receipt" member was verified. Nothing else in the file is signed.';
-  return { ...verification, notes: [...verification.notes, note] };
+  return { ...verification, notes: [...verification.notes, note], kind: 'receipt' };
 }
 
-export function describeVerification(verification: Verification | ReleaseVerification): string[] {
-  const { valid, checks, notes } = verification;
-  const [noun, withheld] =
-    'withheld' in verification ? ['receipt', verification.withheld] : ['release', []];
+export function describeVerification({
+  kind,
+  valid,
+  checks,
+  withheld = [],
+  notes,
+}: Report): string[] {
   const table = checks.map(
     ({ name, status, detail }) => `${name.padEnd(13)}${status.padEnd(13)}${detail}`,
   );
@@ -50,6 +103,6 @@ export function describeVerification(verification: Verification | ReleaseVerific
     '',
     ...(withheld.length > 0 ? [`Withheld: ${names}${more}.`] : []),
     ...notes,
-    `The ${noun} is ${valid ? '' : 'NOT '}valid.`,
+    `The ${kind} is ${valid ? '' : 'NOT '}valid.`,
   ];
 }

@@ -4,9 +4,14 @@ import { parseKeys, type PublicJwk } from '../receipts/keys.js';
 import { EXIT } from './exit-codes.js';
 import { readTextFile } from './files/read-file.js';
 import { print } from './terminal/output.js';
-import { describeVerification, verifyDocument } from './verify-document.js';
+import {
+  describeVerification,
+  readExpectations,
+  verifyDocument,
+  type ExpectationFlags,
+} from './verify-document.js';
 
-export interface VerifyFlags {
+export interface VerifyFlags extends ExpectationFlags {
   key: string;
   checkpoint?: string;
   json?: boolean;
@@ -33,7 +38,11 @@ export async function verifyCommand(file: string, flags: VerifyFlags): Promise<n
   const checkpoint = await readCheckpointFile(flags.checkpoint);
   const readText = await readTextFile(file, RECEIPT_LIMITS.receiptBytes);
 
-  const verification = verifyDocument(readText, { keys, checkpoint });
+  const verification = await verifyDocument(readText, {
+    ...(await readExpectations(flags)),
+    keys,
+    checkpoint,
+  });
   print(flags, verification, describeVerification);
   return verification.valid ? EXIT.yes : EXIT.no;
 }

@@ -14,8 +14,9 @@ export const LIMITS = {
   planBytes: 256 * KIB,
   planActions: 100,
   resultBytes: 256 * KIB,
-  /** Of each kind, about one episode. */
+  /** Of each kind, about one episode. Their size together keeps its packet within bounds. */
   reports: 200,
+  reportsBytes: 4096 * KIB,
   /** A larger receipt travels through Temporal with its largest fields withheld. */
   returnedReceiptBytes: 1024 * KIB,
   policyFileBytes: 1024 * KIB,

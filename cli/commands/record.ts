@@ -8,7 +8,7 @@ import type { Summary } from '../../server/schemas/episodes.js';
 import { episodePath, findApi } from '../api.js';
 import { exportCommand } from '../export.js';
 import { describeEpisode } from '../terminal/episode.js';
-import { print, type OutputFlags } from '../terminal/output.js';
+import { print, printIndented, type OutputFlags } from '../terminal/output.js';
 import { shortTime, table, type Columns } from '../terminal/table.js';
 import type { VerifyFlags } from '../verify.js';
 import { command, moreLine, timeFlag, wholeNumber, withPaging, type Page } from './define.js';
@@ -106,17 +106,6 @@ function addEpisodeReaders(program: Command): void {
 }
 
 function addEvidenceReaders(program: Command): void {
-  command(program, 'receipt <id>', "print an episode's receipt")
-    .option(
-      '--checkpoint <size>',
-      'link it to a checkpoint of this size',
-      wholeNumber(1, 2 ** 53 - 1),
-    )
-    .action(async (id: string, { json, ...query }: OutputFlags) => {
-      const receipt = await (await findApi()).json(episodePath(id, '/receipt'), { query });
-      print({ json }, receipt, () => JSON.stringify(receipt, undefined, 2).split('\n'));
-    });
-
   command(program, 'checkpoint', 'print the newest checkpoint, as text even in a pipe').action(
     async ({ json = false }: OutputFlags) => {
       const checkpoint = await (await (await findApi()).open('/v1/log/checkpoint')).text();
@@ -124,10 +113,27 @@ function addEvidenceReaders(program: Command): void {
     },
   );
 
-  command(program, 'verify', 'check a receipt offline')
-    .argument('<file>', 'a receipt, or an episode result that holds one; "-" is standard input')
+  command(
+    program,
+    'runtime',
+    'print the manifest of this installation, which verify --runtime reads',
+  ).action(async (flags: OutputFlags) => {
+    const { runtimeManifest } = await import('../../worker/build.js');
+    printIndented(flags, runtimeManifest());
+  });
+
+  command(
+    program,
+    'verify',
+    'check a receipt, a packet, a dossier, a release or a whole log, offline',
+  )
+    .argument('<file>', 'also an episode result that holds a receipt; "-" is standard input')
     .requiredOption('--key <file>', 'the public keys to trust: a JWK, a JWK set or PEM')
     .option('--checkpoint <file>', 'a checkpoint saved earlier, which the log must agree with')
+    .option('--input <file>', 'the input that the episode must have had')
+    .option('--input-salt <salt>', 'for a receipt that withholds its input')
+    .option('--runtime <file>', 'the runtime manifest that the episode must have run on')
+    .option('--action <file>', '{type, target, params}, which the receipt must allow now')
     .addHelpText('after', '\nExits with 0 if valid, 1 if not valid, and 2 on a wrong call.')
     .action(async (file: string, flags: VerifyFlags) => {
       const { verifyCommand } = await import('../verify.js');

@@ -20,6 +20,11 @@ export function print<Value>(
   console.log(lines.map(printable).join('\n'));
 }
 
+/** For what is JSON whoever reads it, such as a receipt. */
+export function printIndented(flags: OutputFlags, value: unknown): void {
+  print(flags, value, () => JSON.stringify(value, undefined, 2).split('\n'));
+}
+
 /** For progress and hints. Standard output stays for the result. */
 export function say(line: string): void {
   console.error(printable(line));

@@ -34,7 +34,7 @@ export const manifestSchema = z.object({
 });
 export type Manifest = z.infer<typeof manifestSchema>;
 
-export function isBundle(value: unknown): boolean {
+export function isBundle(value: unknown): value is Pick<Bundle, 'format'> {
   return (
     isPlainObject(value) && Object.values(BUNDLE_FORMATS).some((each) => each === value.format)
   );

@@ -9,7 +9,16 @@ import { derivedEntryId } from '../log/draft.js';
 import { readReceipt } from '../log/read.js';
 import type { Tenant } from '../tenant.js';
 import { judgeExecution } from './judge.js';
-import { checkSealed, readReported } from './reported.js';
+import { checkSealed, readReported, type Reported } from './reported.js';
+
+function checkRoom({ later }: Reported, kind: string): void {
+  const alike = later.filter((entry) => entry.kind === kind);
+  const bytes = alike.reduce((sum, entry) => sum + entry.bytes, 0);
+  if (alike.length >= LIMITS.reports || bytes >= LIMITS.reportsBytes) {
+    const message = `An episode takes at most ${LIMITS.reports} reports of a kind, or ${LIMITS.reportsBytes / 2 ** 20} MiB of them.`;
+    throw new CountersignError('LIMIT_REACHED', message);
+  }
+}
 
 /** Appends a caller's report to its episode's chain, or gives the entry that its key already has. */
 export async function appendReport(
@@ -22,11 +31,8 @@ export async function appendReport(
   const id = derivedEntryId(kind, tenant.keyedHash('report', [episode, kind, report.key]));
   const appended = await followUp(tenant, { episode, id }, async (transaction) => {
     const reported = await readReported(transaction, tenant, episode);
-    const { decision, counts } = reported;
-    if ((counts[kind] ?? 0) >= LIMITS.reports) {
-      const message = `An episode takes at most ${LIMITS.reports} reports of a kind.`;
-      throw new CountersignError('LIMIT_REACHED', message);
-    }
+    const { decision } = reported;
+    checkRoom(reported, kind);
     const body = { episode, decision, by, report };
     if (kind !== 'execution') {
       return { kind, body: { ...body, result: report.result } };

@@ -11,8 +11,8 @@ export interface Reported {
   decision: string;
   sealedAt: number;
   body: KnownBody;
-  /** How many later entries of each kind it has. */
-  counts: Record<string, number>;
+  /** Its later entries, with about the size of what was reported in each. */
+  later: { kind: string; bytes: number }[];
   marks: Mark[];
   /** The database's clock. */
   now: number;
@@ -34,7 +34,8 @@ export async function checkSealed(tenant: Tenant, id: string): Promise<void> {
 }
 
 const LATER_ENTRIES = `
-  SELECT kind, (fields::json -> 'position' ->> 1)::integer AS position, ${epochMs('sealed_at')} AS "sealedAt"
+  SELECT kind, (fields::json -> 'position' ->> 1)::integer AS position,
+    coalesce(octet_length(personal::text), 0) * 3 / 4 AS bytes, ${epochMs('sealed_at')} AS "sealedAt"
   FROM countersign.entries JOIN countersign.entry_fields USING (tenant, index)
   WHERE tenant = $1 AND about = $2`;
 
@@ -45,20 +46,19 @@ export async function readReported(
   id: string,
 ): Promise<Reported> {
   const entry = await readEntry(tenant, id, session);
-  type Row = Omit<Mark, 'position'> & { position: number | null };
+  type Row = Omit<Mark, 'position'> & { position: number | null; bytes: number };
   const later = await session.query<Row>(LATER_ENTRIES, [tenant.name, id]);
   const [clock] = await session.query<{ now: Date }>('SELECT clock_timestamp() AS now', []);
   const body: KnownBody = entry?.body ?? {};
   assert(entry && body.decision && clock, 'a sealed episode has an entry');
-
-  const counts: Record<string, number> = {};
-  later.forEach(({ kind }) => (counts[kind] = (counts[kind] ?? 0) + 1));
   return {
     decision: body.decision,
     sealedAt: Date.parse(entry.header.sealedAt),
     body,
-    counts,
-    marks: later.filter((row): row is Mark => row.position !== null),
+    later,
+    marks: later.flatMap(({ position, ...mark }) =>
+      position === null ? [] : { ...mark, position },
+    ),
     now: clock.now.getTime(),
   };
 }

@@ -14,7 +14,7 @@ const temporal = rawTemporal();
 const eventsOf = async (kind) =>
   (await api.auditor.get(`/v1/security-events?kind=${kind}&limit=1000`)).body.items;
 
-const ROLES = ['operator', 'requester', 'approver', 'auditor', 'author', 'checker'];
+const ROLES = ['operator', 'requester', 'approver', 'auditor', 'author', 'checker', 'target'];
 const OVERSEERS = ['operator', 'approver', 'auditor'];
 const READERS = [...OVERSEERS, 'author', 'checker'];
 
@@ -111,6 +111,13 @@ const ACCESS = {
   'POST /v1/named-keys/:name/decrypt': 'any',
   'POST /v1/named-keys/:name/wrap': 'any',
   'POST /v1/named-keys/:name/unwrap': 'any',
+  'POST /v1/episodes/:id/reports': ['requester', 'target', 'operator'],
+  'POST /v1/redemptions': ['target'],
+  'GET /v1/episodes/:id/attachments/:sequence': 'any',
+  'POST /v1/episodes/:id/packet': OVERSEERS,
+  'POST /v1/dossiers': ['auditor'],
+  'GET /v1/dossiers': ['auditor'],
+  'GET /v1/dossiers/:id': ['auditor'],
   'POST /v1/erasures': [],
   'POST /v1/holds': [],
   'GET /v1/holds': ['auditor'],
@@ -158,11 +165,21 @@ scenarioAlone(
       documents: [{ ...grant, agent: 'a', profile: 'p' }, mandate],
     });
     [api.author, api.checker] = [await api.as(['author']), await api.as(['checker'])];
+    api.target = await api.as(['target']);
     const outsider = await api.as(['admin', ...ROLES], { tenant: api.other });
     const nobody = await api.as(['bystander']);
     const named = await world.admin.keyStore.create({ name: grant.name, purpose: 'sign' });
     const hold = await world.admin.privacy.hold({ subject: 'SECRET', reason: 'x' });
+    const change = {
+      title: 'SECRET',
+      system: 'a',
+      description: 'b',
+      risk: 'low',
+      rollbackPlan: 'c',
+    };
+    const dossier = await world.admin.evidence.createDossier({ type: 'change', ...change });
     const idsByPath = {
+      dossiers: [dossier.id],
       principals: [api.requester.id],
       keys: [sealed.receipt.header.keyId],
       'named-keys': [named.generations[0].id],
@@ -190,6 +207,9 @@ scenarioAlone(
         encrypt: { plaintext: '' },
         decrypt: { ciphertext: '' },
         unwrap: { wrapped: '' },
+        reports: { kind: 'outcome', key: 'k', result: 'success' },
+        redemptions: { episode: sealed.id, action: { type: 'pay' } },
+        dossiers: { type: 'change', ...change, title: 'x' },
         erasures: { subject: 'SECRET' },
         holds: { everything: true, reason: 'x' },
       };
@@ -216,7 +236,8 @@ scenarioAlone(
             .replace(':id', id)
             .replace(':kind', 'Grant')
             .replace(':name', grant.name)
-            .replace(':version', '1'),
+            .replace(':version', '1')
+            .replace(':sequence', '0'),
         ),
       )) {
         // The stream never ends, so it is asked for a place in our log that the other's does not have.
@@ -244,7 +265,7 @@ scenarioAlone(
         }
         if (pattern.includes('/codec/')) {
           expect(ofOutsider.status, route).toBe(403);
-        } else if (/:|policies\/(?!diff)/.test(pattern)) {
+        } else if (/:|redemptions|policies\/(?!diff)/.test(pattern)) {
           expect(ofOutsider.status, route).toBe(404);
         } else {
           expect(ofOutsider.status, route).toBeLessThan(path.endsWith('/events') ? 401 : 300);
