@@ -146,7 +146,7 @@ describe('a packet', () => {
         kind: 'RuleSet',
         name: unique('shared'),
         version: '1',
-        appliesTo: { decisions: [it.name] },
+        decisions: [it.name],
         rules,
       };
       writeFileSync(join(world.folder, 'shared.json'), JSON.stringify(shared));

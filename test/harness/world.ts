@@ -4,6 +4,7 @@ import { native } from '../../receipts/native.js';
 import { createWorker } from '../../worker/index.js';
 import { env, handlersOf, policyOf, scratchFolders, silent, unique, writePolicy } from './setup.js';
 import { Latch, Target } from './target.js';
+import { rerunVerdicts } from './verdicts.js';
 
 /** Every entry verifies, follows the one before it in its chain, and leaves no gap. */
 export async function auditLog(admin) {
@@ -87,7 +88,8 @@ class Scene {
 
 /**
  * One worker for a test file, in a tenant of its own. Each scenario declares a decision as changes
- * to the usual policy and handlers. After the file, the tenant's whole log must verify.
+ * to the usual policy and handlers. After the file, the tenant's whole log must verify, and
+ * each verdict in it must follow.
  */
 export function setUpWorld(options: any = {}) {
   const world: any = {
@@ -108,7 +110,7 @@ export function setUpWorld(options: any = {}) {
   });
   afterAll(async () => {
     try {
-      await auditLog(world.admin);
+      rerunVerdicts(await auditLog(world.admin));
     } finally {
       await world.worker.stop();
     }
