@@ -1,7 +1,9 @@
 import { availableParallelism, cpus } from 'node:os';
 import { Command, Option } from 'commander';
+import { wholeNumber } from '../cli/commands/define.js';
 import { measureCutOff, measureEnvelope } from './envelope.js';
 import { measureGate } from './gate.js';
+import { measureLog } from './log/measure.js';
 import { withRig, type Rig } from './rig.js';
 import { measureSpeed } from './speed.js';
 import { targetsOf, type Figures } from './targets.js';
@@ -12,16 +14,23 @@ const PARTS: Record<string, (rig: Rig) => Promise<Figures>> = {
   envelope: async (rig) => ({ envelope: await measureEnvelope(rig) }),
   'cut-off': async (rig) => ({ cutOff: await measureCutOff(rig) }),
   waiting: async (rig) => ({ waiting: await measureWaiting(rig) }),
+  log: async (rig) => ({ log: await measureLog(rig, logSize) }),
 };
 
-const { json, only } = new Command('npm run bench --')
+const { json, only, logSize } = new Command('npm run bench --')
   .description('Measures episodes on a throwaway stack. Exits 1 if a target is missed.')
   .option('--json', 'print one JSON object')
   .addOption(
     new Option('--only <parts...>', 'run some parts').choices(['gate', ...Object.keys(PARTS)]),
   )
+  .option(
+    '--log-size <entries>',
+    'the log is measured at this size and ten times it',
+    wholeNumber(1000, 1_000_000),
+    100_000,
+  )
   .parse()
-  .opts<{ json?: boolean; only?: string[] }>();
+  .opts<{ json?: boolean; only?: string[]; logSize: number }>();
 
 // The servers end with this process.
 process.on('SIGINT', () => process.exit(130));
@@ -47,7 +56,7 @@ if (json) {
   if (episode) {
     console.table({ floor, plain, episode });
   }
-  console.log({ ...others, machine });
+  console.dir({ ...others, machine }, { depth: null });
   console.table(targets);
 }
 process.exitCode = targets.every(({ met }) => met) ? 0 : 1;

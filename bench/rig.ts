@@ -12,6 +12,8 @@ import { benchConfig, type DecisionName } from './decisions.js';
 /** A throwaway stack with durability on, one worker, and clients that reach it as a backend would. */
 export interface Rig {
   stack: Stack;
+  /** A folder that goes with the rig. */
+  dir: string;
   client: CountersignClient;
   temporal: Client;
   worker: CountersignWorker;
@@ -45,6 +47,7 @@ export async function withRig<Result>(work: (rig: Rig) => Promise<Result>): Prom
   const connection = Connection.lazy({ address: stack.temporal });
   const rig: Rig = {
     stack,
+    dir,
     client: await connect(where),
     temporal: new Client({ connection }),
     worker: await serve(),

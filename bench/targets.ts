@@ -1,5 +1,6 @@
 import type { CutOffFigures, EnvelopeFigures } from './envelope.js';
 import type { GateFigures } from './gate.js';
+import { OPERATIONS, type LogFigures } from './log/measure.js';
 import type { Speeds } from './speed.js';
 import { rounded } from './statistics.js';
 import type { WaitingFigures } from './waiting.js';
@@ -9,6 +10,7 @@ export interface Figures extends Partial<Speeds> {
   envelope?: EnvelopeFigures;
   cutOff?: CutOffFigures;
   waiting?: WaitingFigures;
+  log?: LogFigures[];
 }
 
 export interface Target {
@@ -26,9 +28,27 @@ function atMost(name: string, value: number, bound: number): Target {
   return { name, value: rounded(value, 3), wanted: `at most ${bound}`, met: value <= bound };
 }
 
+function logTargets([base, ...larger]: LogFigures[]): Target[] {
+  const targets = larger.flatMap(
+    ({ entries, medians, auditedPerSecond = 0, rawPerSecond = NaN }) => [
+      atLeast(
+        `audit rate / raw signature rate, at ${entries}`,
+        auditedPerSecond / rawPerSecond,
+        0.334,
+      ),
+      ...OPERATIONS.map((operation) => {
+        const ratio = medians[operation] / (base?.medians[operation] ?? NaN);
+        return atMost(`${operation} time at ${entries} / at ${base?.entries}`, ratio, 1.5);
+      }),
+    ],
+  );
+  const [less = NaN, more = NaN] = larger.map(({ peakMemoryMiB }) => peakMemoryMiB);
+  return [...targets, atMost('audit memory for ten times the entries', more / less, 1.25)];
+}
+
 /** The targets of the parts that were run. */
 export function targetsOf(figures: Figures): Target[] {
-  const { gate, floor, plain, episode, envelope, cutOff, waiting } = figures;
+  const { gate, floor, plain, episode, envelope, cutOff, waiting, log } = figures;
   const targets: Target[] = [];
   if (gate) {
     targets.push(
@@ -55,6 +75,9 @@ export function targetsOf(figures: Figures): Target[] {
       atLeast('of those, verified once approved', waiting.verifiedOnceApproved, waiting.episodes),
       atMost('waiting episodes that hold a slot', waiting.holdingASlot, 0),
     );
+  }
+  if (log) {
+    targets.push(...logTargets(log));
   }
   return targets;
 }

@@ -1,6 +1,7 @@
 #!/usr/bin/env node
 import { Command, CommanderError } from 'commander';
 import { addAccessCommands } from './commands/access.js';
+import { addAuditCommands } from './commands/audit.js';
 import { addAuthorityCommands } from './commands/authority.js';
 import { addKeyCommands } from './commands/keys.js';
 import { addOversightCommands } from './commands/oversight.js';
@@ -34,6 +35,7 @@ function createProgram(): Command {
   addPolicyCommands(program.commandsGroup('Policy and authority:'));
   addAuthorityCommands(program);
   addRecordCommands(program.commandsGroup('The record:'));
+  addAuditCommands(program);
   addKeyCommands(program.commandsGroup('Keys and privacy:'));
   addPrivacyCommands(program);
   addAccessCommands(program.commandsGroup('Access:'));

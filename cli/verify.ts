@@ -1,7 +1,10 @@
 import { CountersignError, messageOf } from '../contracts/errors.js';
 import { RECEIPT_LIMITS } from '../contracts/schemas/receipt.js';
 import { parseKeys, type PublicJwk } from '../receipts/keys.js';
+import { openEvidence } from './audit/recognise.js';
+import { describeAudit, verifyLog } from './audit/verify-log.js';
 import { EXIT } from './exit-codes.js';
+import { splitLines } from './files/lines.js';
 import { readTextFile } from './files/read-file.js';
 import { print } from './terminal/output.js';
 import { describeVerification, verifyDocument } from './verify-document.js';
@@ -9,10 +12,12 @@ import { describeVerification, verifyDocument } from './verify-document.js';
 export interface VerifyFlags {
   key: string;
   checkpoint?: string;
+  /** Audits the file as a whole log, even if it has one line. */
+  log?: boolean;
   json?: boolean;
 }
 
-async function readKeyFile(file: string): Promise<PublicJwk[]> {
+export async function readKeyFile(file: string): Promise<PublicJwk[]> {
   const text = (await readTextFile(file, RECEIPT_LIMITS.keyFileBytes))();
   try {
     return parseKeys(text);
@@ -31,8 +36,14 @@ async function readCheckpointFile(file: string | undefined): Promise<string | un
 export async function verifyCommand(file: string, flags: VerifyFlags): Promise<number> {
   const keys = await readKeyFile(flags.key);
   const checkpoint = await readCheckpointFile(flags.checkpoint);
-  const readText = await readTextFile(file, RECEIPT_LIMITS.receiptBytes);
+  const { isLog, chunks } = await openEvidence(file);
 
+  if (isLog || flags.log) {
+    const audit = await verifyLog(splitLines(chunks), { keys, checkpoint });
+    print(flags, audit, describeAudit);
+    return audit.valid ? EXIT.yes : EXIT.no;
+  }
+  const readText = await readTextFile(file, RECEIPT_LIMITS.receiptBytes, chunks);
   const verification = verifyDocument(readText, { keys, checkpoint });
   print(flags, verification, describeVerification);
   return verification.valid ? EXIT.yes : EXIT.no;

@@ -1,7 +1,7 @@
 import { CountersignError } from './errors.js';
 
 /** Without a mark, UTF-16 shows as a zero byte beside the first character, which is ASCII. */
-function detectEncoding([first, second]: Uint8Array): string {
+export function detectEncoding([first, second]: Uint8Array): string {
   if ((first === 0xff && second === 0xfe) || (first !== 0 && second === 0)) {
     return 'utf-16le';
   }

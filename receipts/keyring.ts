@@ -12,6 +12,11 @@ export interface Term {
 
 const EVENTS: unknown[] = ['created', 'rotated', 'compromised'];
 
+/** A key entry with withheld fields, or an event of a later release, says nothing about succession. */
+export function bearsOnTrust({ body }: Receipt): boolean {
+  return EVENTS.includes(body.event) && body.key !== undefined;
+}
+
 export interface Rotation {
   entry: Receipt;
   successor: string;
@@ -43,11 +48,17 @@ export class Keyring {
     }
     const keyEntries = entries.filter(({ header }) => header.kind === 'key');
     for (const entry of keyEntries.sort((left, right) => left.header.index - right.header.index)) {
-      const fault = this.#learn(entry);
-      if (fault !== undefined) {
-        this.faults.push(`Key entry ${entry.header.index}: ${fault}`);
-      }
+      this.add(entry);
     }
+  }
+
+  /** Takes in the next key entry of the log. If it contradicts the earlier ones, says how. */
+  add(entry: Receipt): string | undefined {
+    const fault = this.#learn(entry);
+    if (fault !== undefined) {
+      this.faults.push(`Key entry ${entry.header.index}: ${fault}`);
+    }
+    return fault;
   }
 
   get(id: string): PublicKey | undefined {
@@ -76,8 +87,7 @@ export class Keyring {
 
   #learn(entry: Receipt): string | undefined {
     const { event, key: jwk } = entry.body;
-    // An entry with withheld fields, or an event of a later release, says nothing about succession.
-    if (!EVENTS.includes(event) || jwk === undefined) {
+    if (!bearsOnTrust(entry)) {
       return undefined;
     }
     let key: PublicKey;

@@ -22,7 +22,8 @@ function signer(seed: Uint8Array): Signer {
 
 /** The same answers as `portable`, many times faster. */
 export const native: Primitives = {
-  sha256: (bytes) => hash('sha256', bytes, 'buffer'),
+  // By way of text the digest lands in Node's pool, which halves the cost of a short hash.
+  sha256: (bytes) => Buffer.from(hash('sha256', bytes, 'binary'), 'binary'),
   randomBytes,
   signer,
   // A JWK is imported as raw bytes, which skips OpenSSL's slow DER decoder.

@@ -23,21 +23,26 @@ export async function checkReadable(paths: string[]): Promise<void> {
   }
 }
 
-/** Gives a little more than `maxBytes` of a file that is too large. `-` is standard input. */
-async function readStart(file: string, maxBytes: number): Promise<Buffer> {
-  const chunks: Buffer[] = [];
+/** A file of any size, piece by piece. `-` is standard input. */
+export async function* readChunks(file: string): AsyncGenerator<Buffer> {
   try {
-    // A pipe has no size to ask for, so read until the limit is passed.
-    let length = 0;
-    for await (const chunk of file === '-' ? process.stdin : createReadStream(file)) {
-      chunks.push(chunk as Buffer);
-      length += (chunk as Buffer).length;
-      if (length > maxBytes) {
-        break;
-      }
-    }
+    yield* (file === '-' ? process.stdin : createReadStream(file)) as AsyncIterable<Buffer>;
   } catch (cause) {
     throw cannotRead(file, cause);
+  }
+}
+
+/** Gives a little more than `maxBytes` of a file that is too large. */
+async function readStart(source: AsyncIterable<Buffer>, maxBytes: number): Promise<Buffer> {
+  const chunks: Buffer[] = [];
+  // A pipe has no size to ask for, so read until the limit is passed.
+  let length = 0;
+  for await (const chunk of source) {
+    chunks.push(chunk);
+    length += chunk.length;
+    if (length > maxBytes) {
+      break;
+    }
   }
   return Buffer.concat(chunks);
 }
@@ -51,14 +56,18 @@ function withinLimit(file: string, bytes: Buffer, maxBytes: number): Buffer {
 }
 
 export async function readBytes(file: string, maxBytes: number): Promise<Buffer> {
-  return withinLimit(file, await readStart(file, maxBytes), maxBytes);
+  return withinLimit(file, await readStart(readChunks(file), maxBytes), maxBytes);
 }
 
 /**
  * Opens a file at once, and decodes it when the result is called. The two are apart because a file
  * that cannot be opened is a wrong call, while one with bad contents may be a plain "no".
  */
-export async function readTextFile(file: string, maxBytes: number): Promise<() => string> {
-  const bytes = await readStart(file, maxBytes);
+export async function readTextFile(
+  file: string,
+  maxBytes: number,
+  chunks: AsyncIterable<Buffer> = readChunks(file),
+): Promise<() => string> {
+  const bytes = await readStart(chunks, maxBytes);
   return () => decodeText(withinLimit(file, bytes, maxBytes), file);
 }

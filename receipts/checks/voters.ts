@@ -21,13 +21,28 @@ const principalSchema = z.object({
 /** What the log says about someone who may vote. */
 export interface PrincipalRecord extends z.infer<typeof principalSchema> {
   event: (typeof EVENTS)[number];
-  header: Header;
+  header: Pick<Header, 'index' | 'sealedAt'>;
 }
 
-function readRecord(entry: Receipt, evidence: Evidence, trust: Trust): PrincipalRecord[] {
-  const { header, body } = entry;
-  const refuse = (message: string): Error => new CountersignError('RECEIPT_INVALID', message);
+function refuse(message: string): Error {
+  return new CountersignError('RECEIPT_INVALID', message);
+}
 
+/** Nothing for an event that has no bearing on votes. Throws if the entry is malformed. */
+export function recordOf({ header, body }: Receipt): PrincipalRecord | undefined {
+  const { index, sealedAt } = header;
+  const event = EVENTS.find((each) => each === body.event);
+  if (event === undefined || body.principal === undefined) {
+    return undefined;
+  }
+  const principal = principalSchema.safeParse(body.principal);
+  if (!principal.success) {
+    throw refuse(`The principal entry ${index} is malformed.`);
+  }
+  return { ...principal.data, event, header: { index, sealedAt } };
+}
+
+function checkRecord(entry: Receipt, evidence: Evidence, trust: Trust): void {
   const damage = evidence.damage.get(entry);
   if (damage !== undefined) {
     throw refuse(damage);
@@ -35,24 +50,18 @@ function readRecord(entry: Receipt, evidence: Evidence, trust: Trust): Principal
   // An entry may be older than the key that the auditor pinned. A trusted checkpoint then vouches for it.
   const doubt = trust.doubtEntrySigner(entry);
   if (doubt !== undefined && trust.doubtCheckpointSigner(entry) !== undefined) {
-    throw refuse(`The principal entry ${header.index} is not trusted. ${doubt}`);
+    throw refuse(`The principal entry ${entry.header.index} is not trusted. ${doubt}`);
   }
-  const event = EVENTS.find((each) => each === body.event);
-  if (event === undefined || body.principal === undefined) {
-    return [];
-  }
-  const principal = principalSchema.safeParse(body.principal);
-  if (!principal.success) {
-    throw refuse(`The principal entry ${header.index} is malformed.`);
-  }
-  return [{ ...principal.data, event, header }];
 }
 
 /** The principal entries in `proof.keys`. Throws if one does not verify. */
 export function readPrincipals(evidence: Evidence, trust: Trust): PrincipalRecord[] {
   return evidence.supporting
     .filter(({ header }) => header.kind === 'principal')
-    .flatMap((entry) => readRecord(entry, evidence, trust));
+    .flatMap((entry) => {
+      checkRecord(entry, evidence, trust);
+      return recordOf(entry) ?? [];
+    });
 }
 
 /** How a vote contradicts its voter's records, completing a sentence about the vote. */

@@ -8,7 +8,7 @@ import { isVoteSigned, voteDigest } from '../votes.js';
 import type { Evidence } from './evidence.js';
 import { counted, fail, notChecked, pass, type Finding } from './finding.js';
 import type { Trust } from './trust.js';
-import { findVoterFault, readPrincipals, rolesSchema } from './voters.js';
+import { findVoterFault, readPrincipals, rolesSchema, type PrincipalRecord } from './voters.js';
 
 /** Only what is checked. A vote lies inside a body field, where later releases may add members. */
 const voteSchema = z.object({
@@ -28,8 +28,10 @@ type RecordedVote = z.infer<typeof voteSchema>;
 
 const votesSchema = boundedList(voteSchema, RECEIPT_LIMITS.votes);
 
+type Subject = Pick<Evidence, 'primitives' | 'receipt'>;
+
 /** Each field is hashed once, however many votes sign it. */
-function digestsOfSignedFields(evidence: Evidence, votes: RecordedVote[]): Map<string, string> {
+function digestsOfSignedFields(evidence: Subject, votes: RecordedVote[]): Map<string, string> {
   const { primitives, receipt } = evidence;
   const names = new Set(votes.flatMap(({ field }) => field ?? []));
   return new Map([...names].map((name) => [name, digestOfField(primitives, receipt, name)]));
@@ -37,7 +39,7 @@ function digestsOfSignedFields(evidence: Evidence, votes: RecordedVote[]): Map<s
 
 /** Completes a sentence about the vote. */
 function findSigningFault(
-  { primitives, receipt }: Evidence,
+  { primitives, receipt }: Subject,
   vote: RecordedVote,
   episode: string,
   fieldDigests: Map<string, string>,
@@ -70,9 +72,12 @@ function summarise(votes: RecordedVote[], confirmed: number): Finding {
   return pass(`${total} validly signed; principal entries confirm ${confirmed}.${delegation}`);
 }
 
-export function checkVotes(evidence: Evidence, trust: Trust): Finding {
+/** `recordsOf` gives what the log says of a voter, or nothing where that is not known. */
+export function checkVotesAgainst(
+  evidence: Subject,
+  recordsOf: (voter: string) => PrincipalRecord[] | undefined,
+): Finding {
   const { header, body, withheld } = evidence.receipt;
-  const principals = readPrincipals(evidence, trust);
   if (Object.hasOwn(withheld, 'votes')) {
     return notChecked('The votes are withheld.');
   }
@@ -94,8 +99,8 @@ export function checkVotes(evidence: Evidence, trust: Trust): Finding {
   const fieldDigests = digestsOfSignedFields(evidence, votes);
   let confirmed = 0;
   for (const vote of votes) {
-    const records = principals.filter(({ id }) => id === vote.voter.id);
-    const isOnRecord = records.length > 0 && vote.signedBy !== 'nobody';
+    const records = recordsOf(vote.voter.id);
+    const isOnRecord = records !== undefined && vote.signedBy !== 'nobody';
     const fault =
       findSigningFault(evidence, vote, episode, fieldDigests) ??
       (isOnRecord ? findVoterFault(vote, records, header.index) : undefined);
@@ -105,4 +110,17 @@ export function checkVotes(evidence: Evidence, trust: Trust): Finding {
     confirmed += isOnRecord ? 1 : 0;
   }
   return summarise(votes, confirmed);
+}
+
+/** The voter of each vote in an entry. Malformed votes have none. */
+export function votersOf({ body }: Subject['receipt']): string[] {
+  return (votesSchema.safeParse(body.votes).data ?? []).map(({ voter }) => voter.id);
+}
+
+export function checkVotes(evidence: Evidence, trust: Trust): Finding {
+  const principals = readPrincipals(evidence, trust);
+  return checkVotesAgainst(evidence, (voter) => {
+    const records = principals.filter(({ id }) => id === voter);
+    return records.length > 0 ? records : undefined;
+  });
 }

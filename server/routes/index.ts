@@ -4,6 +4,7 @@ import { episodeRoutes } from './episodes.js';
 import { evaluationRoutes } from './evaluations.js';
 import { eventRoutes } from './events.js';
 import { keyRoutes } from './keys.js';
+import { logRoutes } from './log.js';
 import { monitoringRoutes } from './monitoring.js';
 import { oversightRoutes } from './oversight.js';
 import { policyRoutes } from './policies.js';
@@ -19,7 +20,7 @@ export const ROUTES: Record<string, Route[]> = {
   Episodes: [...episodeRoutes, ...evaluationRoutes, ...searchRoutes],
   Oversight: [...voteRoutes, ...oversightRoutes],
   Policies: [...policyRoutes, ...authorityRoutes],
-  Record: [...recordRoutes, ...eventRoutes],
+  Record: [...recordRoutes, ...logRoutes, ...eventRoutes],
   Keys: keyRoutes,
   Privacy: privacyRoutes,
   Access: [...principalRoutes, ...signInRoutes],

@@ -4,7 +4,8 @@ import { identifier, jsonObject, storableName } from '../../contracts/schemas/fi
 import { RECEIPT_LIMITS, receiptSchema } from '../../contracts/schemas/receipt.js';
 import { native } from '../../receipts/native.js';
 import { verifyReceiptWith } from '../../receipts/verify.js';
-import { readLog, readReceipt } from '../../store/log/read.js';
+import { exportLog } from '../../store/log/export.js';
+import { readReceipt } from '../../store/log/read.js';
 import { findStatus } from '../episodes/status.js';
 import { LARGE_BODY_BYTES } from '../http/json-body.js';
 import { publicRoute, route } from '../http/route.js';
@@ -113,10 +114,13 @@ export const recordRoutes = [
     access: ['auditor'],
     query: z.strictObject({ from: integer(0).default(0).describe('The index to begin at.') }),
     replies: {
-      200: ['A stream of receipts, in order, all proved against one checkpoint.', [JSON_LINES]],
+      200: [
+        'A stream of receipts, in order, for `countersign verify`. An entry that cannot be read has a `damaged` line in its place.',
+        [JSON_LINES],
+      ],
     },
     handle: ({ caller, query, reply }) =>
-      stream(reply, JSON_LINES, jsonLines(readLog(caller.scope.tenant, query.from))),
+      stream(reply, JSON_LINES, jsonLines(exportLog(caller.scope.tenant, query.from))),
   }),
 
   route({

@@ -1,4 +1,4 @@
-import { assert, CountersignError } from '../../contracts/errors.js';
+import { CountersignError } from '../../contracts/errors.js';
 import { toBase64 } from '../../receipts/bytes.js';
 import {
   consistencyNodes,
@@ -11,7 +11,6 @@ import {
 } from '../../receipts/merkle.js';
 import { native } from '../../receipts/native.js';
 import type { Tenant } from '../tenant.js';
-import { lookUpIn } from './nodes.js';
 
 export interface Head {
   size: number;
@@ -24,17 +23,47 @@ export async function readHead(tenant: Tenant): Promise<Head> {
     'SELECT size, checkpoint, key_id AS "keyId" FROM countersign.log_heads WHERE tenant = $1',
     [tenant.name],
   );
-  assert(head, 'a tenant has a log');
+  if (head === undefined) {
+    throw new CountersignError('STORE_DAMAGED', 'Postgres holds no head for the log.');
+  }
   return head;
 }
 
-async function readNodes(tenant: Tenant, wanted: NodeId[]): Promise<NodeAt> {
-  const nodes = await tenant.database.query<TreeNode>(
-    `SELECT level, position, hash FROM countersign.tree_nodes
-     WHERE tenant = $1 AND (level, position) IN (SELECT * FROM unnest($2::smallint[], $3::bigint[]))`,
-    [tenant.name, wanted.map((node) => node.level), wanted.map((node) => node.position)],
-  );
-  return lookUpIn(nodes);
+const HASH_BYTES = 32;
+
+/** The limit keeps the planner to one look-up in the index for each node, whatever its statistics say. */
+const NODES = `
+  SELECT wanted.level, wanted.position, node.hash
+  FROM unnest($2::smallint[], $3::bigint[]) AS wanted (level, position), LATERAL (
+    SELECT hash FROM countersign.tree_nodes
+    WHERE tenant = $1 AND level = wanted.level AND position = wanted.position LIMIT 1
+  ) AS node`;
+
+/** The look-up throws `STORE_DAMAGED` for a node that is gone. */
+export async function readNodes(tenant: Tenant, wanted: NodeId[]): Promise<NodeAt> {
+  const nameOf = (level: number, position: number): string => `${level}/${position}`;
+  // The paths of neighbours share most of their nodes.
+  const distinct = [...new Map(wanted.map((id) => [nameOf(id.level, id.position), id])).values()];
+  const nodes = await tenant.database.query<TreeNode>(NODES, [
+    tenant.name,
+    distinct.map((node) => node.level),
+    distinct.map((node) => node.position),
+  ]);
+  const hashes = new Map(nodes.map((node) => [nameOf(node.level, node.position), node.hash]));
+  return (level, position) => {
+    const hash = hashes.get(nameOf(level, position));
+    if (hash?.length !== HASH_BYTES) {
+      const message = `Postgres has lost the node of the log's tree at level ${level} that begins with entry ${position * 2 ** level}.`;
+      throw new CountersignError('STORE_DAMAGED', message);
+    }
+    return hash;
+  };
+}
+
+/** What the tree holds for one entry. */
+export async function readLeafHash(tenant: Tenant, index: number): Promise<string> {
+  const nodeAt = await readNodes(tenant, [{ level: 0, position: index }]);
+  return toBase64(nodeAt(0, index));
 }
 
 /** The path of each index in the tree of `size` entries. */

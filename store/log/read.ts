@@ -1,13 +1,15 @@
 import type { KnownBody } from '../../contracts/body.js';
+import { CountersignError } from '../../contracts/errors.js';
+import { AUDIT_LIMITS } from '../../contracts/schemas/log.js';
 import type { Receipt } from '../../contracts/schemas/receipt.js';
 import type { SignedHeader } from '../../receipts/entry.js';
 import type { Session } from '../database.js';
 import type { Tenant } from '../tenant.js';
 import { KEY_COLUMNS, type KeyColumns } from '../vault.js';
 import { openFields, type StoredFields } from './draft.js';
+import { exportLog } from './export.js';
 import { proveConsistency, proveInclusion, readHead, type Head } from './proofs.js';
 
-const PAGE_SIZE = 200;
 const MAX_FOLLOW_UPS = 1000;
 /** Together they stay within what a verifier reads in `proof.keys`. */
 const MAX_KEY_CHANGES = 200;
@@ -124,14 +126,21 @@ export async function readReceipt(
   return receipt;
 }
 
-/** Every entry from an index up to the present checkpoint, in order, a page at a time. */
+/** Every entry from an index up to the present checkpoint, in order. Throws at one that is damaged. */
 export async function* readLog(tenant: Tenant, from = 0): AsyncGenerator<Receipt> {
-  const head = await readHead(tenant);
-  for (let start = from; start < head.size; start += PAGE_SIZE) {
-    const range = [start, Math.min(start + PAGE_SIZE, head.size)];
-    const entries = await select(tenant, 'index >= $2 AND index < $3 ORDER BY index', range);
-    yield* await withProofs(tenant, entries, head);
+  for await (const line of exportLog(tenant, from)) {
+    if ('damaged' in line) {
+      const { index, cause } = line.damaged;
+      throw new CountersignError('STORE_DAMAGED', `Entry ${index} cannot be read. ${cause}`);
+    }
+    yield line;
   }
+}
+
+/** Every key entry below `size` that bears on trust, the oldest first. */
+export function readKeyHistory(tenant: Tenant, size: number): Promise<Entry[]> {
+  const values = [KEY_CHANGES, size, AUDIT_LIMITS.keyEntries];
+  return select(tenant, 'about = $2 AND index < $3 ORDER BY index LIMIT $4', values);
 }
 
 /** The chain of an entry, if the log has one with this id. */

@@ -1,0 +1,50 @@
+import { hash } from 'node:crypto';
+import { existsSync } from 'node:fs';
+import { open, realpath, rename, rm } from 'node:fs/promises';
+import { CountersignError, messageOf } from '../../contracts/errors.js';
+import { RECEIPT_LIMITS } from '../../contracts/schemas/receipt.js';
+import { parseSavedCheckpoint, type Checkpoint } from '../../receipts/checkpoint.js';
+import { readTextFile } from '../files/read-file.js';
+
+/** Nothing if there is no such file. One that is damaged is never taken for a fresh start. */
+export async function readKept(file: string): Promise<Checkpoint | undefined> {
+  if (file === '-') {
+    throw new CountersignError('FILE_INVALID', 'The checkpoint is kept in a file. Name one.');
+  }
+  if (!existsSync(file)) {
+    return undefined;
+  }
+  const text = (await readTextFile(file, RECEIPT_LIMITS.checkpointBytes))();
+  try {
+    return parseSavedCheckpoint(text);
+  } catch (cause) {
+    throw new CountersignError('FILE_INVALID', `${file}: ${messageOf(cause)}`, { cause });
+  }
+}
+
+/** After a crash the file holds the old text or the new, and never a part of one. */
+export async function keep(file: string, text: string): Promise<void> {
+  const target = await realpath(file).catch(() => file);
+  const draft = `${target}.${process.pid}.part`;
+  try {
+    const handle = await open(draft, 'w');
+    try {
+      await handle.writeFile(text);
+      await handle.sync();
+    } finally {
+      await handle.close();
+    }
+    await rename(draft, target);
+  } catch (cause) {
+    await rm(draft, { force: true }).catch(() => undefined);
+    const message = `Cannot write ${file}: ${messageOf(cause).split(',')[0]}.`;
+    throw new CountersignError('FILE_INVALID', message, { cause });
+  }
+}
+
+/** Saves a refused checkpoint beside the kept one, under a name that no other would replace. */
+export async function keepEvidence(file: string, text: string): Promise<string> {
+  const evidence = `${file}.refused-${hash('sha256', text).slice(0, 12)}`;
+  await keep(evidence, text);
+  return evidence;
+}

@@ -1,0 +1,42 @@
+import { auditLogWith, type AuditOptions, type LogLine } from '../../receipts/audit/audit.js';
+import type { LogVerification } from '../../receipts/audit/report.js';
+import { native } from '../../receipts/native.js';
+import { Progress } from '../terminal/progress.js';
+import { SpillingLedger } from './spilling-ledger.js';
+
+/** Audits an export in flat memory, and shows how far it has come. */
+export async function verifyLog(
+  lines: AsyncIterable<LogLine>,
+  options: Omit<AuditOptions, 'openLedger'>,
+): Promise<LogVerification> {
+  const progress = new Progress('lines');
+  async function* counted(): AsyncGenerator<LogLine> {
+    for await (const line of lines) {
+      progress.advance();
+      yield line;
+    }
+  }
+
+  const ledgers: SpillingLedger[] = [];
+  function openLedger(): SpillingLedger {
+    const ledger = new SpillingLedger();
+    ledgers.push(ledger);
+    return ledger;
+  }
+
+  try {
+    return await auditLogWith(native, counted(), { ...options, openLedger });
+  } finally {
+    progress.clear();
+    ledgers.forEach((ledger) => ledger.close());
+  }
+}
+
+export function describeAudit({ checks, notes, failure }: LogVerification): string[] {
+  return [
+    ...checks.map(({ name, status, detail }) => `${name.padEnd(13)}${status.padEnd(13)}${detail}`),
+    '',
+    ...notes,
+    failure ? `The log is NOT valid. ${failure.detail}` : 'The log is valid.',
+  ];
+}
