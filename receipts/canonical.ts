@@ -14,6 +14,8 @@ function isJson(value: unknown): boolean {
   return value === null || type === 'string' || type === 'number' || type === 'boolean';
 }
 
+/** Names, salts and digests, of which every entry has dozens. */
+const NEEDS_NO_ESCAPE = /^[\w+/=]*$/;
 /** Deeper values, and so all cycles, are left to the library. */
 const MAX_QUICK_DEPTH = 32;
 
@@ -48,6 +50,9 @@ function isInCanonicalOrder(value: unknown, depth: number): boolean {
  * surrogates, cycles and anything that is not plain JSON, so that nothing is signed in altered form.
  */
 export function canonicalJson(value: unknown): string {
+  if (typeof value === 'string' && NEEDS_NO_ESCAPE.test(value)) {
+    return `"${value}"`;
+  }
   if (isInCanonicalOrder(value, 0)) {
     return JSON.stringify(value);
   }

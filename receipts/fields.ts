@@ -2,27 +2,41 @@ import { CountersignError } from '../contracts/errors.js';
 import { ownMember } from '../contracts/json.js';
 import type { Receipt } from '../contracts/schemas/receipt.js';
 import { toBase64 } from './bytes.js';
-import { canonicalBytes } from './canonical.js';
+import { canonicalJson } from './canonical.js';
 import { quote } from './json-text.js';
-import { appendLeaves, leafHash, rootOf } from './merkle.js';
 import { portable, type Primitives } from './primitives.js';
 
 const SALT_BYTES = 16;
+
+function canonicalPair(first: string, second: unknown): string {
+  return `[${canonicalJson(first)},${canonicalJson(second)}]`;
+}
 
 export function newSalt(primitives: Primitives): string {
   return toBase64(primitives.randomBytes(SALT_BYTES));
 }
 
 export function fieldDigest(primitives: Primitives, salt: string, value: unknown): string {
-  return toBase64(primitives.sha256(canonicalBytes([salt, value])));
+  return primitives.sha256Base64(canonicalPair(salt, value));
+}
+
+function rootOfFields(
+  primitives: Primitives,
+  names: string[],
+  digestOf: (name: string) => string | undefined,
+): string {
+  // The default order, by UTF-16 code units, is the one that JCS gives to keys.
+  return primitives.treeRoot(names.sort().map((name) => canonicalPair(name, digestOf(name))));
 }
 
 export function fieldsRoot(primitives: Primitives, digests: Record<string, string>): string {
-  // The default order, by UTF-16 code units, is the one that JCS gives to keys.
-  const leaves = Object.keys(digests)
-    .sort()
-    .map((name) => leafHash(primitives, canonicalBytes([name, digests[name]])));
-  return toBase64(rootOf(primitives, appendLeaves(primitives, [], leaves).frontier));
+  return rootOfFields(primitives, Object.keys(digests), (name) => digests[name]);
+}
+
+/** The root that a receipt's shown and withheld fields give. */
+export function rootOfReceipt(primitives: Primitives, receipt: Receipt): string {
+  const names = [...Object.keys(receipt.body), ...Object.keys(receipt.withheld)];
+  return rootOfFields(primitives, names, (name) => digestOfField(primitives, receipt, name));
 }
 
 /** The digest of one field of a receipt, whether it is shown or withheld. */

@@ -1,5 +1,4 @@
 import { assert } from '../contracts/errors.js';
-import { utf8 } from './bytes.js';
 import type { Primitives } from './primitives.js';
 
 /** Names the complete subtree over 2^level leaves that starts at leaf position × 2^level. */
@@ -18,15 +17,17 @@ export interface Span {
   end: number;
 }
 
-const LEAF_PREFIX = 0x00;
-const NODE_PREFIX = 0x01;
+export const LEAF_PREFIX = 0x00;
+export const NODE_PREFIX = 0x01;
 
 /** Text is hashed as UTF-8. */
 export function leafHash(primitives: Primitives, leaf: Uint8Array | string): Uint8Array {
-  const bytes = typeof leaf === 'string' ? utf8(leaf) : leaf;
-  const input = new Uint8Array(1 + bytes.length);
+  if (typeof leaf === 'string') {
+    return primitives.sha256(String.fromCharCode(LEAF_PREFIX) + leaf);
+  }
+  const input = new Uint8Array(1 + leaf.length);
   input[0] = LEAF_PREFIX;
-  input.set(bytes, 1);
+  input.set(leaf, 1);
   return primitives.sha256(input);
 }
 

@@ -1,6 +1,15 @@
 // eslint-disable-next-line @typescript-eslint/no-restricted-imports -- the fast path for Node, which index.ts never reaches
-import { createPrivateKey, createPublicKey, hash, randomBytes, sign, verify } from 'node:crypto';
+import {
+  createPrivateKey,
+  createPublicKey,
+  hash,
+  randomBytes,
+  sign,
+  verify,
+  type KeyObject,
+} from 'node:crypto';
 import { toJwk } from './keys.js';
+import { LEAF_PREFIX, NODE_PREFIX } from './merkle-tree.js';
 import { isCheckable } from './points.js';
 import type { Primitives, Signer } from './primitives.js';
 
@@ -20,10 +29,30 @@ function signer(seed: Uint8Array): Signer {
   };
 }
 
+/** By way of text the digest lands in Node's pool, which halves the cost of a short hash. */
+function sha256(input: Uint8Array | string): Uint8Array {
+  return Buffer.from(hash('sha256', input, 'binary'), 'binary');
+}
+
+/** Pairs the nodes level by level. Digests stay text, since a buffer costs more than the hash does. */
+function treeRoot(leaves: string[]): string {
+  const leafPrefix = String.fromCharCode(LEAF_PREFIX);
+  const nodes = leaves.map((leaf) => hash('sha256', leafPrefix + leaf, 'binary'));
+  const pair = Buffer.allocUnsafe(65).fill(NODE_PREFIX);
+  for (let width = 1; width < nodes.length; width *= 2) {
+    for (let left = 0; left + width < nodes.length; left += 2 * width) {
+      pair.write(`${nodes[left]}${nodes[left + width]}`, 1, 'binary');
+      nodes[left] = hash('sha256', pair, 'binary');
+    }
+  }
+  return Buffer.from(nodes[0] ?? hash('sha256', '', 'binary'), 'binary').toString('base64');
+}
+
 /** The same answers as `portable`, many times faster. */
 export const native: Primitives = {
-  // By way of text the digest lands in Node's pool, which halves the cost of a short hash.
-  sha256: (bytes) => Buffer.from(hash('sha256', bytes, 'binary'), 'binary'),
+  sha256,
+  sha256Base64: (text) => hash('sha256', text, 'base64'),
+  treeRoot,
   randomBytes,
   signer,
   // A JWK is imported as raw bytes, which skips OpenSSL's slow DER decoder.
@@ -31,3 +60,24 @@ export const native: Primitives = {
     isCheckable(publicKey, signature) &&
     verify(null, message, { key: toJwk(publicKey), format: 'jwk' }, signature),
 };
+
+const MAX_KEPT_KEYS = 100;
+
+/** `native`, for many signatures under few keys: each key is imported once. */
+export function nativeForBulk(): Primitives {
+  const kept = new Map<string, KeyObject>();
+  function keyOf(publicKey: Uint8Array): KeyObject {
+    const name = Buffer.from(publicKey).toString('base64');
+    const key = kept.get(name) ?? createPublicKey({ key: toJwk(publicKey), format: 'jwk' });
+    if (kept.size === MAX_KEPT_KEYS) {
+      kept.clear();
+    }
+    kept.set(name, key);
+    return key;
+  }
+  return {
+    ...native,
+    verify: (publicKey, message, signature) =>
+      isCheckable(publicKey, signature) && verify(null, message, keyOf(publicKey), signature),
+  };
+}

@@ -12,12 +12,18 @@ const SMALL_ORDER_YS: readonly bigint[] = [
   FIELD_PRIME - ORDER_EIGHT_Y,
 ];
 
+/** A point with any other second byte is not weak, which spares most of them the arithmetic. */
+const SECOND_BYTES = [...SMALL_ORDER_YS, FIELD_PRIME].map((y) => Number((y >> 8n) & 0xffn));
+
 export function readLittleEndian(bytes: Uint8Array): bigint {
   return BigInt(`0x${toHex(bytes.toReversed())}`);
 }
 
 /** Whether an encoded point has small order, or is not in its canonical spelling. */
 export function isWeakPoint(point: Uint8Array): boolean {
+  if (!SECOND_BYTES.includes(point[1] ?? 0)) {
+    return false;
+  }
   const y = BigInt.asUintN(255, readLittleEndian(point));
   return y >= FIELD_PRIME || SMALL_ORDER_YS.includes(y);
 }

@@ -1,7 +1,8 @@
 import { getPublicKey, hashes, Point, sign } from '@noble/ed25519';
 import { sha256, sha512 } from '@noble/hashes/sha2.js';
 import { randomBytes } from '@noble/hashes/utils.js';
-import { concatBytes, equalBytes } from './bytes.js';
+import { concatBytes, equalBytes, toBase64, utf8 } from './bytes.js';
+import { appendLeaves, leafHash, rootOf } from './merkle-tree.js';
 import { isCheckable, readLittleEndian } from './points.js';
 
 export interface Signer {
@@ -11,7 +12,12 @@ export interface Signer {
 
 /** SHA-256 and Ed25519. Every implementation gives the same bytes and the same answers. */
 export interface Primitives {
-  sha256(bytes: Uint8Array): Uint8Array;
+  /** Text is hashed as UTF-8. */
+  sha256(input: Uint8Array | string): Uint8Array;
+  /** The same, in base64. */
+  sha256Base64(text: string): string;
+  /** The RFC 6962 root over a few leaves of text, in base64. */
+  treeRoot(leaves: string[]): string;
   randomBytes(length: number): Uint8Array;
   /** Throws unless the seed has 32 bytes. */
   signer(seed: Uint8Array): Signer;
@@ -48,5 +54,17 @@ function verify(publicKey: Uint8Array, message: Uint8Array, signature: Uint8Arra
   }
 }
 
+function treeRoot(leaves: string[]): string {
+  const hashes = leaves.map((leaf) => leafHash(portable, leaf));
+  return toBase64(rootOf(portable, appendLeaves(portable, [], hashes).frontier));
+}
+
 /** Runs anywhere, browsers included. */
-export const portable: Primitives = { sha256, randomBytes, signer, verify };
+export const portable: Primitives = {
+  sha256: (input) => sha256(typeof input === 'string' ? utf8(input) : input),
+  sha256Base64: (text) => toBase64(sha256(utf8(text))),
+  treeRoot,
+  randomBytes,
+  signer,
+  verify,
+};

@@ -1,17 +1,14 @@
-import { randomBytes } from 'node:crypto';
-import { setImmediate } from 'node:timers/promises';
 import { assert } from '../../contracts/errors.js';
 import type { JsonObject } from '../../contracts/json.js';
 import { isPersonal } from '../../contracts/personal.js';
 import { Database } from '../../store/database.js';
 import { appendEntries } from '../../store/log/append.js';
-import { draftEntry, type Draft } from '../../store/log/draft.js';
+import { draftEntry, newEntryId, type Draft } from '../../store/log/draft.js';
 import type { Tenant } from '../../store/tenant.js';
 import { openStore } from '../../worker/store-settings.js';
 import type { Rig } from '../rig.js';
 
 const BATCH = 500;
-const DRAFTS_PER_TURN = 25;
 
 /** A log of real episode bodies, in a database of its own so that no index is shared with another. */
 export class BenchLog {
@@ -36,7 +33,7 @@ export class BenchLog {
 
   /** As an episode is sealed: a new id, a chain of its own, fresh salts, personal fields encrypted. */
   draft(): Draft {
-    const id = `ep_${randomBytes(16).toString('hex')}`;
+    const id = newEntryId('ep');
     const personal = { key: this.tenant.vault.tenantKey, includes: isPersonal() };
     return draftEntry({ kind: 'episode', id, body: this.#body, personal });
   }
@@ -46,22 +43,13 @@ export class BenchLog {
     return tenant.database.transaction((transaction) => appendEntries(transaction, tenant, drafts));
   }
 
-  /** Drafts each batch while Postgres takes in the one before. */
+  /** One batch of drafts is appended again and again under new ids, since drafting is not measured. */
   async grow(count: number): Promise<void> {
-    let drafts: Draft[] = [];
-    for (let left = count; left > 0 || drafts.length > 0; left -= drafts.length) {
-      const appending = drafts.length > 0 ? this.append(drafts) : undefined;
-      [drafts] = await Promise.all([this.#draftMany(Math.min(left, BATCH)), appending]);
+    const drafts = Array.from({ length: BATCH }, () =>
+      draftEntry({ kind: 'episode', id: '', body: this.#body }),
+    );
+    for (let left = count; left > 0; left -= BATCH) {
+      await this.append(drafts.slice(0, left).map((draft) => ({ ...draft, id: newEntryId('ep') })));
     }
-  }
-
-  async #draftMany(count: number): Promise<Draft[]> {
-    const drafts: Draft[] = [];
-    while (drafts.length < count) {
-      if (drafts.push(this.draft()) % DRAFTS_PER_TURN === 0) {
-        await setImmediate();
-      }
-    }
-    return drafts;
   }
 }

@@ -11,7 +11,7 @@ import { readPublicKeys } from '../../store/keys/rows.js';
 import { exportLog } from '../../store/log/export.js';
 import { proveConsistency, proveInclusion, readHead } from '../../store/log/proofs.js';
 import type { Rig } from '../rig.js';
-import { percentile, rounded, timed } from '../statistics.js';
+import { percentile, timed } from '../statistics.js';
 import type { AuditFigures } from './audit-process.js';
 import { BenchLog } from './fill.js';
 
@@ -27,7 +27,6 @@ export interface LogFigures extends Partial<AuditFigures> {
   entries: number;
   /** In microseconds. */
   medians: Record<Operation, number>;
-  exportedPerSecond?: number;
   bytesPerEntry?: number;
 }
 
@@ -75,7 +74,7 @@ async function exportAndAudit(
   checkpoint: string,
 ): Promise<Partial<LogFigures>> {
   const { size } = await readHead(tenant);
-  const ms = await timed(() => pipeline(jsonLines(exportLog(tenant)), createWriteStream(file)));
+  await pipeline(jsonLines(exportLog(tenant)), createWriteStream(file));
   const bytesPerEntry = Math.round((await stat(file)).size / size);
   const keys = JSON.stringify({ keys: await readPublicKeys(tenant.database, tenant.name) });
   console.error(`Auditing ${size} entries…`);
@@ -83,7 +82,7 @@ async function exportAndAudit(
   const { stdout } = await promisify(execFile)(process.execPath, args);
   await rm(file);
   const audit = JSON.parse(stdout) as AuditFigures;
-  return { ...audit, exportedPerSecond: rounded((1000 * size) / ms), bytesPerEntry };
+  return { ...audit, bytesPerEntry };
 }
 
 /** Logs of 1,000 entries, of `size`, and of ten times that. */
@@ -112,7 +111,6 @@ export async function measureLog(rig: Rig, size: number): Promise<LogFigures[]> 
       const file = join(rig.dir, 'log.jsonl');
       const audit = place > 0 ? await exportAndAudit(log, file, saved[place] ?? '') : {};
       figures.push({ entries, medians, ...audit });
-      console.error(JSON.stringify(figures.at(-1)));
     }
     return figures;
   } finally {

@@ -1,6 +1,7 @@
 import { hash, randomUUID } from 'node:crypto';
 import type { Ledger } from '../../receipts/audit/ledger.js';
 import { ScratchFile } from './scratch-file.js';
+import { ValueFile } from './value-file.js';
 
 /** A slot is the digest of a key, the place and the length of its value, and a mark that it is taken. */
 const DIGEST_BYTES = 20;
@@ -9,6 +10,15 @@ const LENGTH_AT = 26;
 const TAKEN_AT = 30;
 const SLOT_BYTES = 32;
 const BUCKET_BYTES = 64 * SLOT_BYTES;
+
+interface Place {
+  key: string;
+  digest: Buffer;
+  /** The key's own, or else a free one. */
+  slot: Buffer;
+  /** Of the slot, in the file. */
+  position: number;
+}
 
 function* slotsOf(bucket: Buffer): Generator<Buffer> {
   for (let at = 0; bucket[at + TAKEN_AT]; at += SLOT_BYTES) {
@@ -19,35 +29,27 @@ function* slotsOf(bucket: Buffer): Generator<Buffer> {
 /** A hash table in two temporary files, which holds one bucket in memory. It doubles when one is full. */
 export class DiskTable implements Ledger {
   readonly #buckets = new ScratchFile();
-  readonly #values = new ScratchFile();
+  readonly #values = new ValueFile();
   /** Whoever wrote the log cannot choose keys that collide, or that crowd one bucket. */
   readonly #salt = randomUUID();
   readonly #bucket = Buffer.alloc(BUCKET_BYTES);
   #bucketCount = 1;
-  #valuesLength = 0;
+  /** The key whose bucket is loaded. A `set` mostly follows a `get` of the same key. */
+  #loaded?: Place;
 
   get(key: string): string | undefined {
-    const at = this.#seek(this.#digestOf(key));
-    const isTaken = at !== undefined && this.#bucket[at + TAKEN_AT] !== 0;
-    return isTaken ? this.#valueOf(this.#bucket.subarray(at)) : undefined;
+    const { slot } = this.#locate(key);
+    return slot[TAKEN_AT] ? this.#valueOf(slot) : undefined;
   }
 
   set(key: string, value: string): void {
-    const digest = this.#digestOf(key);
-    let at = this.#seek(digest);
-    while (at === undefined) {
-      this.#double();
-      at = this.#seek(digest);
-    }
-    const bytes = Buffer.from(value);
-    const slot = this.#bucket.subarray(at, at + SLOT_BYTES);
+    const { digest, slot, position } = this.#locate(key);
+    const { place, length } = this.#values.append(value);
     digest.copy(slot, 0, 0, DIGEST_BYTES);
-    slot.writeUIntLE(this.#valuesLength, PLACE.at, PLACE.bytes);
-    slot.writeUInt32LE(bytes.length, LENGTH_AT);
+    slot.writeUIntLE(place, PLACE.at, PLACE.bytes);
+    slot.writeUInt32LE(length, LENGTH_AT);
     slot[TAKEN_AT] = 1;
-    this.#buckets.write(slot, this.#homeOf(digest) * BUCKET_BYTES + at);
-    this.#values.write(bytes, this.#valuesLength);
-    this.#valuesLength += bytes.length;
+    this.#buckets.write(slot, position);
   }
 
   *values(): Generator<string> {
@@ -73,6 +75,21 @@ export class DiskTable implements Ledger {
     return digest.readUInt32LE(0) % this.#bucketCount;
   }
 
+  #locate(key: string): Place {
+    if (this.#loaded?.key === key) {
+      return this.#loaded;
+    }
+    const digest = this.#digestOf(key);
+    let at = this.#seek(digest);
+    while (at === undefined) {
+      this.#double();
+      at = this.#seek(digest);
+    }
+    const slot = this.#bucket.subarray(at, at + SLOT_BYTES);
+    this.#loaded = { key, digest, slot, position: this.#homeOf(digest) * BUCKET_BYTES + at };
+    return this.#loaded;
+  }
+
   /** Loads a key's bucket, and gives the offset of its slot, or else of a free one. */
   #seek(digest: Buffer): number | undefined {
     const bucket = this.#buckets.read(this.#bucket, this.#homeOf(digest) * BUCKET_BYTES);
@@ -89,8 +106,7 @@ export class DiskTable implements Ledger {
   }
 
   #valueOf(slot: Buffer): string {
-    const bytes = Buffer.allocUnsafe(slot.readUInt32LE(LENGTH_AT));
-    return this.#values.read(bytes, slot.readUIntLE(PLACE.at, PLACE.bytes)).toString();
+    return this.#values.read(slot.readUIntLE(PLACE.at, PLACE.bytes), slot.readUInt32LE(LENGTH_AT));
   }
 
   /** Each bucket keeps about half of its slots, and passes the rest to a new one. */

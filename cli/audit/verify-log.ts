@@ -1,6 +1,6 @@
 import { auditLogWith, type AuditOptions, type LogLine } from '../../receipts/audit/audit.js';
 import type { LogVerification } from '../../receipts/audit/report.js';
-import { native } from '../../receipts/native.js';
+import { nativeForBulk } from '../../receipts/native.js';
 import { Progress } from '../terminal/progress.js';
 import { SpillingLedger } from './spilling-ledger.js';
 
@@ -25,7 +25,7 @@ export async function verifyLog(
   }
 
   try {
-    return await auditLogWith(native, counted(), { ...options, openLedger });
+    return await auditLogWith(nativeForBulk(), counted(), { ...options, openLedger });
   } finally {
     progress.clear();
     ledgers.forEach((ledger) => ledger.close());

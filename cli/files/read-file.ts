@@ -3,6 +3,8 @@ import { access } from 'node:fs/promises';
 import { CountersignError, messageOf } from '../../contracts/errors.js';
 import { decodeText } from '../../contracts/text.js';
 
+const CHUNK_BYTES = 2 ** 18;
+
 const CAUSES: Record<string, string> = {
   ENOENT: 'there is no such file',
   EISDIR: 'it is a folder',
@@ -26,7 +28,9 @@ export async function checkReadable(paths: string[]): Promise<void> {
 /** A file of any size, piece by piece. `-` is standard input. */
 export async function* readChunks(file: string): AsyncGenerator<Buffer> {
   try {
-    yield* (file === '-' ? process.stdin : createReadStream(file)) as AsyncIterable<Buffer>;
+    yield* (
+      file === '-' ? process.stdin : createReadStream(file, { highWaterMark: CHUNK_BYTES })
+    ) as AsyncIterable<Buffer>;
   } catch (cause) {
     throw cannotRead(file, cause);
   }

@@ -1,5 +1,5 @@
 import type { Receipt } from '../../contracts/schemas/receipt.js';
-import { digestOfField, fieldsRoot } from '../fields.js';
+import { rootOfReceipt } from '../fields.js';
 import { quote } from '../json-text.js';
 import type { Primitives } from '../primitives.js';
 import { counted, fail, pass, type Finding } from './finding.js';
@@ -24,10 +24,7 @@ export function checkFields(primitives: Primitives, receipt: Receipt): Finding {
   }
   const shown = Object.keys(receipt.body);
   const withheld = Object.keys(receipt.withheld);
-  const digests = Object.fromEntries(
-    [...shown, ...withheld].map((name) => [name, digestOfField(primitives, receipt, name)]),
-  );
-  if (fieldsRoot(primitives, digests) !== receipt.header.root) {
+  if (rootOfReceipt(primitives, receipt) !== receipt.header.root) {
     return fail('The fields do not match the header: one was changed, added or removed.');
   }
   const tally = `${counted(shown.length, 'field')} shown, ${withheld.length} withheld`;
