@@ -63,7 +63,7 @@ export const native: Primitives = {
 
 const MAX_KEPT_KEYS = 100;
 
-/** `native`, for many signatures under few keys: each key is imported once. */
+/** `native`, for many signatures under few keys: each key is imported once, and Node's pool checks them. */
 export function nativeForBulk(): Primitives {
   const kept = new Map<string, KeyObject>();
   function keyOf(publicKey: Uint8Array): KeyObject {
@@ -77,7 +77,14 @@ export function nativeForBulk(): Primitives {
   }
   return {
     ...native,
-    verify: (publicKey, message, signature) =>
-      isCheckable(publicKey, signature) && verify(null, message, keyOf(publicKey), signature),
+    verifyAside: (publicKey, message, signature) =>
+      new Promise((resolve) => {
+        if (!isCheckable(publicKey, signature)) {
+          return resolve(false);
+        }
+        verify(null, message, keyOf(publicKey), signature, (error, holds) =>
+          resolve(!error && holds),
+        );
+      }),
   };
 }

@@ -23,6 +23,8 @@ export interface Primitives {
   signer(seed: Uint8Array): Signer;
   /** Never throws. */
   verify(publicKey: Uint8Array, message: Uint8Array, signature: Uint8Array): boolean;
+  /** The same on another thread, where there is one. Never rejects. */
+  verifyAside?(publicKey: Uint8Array, message: Uint8Array, signature: Uint8Array): Promise<boolean>;
 }
 
 function signer(seed: Uint8Array): Signer {

@@ -43,6 +43,7 @@ export type LogLine = string | object | Error;
 type Lines = Iterable<LogLine> | AsyncIterable<LogLine>;
 
 const MAX_CAUSE_LENGTH = 300;
+const MAX_PENDING_SIGNATURES = 256;
 
 class Audit {
   readonly #primitives: Primitives;
@@ -77,11 +78,25 @@ class Audit {
     this.#tree = new Tree(primitives, this.#saved);
   }
 
-  get hasGivenUp(): boolean {
+  async run(lines: Lines): Promise<LogVerification> {
+    for await (const line of lines) {
+      this.#read(line);
+      if (this.#hasGivenUp) {
+        break;
+      }
+      if (this.#signers.pending >= MAX_PENDING_SIGNATURES) {
+        await this.#signers.settle(MAX_PENDING_SIGNATURES / 2);
+      }
+    }
+    await this.#signers.settle(0);
+    return this.#finish();
+  }
+
+  get #hasGivenUp(): boolean {
     return this.#unreadable >= AUDIT_LIMITS.unreadableLines;
   }
 
-  read(line: LogLine): void {
+  #read(line: LogLine): void {
     this.#lines++;
     if (line instanceof Error) {
       return this.#refuse(line);
@@ -107,7 +122,7 @@ class Audit {
     }
   }
 
-  finish(): LogVerification {
+  #finish(): LogVerification {
     this.#conclude();
     const summaries = this.#summaries();
     const checks = LOG_CHECK_NAMES.map((name) => {
@@ -196,7 +211,7 @@ class Audit {
 
   #notes(): string[] {
     const notes = [...this.#signers.notes];
-    if (this.hasGivenUp) {
+    if (this.#hasGivenUp) {
       notes.push(`The audit stopped after ${this.#unreadable} lines that could not be read.`);
     }
     if (this.#saved === undefined) {
@@ -217,14 +232,7 @@ export async function auditLogWith(
   lines: Lines,
   options: AuditOptions,
 ): Promise<LogVerification> {
-  const audit = new Audit(primitives, options);
-  for await (const line of lines) {
-    audit.read(line);
-    if (audit.hasGivenUp) {
-      break;
-    }
-  }
-  return audit.finish();
+  return new Audit(primitives, options).run(lines);
 }
 
 /**

@@ -1,7 +1,9 @@
 import { AUDIT_LIMITS } from '../../contracts/schemas/log.js';
 import type { Header, Receipt } from '../../contracts/schemas/receipt.js';
-import { attempt, counted, notChecked, pass, type Finding } from '../checks/finding.js';
-import { checkSignature } from '../checks/signature.js';
+import { fromBase64 } from '../bytes.js';
+import { canonicalBytes } from '../canonical.js';
+import { counted, notChecked, pass, type Finding } from '../checks/finding.js';
+import { checkSignature, findingOnSignature } from '../checks/signature.js';
 import { TrustedKeys, type Coverage } from '../checks/trusted-keys.js';
 import { bearsOnTrust, Keyring } from '../keyring.js';
 import type { PublicKey } from '../keys.js';
@@ -36,6 +38,7 @@ export class Signers {
   readonly #failures: Failures;
   readonly #supplied: PublicKey[];
   readonly #runs: Run[] = [];
+  readonly #pending: Promise<void>[] = [];
   #keyEntries = 0;
   #signed = 0;
   #ofUnknownKeys = 0;
@@ -49,24 +52,29 @@ export class Signers {
 
   add(receipt: Receipt, areFieldsSound: boolean): void {
     const { header } = receipt;
-    const isKeyEntry = header.kind === 'key';
-    // A first key is known only from the entry that it signs.
-    const keyring =
-      isKeyEntry && this.keyring.get(header.keyId) === undefined
-        ? new Keyring(this.#primitives, [], [receipt])
-        : this.keyring;
-    const { status, detail } = attempt(() => checkSignature(this.#primitives, receipt, keyring));
-    if (status === 'fail') {
-      this.#failures.add('signature', header.index, detail);
-    } else if (status === 'pass') {
-      this.#signed++;
-    } else {
-      this.#ofUnknownKeys++;
+    this.#extendRun(header);
+    if (header.kind !== 'key') {
+      return this.#checkAside(receipt);
     }
-    if (isKeyEntry && areFieldsSound && status !== 'fail') {
+    // A first key is known only from the entry that it signs.
+    const keyring = this.keyring.get(header.keyId)
+      ? this.keyring
+      : new Keyring(this.#primitives, [], [receipt]);
+    const finding = checkSignature(this.#primitives, receipt, keyring);
+    this.#record(header.index, finding);
+    if (areFieldsSound && finding.status !== 'fail') {
       this.#learn(receipt);
     }
-    this.#extendRun(header);
+  }
+
+  /** The signatures that are being checked on other threads. */
+  get pending(): number {
+    return this.#pending.length;
+  }
+
+  /** Waits for all but the newest of those. */
+  async settle(leaving: number): Promise<void> {
+    await Promise.all(this.#pending.splice(0, this.#pending.length - leaving));
   }
 
   end(savedSize: number): TrustedKeys {
@@ -91,6 +99,35 @@ export class Signers {
   get trustSummary(): Finding {
     const keys = counted(new Set(this.#runs.map(({ keyId }) => keyId)).size, 'signing key');
     return pass(`${keys}, each supplied or reached by signed rotations.`);
+  }
+
+  /** Nothing that follows depends on the signature of an entry that is not about a key. */
+  #checkAside(receipt: Receipt): void {
+    const { index, keyId } = receipt.header;
+    const key = this.keyring.get(keyId);
+    const checking =
+      key &&
+      this.#primitives.verifyAside?.(
+        key.bytes,
+        canonicalBytes(receipt.header),
+        fromBase64(receipt.signature),
+      );
+    if (checking === undefined) {
+      return this.#record(index, checkSignature(this.#primitives, receipt, this.keyring));
+    }
+    this.#pending.push(
+      checking.then((holds) => this.#record(index, findingOnSignature(keyId, holds))),
+    );
+  }
+
+  #record(index: number, { status, detail }: Finding): void {
+    if (status === 'fail') {
+      this.#failures.add('signature', index, detail);
+    } else if (status === 'pass') {
+      this.#signed++;
+    } else {
+      this.#ofUnknownKeys++;
+    }
   }
 
   #learn(receipt: Receipt): void {

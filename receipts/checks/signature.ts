@@ -4,6 +4,12 @@ import type { Keyring } from '../keyring.js';
 import type { Primitives } from '../primitives.js';
 import { fail, notChecked, pass, type Finding } from './finding.js';
 
+export function findingOnSignature(keyId: string, holds: boolean): Finding {
+  return holds
+    ? pass(`Key ${keyId} signed the header.`)
+    : fail(`Key ${keyId} did not sign this header.`);
+}
+
 /** Whether the named key signed the header. Whether to believe that key is `key_trust`. */
 export function checkSignature(
   primitives: Primitives,
@@ -15,7 +21,5 @@ export function checkSignature(
   if (key === undefined) {
     return notChecked(`The header names key ${keyId}, which was not supplied.`);
   }
-  return isHeaderSigned(primitives, receipt, key.bytes)
-    ? pass(`Key ${keyId} signed the header.`)
-    : fail(`Key ${keyId} did not sign this header.`);
+  return findingOnSignature(keyId, isHeaderSigned(primitives, receipt, key.bytes));
 }
