@@ -53,6 +53,14 @@ export async function readExpectations(flags: ExpectationFlags): Promise<Partial
   };
 }
 
+/** Passing over a flag would let the file seem to have met it. */
+export function refuseExpectations(options: Partial<VerifyOptions>, kind: string): void {
+  if (options.input ?? options.runtime ?? options.permit) {
+    const message = `--input, --runtime and --action are about one episode, and this is a ${kind}.`;
+    throw new CountersignError('REQUEST_INVALID', message);
+  }
+}
+
 /** With a header of its own a file poses as a receipt, and must not pass on one tucked inside it. */
 export function isResult(document: unknown): document is { receipt: unknown } {
   return isPlainObject(document) && 'receipt' in document && !('header' in document);
@@ -70,6 +78,7 @@ export async function verifyDocument(
     return { ...reportUnreadable(messageOf(thrown), options), kind: 'receipt' };
   }
   if (isRelease(document)) {
+    refuseExpectations(options, 'release');
     return { ...verifyReleaseWith(native, document, options), kind: 'release' };
   }
   if (isBundle(document)) {

@@ -1,12 +1,16 @@
 import { CountersignError, messageOf } from '../contracts/errors.js';
 import { RECEIPT_LIMITS } from '../contracts/schemas/receipt.js';
 import { parseKeys, type PublicJwk } from '../receipts/keys.js';
+import { openEvidence } from './audit/recognise.js';
+import { describeAudit, verifyLog } from './audit/verify-log.js';
 import { EXIT } from './exit-codes.js';
+import { splitLines } from './files/lines.js';
 import { readTextFile } from './files/read-file.js';
 import { print } from './terminal/output.js';
 import {
   describeVerification,
   readExpectations,
+  refuseExpectations,
   verifyDocument,
   type ExpectationFlags,
 } from './verify-document.js';
@@ -14,10 +18,12 @@ import {
 export interface VerifyFlags extends ExpectationFlags {
   key: string;
   checkpoint?: string;
+  /** Audits the file as a whole log, even if it has one line. */
+  log?: boolean;
   json?: boolean;
 }
 
-async function readKeyFile(file: string): Promise<PublicJwk[]> {
+export async function readKeyFile(file: string): Promise<PublicJwk[]> {
   const text = (await readTextFile(file, RECEIPT_LIMITS.keyFileBytes))();
   try {
     return parseKeys(text);
@@ -36,13 +42,17 @@ async function readCheckpointFile(file: string | undefined): Promise<string | un
 export async function verifyCommand(file: string, flags: VerifyFlags): Promise<number> {
   const keys = await readKeyFile(flags.key);
   const checkpoint = await readCheckpointFile(flags.checkpoint);
-  const readText = await readTextFile(file, RECEIPT_LIMITS.receiptBytes);
+  const expectations = await readExpectations(flags);
+  const { isLog, chunks } = await openEvidence(file);
 
-  const verification = await verifyDocument(readText, {
-    ...(await readExpectations(flags)),
-    keys,
-    checkpoint,
-  });
+  if (isLog || flags.log) {
+    refuseExpectations(expectations, 'log');
+    const audit = await verifyLog(splitLines(chunks), { keys, checkpoint });
+    print(flags, audit, describeAudit);
+    return audit.valid ? EXIT.yes : EXIT.no;
+  }
+  const readText = await readTextFile(file, RECEIPT_LIMITS.receiptBytes, chunks);
+  const verification = await verifyDocument(readText, { ...expectations, keys, checkpoint });
   print(flags, verification, describeVerification);
   return verification.valid ? EXIT.yes : EXIT.no;
 }

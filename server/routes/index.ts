@@ -6,6 +6,7 @@ import { evaluationRoutes } from './evaluations.js';
 import { eventRoutes } from './events.js';
 import { evidenceRoutes } from './evidence.js';
 import { keyRoutes } from './keys.js';
+import { logRoutes } from './log.js';
 import { monitoringRoutes } from './monitoring.js';
 import { oversightRoutes } from './oversight.js';
 import { policyRoutes } from './policies.js';
@@ -22,7 +23,7 @@ export const ROUTES: Record<string, Route[]> = {
   Episodes: [...episodeRoutes, ...evaluationRoutes, ...reportRoutes, ...searchRoutes],
   Oversight: [...voteRoutes, ...oversightRoutes],
   Policies: [...policyRoutes, ...authorityRoutes],
-  Record: [...recordRoutes, ...evidenceRoutes, ...eventRoutes],
+  Record: [...recordRoutes, ...logRoutes, ...evidenceRoutes, ...eventRoutes],
   Keys: keyRoutes,
   Privacy: privacyRoutes,
   Access: [...principalRoutes, ...signInRoutes],

@@ -1,0 +1,55 @@
+import { assert } from '../../contracts/errors.js';
+import type { JsonObject } from '../../contracts/json.js';
+import { isPersonal } from '../../contracts/personal.js';
+import { Database } from '../../store/database.js';
+import { appendEntries } from '../../store/log/append.js';
+import { draftEntry, newEntryId, type Draft } from '../../store/log/draft.js';
+import type { Tenant } from '../../store/tenant.js';
+import { openStore } from '../../worker/store-settings.js';
+import type { Rig } from '../rig.js';
+
+const BATCH = 500;
+
+/** A log of real episode bodies, in a database of its own so that no index is shared with another. */
+export class BenchLog {
+  readonly tenant: Tenant;
+  readonly #body: JsonObject;
+
+  private constructor(tenant: Tenant, body: JsonObject) {
+    this.tenant = tenant;
+    this.#body = body;
+  }
+
+  static async open({ stack }: Rig, name: string, body: JsonObject): Promise<BenchLog> {
+    const server = new Database(stack.database);
+    await server.queryOnce(`CREATE DATABASE ${name}`, []).finally(() => server.close());
+    const url = new URL(stack.database);
+    url.pathname = name;
+    const options = { databaseUrl: url.href, masterKey: stack.masterKey, env: {} };
+    const tenant = (await openStore(options, [name])).tenants.get(name);
+    assert(tenant, 'the store opens the tenants that it is given');
+    return new BenchLog(tenant, body);
+  }
+
+  /** As an episode is sealed: a new id, a chain of its own, fresh salts, personal fields encrypted. */
+  draft(): Draft {
+    const id = newEntryId('ep');
+    const personal = { key: this.tenant.vault.tenantKey, includes: isPersonal() };
+    return draftEntry({ kind: 'episode', id, body: this.#body, personal });
+  }
+
+  append(drafts: Draft[]): Promise<unknown> {
+    const { tenant } = this;
+    return tenant.database.transaction((transaction) => appendEntries(transaction, tenant, drafts));
+  }
+
+  /** One batch of drafts is appended again and again under new ids, since drafting is not measured. */
+  async grow(count: number): Promise<void> {
+    const drafts = Array.from({ length: BATCH }, () =>
+      draftEntry({ kind: 'episode', id: '', body: this.#body }),
+    );
+    for (let left = count; left > 0; left -= BATCH) {
+      await this.append(drafts.slice(0, left).map((draft) => ({ ...draft, id: newEntryId('ep') })));
+    }
+  }
+}
