@@ -130,6 +130,7 @@ function addEvidenceReaders(program: Command): void {
     .argument('<file>', 'also an episode result that holds a receipt; "-" is standard input')
     .requiredOption('--key <file>', 'the public keys to trust: a JWK, a JWK set or PEM')
     .option('--checkpoint <file>', 'a checkpoint saved earlier, which the log must agree with')
+    .option('--log', 'take the file for a whole log, even if it has one line')
     .option('--input <file>', 'the input that the episode must have had')
     .option('--input-salt <salt>', 'for a receipt that withholds its input')
     .option('--runtime <file>', 'the runtime manifest that the episode must have run on')

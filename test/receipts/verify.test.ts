@@ -16,7 +16,7 @@ function plainSample() {
 
 test('the entry point exports nothing by accident', () => {
   expect(Object.keys(entryPoint).sort().join()).toBe(
-    'CountersignError,auditLog,parseKeys,parseReceipt,verifyReceipt,verifyRelease,withhold',
+    'CountersignError,auditLog,disclose,parseKeys,parseReceipt,verifyReceipt,verifyRelease,withhold',
   );
 });
 
