@@ -1,4 +1,5 @@
 import { randomUUID } from 'node:crypto';
+import { setMaxListeners } from 'node:events';
 import {
   isGrpcDeadlineError,
   TimeoutFailure,
@@ -193,27 +194,39 @@ export class Link {
     }
   }
 
-  /** A workflow's result, however long it takes, as long as some worker serves the task queue. */
-  async resultOf<Result>(workflow: WorkflowHandle, signal?: AbortSignal): Promise<Result> {
+  /**
+   * Ends the calls that `work` makes to Temporal once `signal` aborts. Temporal's client never removes
+   * its listeners, so it gets a signal that lives no longer than the work.
+   */
+  async abortable<Result>(
+    signal: AbortSignal | undefined,
+    work: (own: AbortController) => Promise<Result>,
+  ): Promise<Result> {
     signal?.throwIfAborted();
-    const giveUp = new AbortController();
-    signal?.addEventListener('abort', () => giveUp.abort(), { once: true });
-    const watch = setTimeout(() => {
-      this.#obstacleOf(workflow).then(
-        (obstacle) => obstacle && giveUp.abort(obstacle),
-        () => undefined,
-      );
-    }, WORKER_CHECK_MS);
+    const own = new AbortController();
+    const abort = (): void => own.abort(signal?.reason);
+    setMaxListeners(0, own.signal);
+    signal?.addEventListener('abort', abort);
     try {
-      return (await this.temporal.withAbortSignal(giveUp.signal, () =>
-        workflow.result(),
-      )) as Result;
+      return await this.temporal.withAbortSignal(own.signal, () => work(own));
     } catch (error) {
-      signal?.throwIfAborted();
-      throw giveUp.signal.aborted ? giveUp.signal.reason : error;
+      throw own.signal.aborted ? own.signal.reason : error;
     } finally {
-      clearTimeout(watch);
+      signal?.removeEventListener('abort', abort);
     }
+  }
+
+  /** A workflow's result, however long it takes, as long as some worker serves the task queue. */
+  resultOf<Result>(workflow: WorkflowHandle, signal?: AbortSignal): Promise<Result> {
+    return this.abortable(signal, (giveUp) => {
+      const watch = setTimeout(() => {
+        this.#obstacleOf(workflow).then(
+          (obstacle) => obstacle && giveUp.abort(obstacle),
+          () => undefined,
+        );
+      }, WORKER_CHECK_MS);
+      return workflow.result().finally(() => clearTimeout(watch)) as Promise<Result>;
+    });
   }
 
   async #ifFound<Result>(work: () => Promise<Result>): Promise<Result | undefined> {

@@ -18,9 +18,12 @@ const ALWAYS = new Set([
   'content',
 ]);
 
-/** They hold nothing that a caller chose, so they say what was decided whoever the subject is. */
+/** They say what was decided and on whose authority, whatever a caller gives as the subject. */
 const NEVER = new Set([
   'decision',
+  'principal',
+  'votes',
+  'expiresAt',
   'policy',
   'runtime',
   'verdict',

@@ -25,7 +25,7 @@ export interface BundleVerification {
   notes: string[];
 }
 
-export type BundleOptions = Omit<VerifyOptions, 'previous' | 'contents'>;
+export type BundleOptions = Omit<VerifyOptions, 'previous' | 'contents' | 'hasEveryVoter'>;
 
 /** The hashes of the contents that a receipt's shown attachments name. */
 export function attachedHashes({ body: { attachments } }: Pick<Receipt, 'body'>): string[] {
@@ -65,10 +65,8 @@ function findDifference(what: string, listed: string[], present: string[]): stri
   return extra === undefined ? undefined : `The ${what} ${quote(extra)} has been added.`;
 }
 
-function checkParts(
-  primitives: Primitives,
-  { manifest, receipts, documents, files }: Bundle,
-): Finding {
+function checkParts(primitives: Primitives, bundle: Bundle): Finding {
+  const { manifest, receipts, documents, files } = bundle;
   const { data: listed } = manifestSchema.safeParse(manifest.body);
   if (listed === undefined || Object.keys(manifest.withheld).some((name) => name !== 'content')) {
     return fail('The manifest does not show all that it lists.');
@@ -77,6 +75,9 @@ function checkParts(
   const isAsListed = (receipt: Receipt, place: number): boolean =>
     leafHashOf(primitives, receipt) === listed.receipts[place]?.leaf;
   const moved = receipts.find((receipt, place) => !isAsListed(receipt, place));
+  const veiled = receipts.find(
+    (receipt) => isSupport(bundle, receipt) && Object.keys(receipt.withheld).length > 0,
+  );
   const changed = Object.keys(documents).find(
     (hash) => documentHash(primitives, documents[hash]) !== hash,
   );
@@ -87,6 +88,7 @@ function checkParts(
       receipts.map(({ header }) => header.id),
     ) ??
     (moved && `The receipt ${quote(moved.header.id)} is not the one listed in its place.`) ??
+    (veiled && `The receipt ${quote(veiled.header.id)} must show all its fields.`) ??
     findDifference('document', listed.documents, Object.keys(documents)) ??
     (changed && `The document ${quote(changed)} does not have that hash.`) ??
     findDifference('file', receipts.flatMap(attachedHashes), Object.keys(files));
@@ -101,11 +103,37 @@ function checkParts(
   return pass(`Nothing is missing or added: ${tally.join(', ')}.`);
 }
 
-/** A receipt with what it needs of the manifest's proof. */
-function withSupport(receipt: Receipt, { proof }: Receipt): Receipt {
+/** In a packet, these only help to check the episode. */
+function isSupport({ format }: Bundle, { header }: Receipt): boolean {
+  return format === BUNDLE_FORMATS.packet && ['key', 'principal', 'policy'].includes(header.kind);
+}
+
+/** The key and principal entries. Those in the manifest's proof can be left out unnoticed, and a packet's own cannot. */
+function supportOf(bundle: Bundle): Receipt[] {
+  const listed = bundle.receipts.filter(
+    (each) => isSupport(bundle, each) && each.header.kind !== 'policy',
+  );
+  const indexes = new Set(listed.map(({ header }) => header.index));
+  const rest = (bundle.manifest.proof.keys ?? []).filter(
+    ({ header }) => !indexes.has(header.index),
+  );
+  return [...listed, ...rest];
+}
+
+function withSupport(receipt: Receipt, { proof }: Receipt, support: Receipt[]): Receipt {
   const hasVotes = Array.isArray(receipt.body.votes) && receipt.body.votes.length > 0;
-  const keys = proof.keys?.filter(({ header }) => hasVotes || header.kind === 'key');
+  const keys = support.filter(({ header }) => hasVotes || header.kind === 'key');
   return { ...receipt, proof: { ...receipt.proof, consistency: proof.consistency, keys } };
+}
+
+/** It may be older than the key that the auditor pinned. The manifest, which is trusted, names its leaf. */
+function vouchedFor({ checks, ...verification }: Verification): Verification {
+  const others = checks.filter(({ name }) => name !== 'key_trust');
+  return {
+    ...verification,
+    checks: others,
+    valid: others.every(({ status }) => status !== 'fail'),
+  };
 }
 
 function verifyReceipts(
@@ -114,18 +142,25 @@ function verifyReceipts(
   options: BundleOptions,
 ): Verification[] {
   const { keys, checkpoint } = options;
+  const support = supportOf(bundle);
   const byLeaf = new Map(bundle.receipts.map((each) => [leafHashOf(primitives, each), each]));
   const contents = (hash: string): Uint8Array | undefined => {
     const base64 = ownMember(bundle.files, hash);
     return base64 === undefined ? undefined : fromBase64(base64);
   };
-  return bundle.receipts.map((receipt) =>
-    verifyReceiptWith(primitives, withSupport(receipt, bundle.manifest), {
-      ...(isSubject(bundle, receipt) ? options : { keys, checkpoint }),
-      previous: byLeaf.get(receipt.header.previous ?? ''),
-      contents,
-    }),
-  );
+  return bundle.receipts.map((receipt) => {
+    const verification = verifyReceiptWith(
+      primitives,
+      withSupport(receipt, bundle.manifest, support),
+      {
+        ...(isSubject(bundle, receipt) ? options : { keys, checkpoint }),
+        previous: byLeaf.get(receipt.header.previous ?? ''),
+        contents,
+        hasEveryVoter: bundle.format === BUNDLE_FORMATS.packet,
+      },
+    );
+    return isSupport(bundle, receipt) ? vouchedFor(verification) : verification;
+  });
 }
 
 /** Whether this is the receipt of the episode that a packet is about. */

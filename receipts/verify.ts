@@ -44,6 +44,8 @@ export interface VerifyOptions {
   permit?: ExpectedPermit;
   /** With it, each attached snapshot and file must be there, and match its hash. */
   contents?: Contents;
+  /** A signed vote then fails unless `proof.keys` enrols its voter. It is always so in a packet. */
+  hasEveryVoter?: boolean;
 }
 
 export interface Verification {
@@ -66,7 +68,7 @@ function runChecks(evidence: Evidence, options: VerifyOptions): Check[] {
     key_trust: () => checkKeyTrust(evidence, trust),
     inclusion: () => checkInclusion(primitives, receipt, keyring),
     chain: () => checkChain(evidence, options.previous),
-    votes: () => checkVotes(evidence, trust),
+    votes: () => checkVotes(evidence, trust, options.hasEveryVoter),
     runtime: () => checkRuntime(receipt, options.runtime),
     consistency: () => checkConsistency(evidence, trust),
     ...(Object.hasOwn(receipt.body, 'attachments') && {

@@ -31,7 +31,7 @@ export class Sweep {
         await setTimeout(intervalMs, undefined, { signal });
         // Side by side, so that neither keeps the other from its work by failing.
         const passes = await Promise.allSettled([
-          this.#link.temporal.withAbortSignal(signal, () => this.#pass(signal)),
+          this.#link.abortable(signal, () => this.#pass(signal)),
           doChores(this.#tenant, this.#log, signal),
         ]);
         const failed = passes.find((pass) => pass.status === 'rejected');

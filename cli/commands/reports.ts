@@ -30,9 +30,10 @@ async function redeem(
     const answer = await (await findApi()).json<{ repeated: boolean }>('/v1/redemptions', { body });
     print(flags, { redeemed: true, ...answer }, ({ repeated }) => [
       repeated
-        ? 'This key has redeemed the action before.'
+        ? 'This key has redeemed the action before. Find out whether it was taken.'
         : 'The action is redeemed, and may be taken.',
     ]);
+    process.exitCode = answer.repeated ? EXIT.no : EXIT.yes;
   } catch (error) {
     if (!(error instanceof ApiRefusal) || error.status !== 409) {
       throw error;

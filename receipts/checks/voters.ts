@@ -66,14 +66,12 @@ export function readPrincipals(evidence: Evidence, trust: Trust): PrincipalRecor
 
 /** How a vote contradicts its voter's records, completing a sentence about the vote. */
 export function findVoterFault(
-  vote: Pick<Vote, 'voter' | 'signedBy' | 'publicKey' | 'at'>,
+  vote: Pick<Vote, 'voter' | 'publicKey' | 'at'>,
   records: PrincipalRecord[],
   sealedIndex: number,
 ): string | undefined {
-  // Where the server signed for someone, the key is the server's and not theirs.
-  const held = records.filter(
-    ({ publicKey }) => vote.signedBy !== 'voter' || publicKey === vote.publicKey,
-  );
+  // Where the server signs for someone, it does so with a key that is enrolled for them alone.
+  const held = records.filter(({ publicKey }) => publicKey === vote.publicKey);
   if (held.length === 0) {
     return 'is signed with a key that the log does not give that voter';
   }

@@ -117,10 +117,11 @@ export function votersOf({ body }: Subject['receipt']): string[] {
   return (votesSchema.safeParse(body.votes).data ?? []).map(({ voter }) => voter.id);
 }
 
-export function checkVotes(evidence: Evidence, trust: Trust): Finding {
+/** With `hasEveryVoter`, a voter whom no entry enrols is a stranger, and not merely unconfirmed. */
+export function checkVotes(evidence: Evidence, trust: Trust, hasEveryVoter = false): Finding {
   const principals = readPrincipals(evidence, trust);
   return checkVotesAgainst(evidence, (voter) => {
     const records = principals.filter(({ id }) => id === voter);
-    return records.length > 0 ? records : undefined;
+    return records.length > 0 || hasEveryVoter ? records : undefined;
   });
 }

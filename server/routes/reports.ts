@@ -43,7 +43,8 @@ export const reportRoutes = [
     path: '/v1/redemptions',
     name: 'redeem',
     summary: 'Spend the right to one allowed action',
-    description: 'Act only after a 200. Each action of a plan can be redeemed once.',
+    description:
+      'Act only after a 200 that is not `repeated`. Each action of a plan can be redeemed once.',
     access: ['target'],
     body: redemptionSchema,
     replies: {

@@ -1,8 +1,9 @@
 import type { KnownBody } from '../../contracts/body.js';
-import { assert } from '../../contracts/errors.js';
+import { assert, CountersignError } from '../../contracts/errors.js';
 import type { Bundle } from '../../contracts/schemas/bundle.js';
+import type { Transaction } from '../database.js';
 import { derivedEntryId, draftEntry } from '../log/draft.js';
-import { readEntries, readEntry, readFollowUps, readSupport } from '../log/read.js';
+import { readEntries, readEntry, readFollowUps, readSupport, type Entry } from '../log/read.js';
 import { checkSealed } from '../reports/reported.js';
 import type { Tenant } from '../tenant.js';
 import { assembleBundle, type BundleView } from './assemble.js';
@@ -13,13 +14,32 @@ const ACTIVATIONS = `
   FROM countersign.documents JOIN countersign.document_steps USING (tenant, kind, name, version)
   WHERE tenant = $1 AND hash = ANY ($2) AND step ->> 'event' = 'activated'`;
 
-/** One file with all that is needed to check an episode. The same parts give the same manifest. */
-export async function makePacket(
+const MAX_TRIES = 10;
+
+class Outdated extends Error {}
+
+/** Once this returns, nothing more can join the episode before the transaction ends. */
+async function checkStillWhole(
+  transaction: Transaction,
   tenant: Tenant,
-  { episode, by }: { episode: string; by: string },
-  view: BundleView,
-): Promise<Bundle> {
-  await checkSealed(tenant, episode);
+  episode: string,
+  followUps: number,
+): Promise<void> {
+  const values = [tenant.name, episode];
+  await transaction.query(
+    'SELECT FROM countersign.episodes WHERE tenant = $1 AND id = $2 FOR SHARE',
+    values,
+  );
+  const [now] = await transaction.query<{ count: number }>(
+    'SELECT count(*) FROM countersign.entries WHERE tenant = $1 AND about = $2',
+    values,
+  );
+  if (now?.count !== followUps) {
+    throw new Outdated();
+  }
+}
+
+async function appendManifest(tenant: Tenant, episode: string, by: string): Promise<Entry> {
   const entry = await readEntry(tenant, episode);
   assert(entry, 'a sealed episode has an entry');
   const { policy, facts } = entry.body as KnownBody;
@@ -37,6 +57,27 @@ export async function makePacket(
   ]);
   const body = { episode, by, receipts, documents };
   const id = derivedEntryId('packet', body);
-  const manifest = await appendOnce(tenant, id, () => draftEntry({ kind: 'packet', id, body }));
-  return assembleBundle(tenant, manifest, view);
+  return appendOnce(tenant, id, async (transaction) => {
+    await checkStillWhole(transaction, tenant, episode, own.length - 1);
+    return draftEntry({ kind: 'packet', id, body });
+  });
+}
+
+/** One file with all that is needed to check an episode. The same parts give the same manifest. */
+export async function makePacket(
+  tenant: Tenant,
+  { episode, by }: { episode: string; by: string },
+  view: BundleView,
+): Promise<Bundle> {
+  await checkSealed(tenant, episode);
+  for (let tries = 0; tries < MAX_TRIES; tries++) {
+    try {
+      return await assembleBundle(tenant, await appendManifest(tenant, episode, by), view);
+    } catch (error) {
+      if (!(error instanceof Outdated)) {
+        throw error;
+      }
+    }
+  }
+  throw new CountersignError('LIMIT_REACHED', 'Reports on this episode keep arriving. Try again.');
 }

@@ -8,7 +8,8 @@ import { insertDrift } from '../drift.js';
 import { appendEntry } from '../log/append.js';
 import { draftEntry, type DraftOptions } from '../log/draft.js';
 import { readChain } from '../log/read.js';
-import { eraseEntries } from '../privacy/erase-entries.js';
+import { recordErasure } from '../privacy/erase-entries.js';
+import { stripLate, takePrivacyTurn } from '../privacy/holds.js';
 import { dequeueUnresolved, enqueue, type QueueTicket } from '../queue.js';
 import type { Tenant } from '../tenant.js';
 import { KEY_COLUMNS, type KeyColumns } from '../vault.js';
@@ -20,7 +21,7 @@ export type FollowUp = Pick<DraftOptions, 'kind' | 'id' | 'body' | 'salts'>;
 
 /**
  * Appends the entry that `prepare` gives, unless the log has one with this id. Follow-ups to one
- * episode take turns. What comes after the episode's erasure is erased as it is written.
+ * episode take turns. What comes after the episode's erasure is erased as it is written, unless a hold stands.
  */
 export async function followUp(
   tenant: Tenant,
@@ -34,6 +35,10 @@ export async function followUp(
       [tenant.name, episode],
     );
     assert(row, 'a follow-up is about a stored episode');
+    if (row.isErased) {
+      // Whoever has the turn locks no erased episode, so this order cannot deadlock.
+      await takePrivacyTurn(transaction, tenant);
+    }
     const isRepeat = (await readChain(transaction, tenant.name, id)) !== undefined;
     const entry = isRepeat ? undefined : await prepare(transaction);
     if (entry === undefined) {
@@ -44,7 +49,8 @@ export async function followUp(
     const draft = draftEntry({ ...entry, id, chain, about: episode, personal });
     const appended = await appendEntry(transaction, tenant, draft);
     if (row.isErased) {
-      await eraseEntries(transaction, tenant, [appended.header.index], { cause: 'late' });
+      const late = await stripLate(transaction, tenant, appended.header.index);
+      await recordErasure(transaction, tenant, late, { cause: 'late' });
     }
     return appended;
   });

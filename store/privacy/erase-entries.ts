@@ -26,16 +26,24 @@ const ERASE = `
   SELECT index, id, ARRAY(SELECT json_object_keys(digests)) AS fields
   FROM erased JOIN countersign.entries USING (tenant, index) ORDER BY index`;
 
-/** Removes the personal fields of entries with their salts, and appends the entry that names them. */
-export async function eraseEntries(
+/** Removes the personal fields of entries with their salts. `recordErasure` must follow. */
+export function stripEntries(
   transaction: Transaction,
   tenant: Tenant,
   indexes: number[],
+): Promise<ErasedEntry[]> {
+  return transaction.query<ErasedEntry>(ERASE, [tenant.name, indexes]);
+}
+
+/** Gives the id of the entry, if one was needed. It takes the log's lock, so it comes last. */
+export async function recordErasure(
+  transaction: Transaction,
+  tenant: Tenant,
+  entries: ErasedEntry[],
   grounds: Grounds,
-): Promise<{ id: string; entries: ErasedEntry[] } | undefined> {
-  const entries = await transaction.query<ErasedEntry>(ERASE, [tenant.name, indexes]);
+): Promise<string[]> {
   if (entries.length === 0) {
-    return undefined;
+    return [];
   }
   const id = newEntryId('erasure');
   const body = { ...grounds, entries };
@@ -44,5 +52,5 @@ export async function eraseEntries(
     tenant,
     draftEntry({ kind: 'erasure', id, chain: 'privacy', body }),
   );
-  return { id, entries };
+  return [id];
 }

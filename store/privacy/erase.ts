@@ -4,13 +4,20 @@ import { toMilliseconds } from '../../contracts/schemas/durations.js';
 import type { Transaction } from '../database.js';
 import { labelHash } from '../episodes/labels.js';
 import type { Tenant } from '../tenant.js';
-import { eraseEntries, type Grounds } from './erase-entries.js';
+import { recordErasure, stripEntries, type Grounds } from './erase-entries.js';
 import { HOLDS_ON_EPISODE, inPrivacyTurn } from './holds.js';
 
 /** Each batch is one transaction and one entry. */
 const BATCH = 200;
 
-const IN_QUEUE = 'SELECT FROM countersign.queue WHERE tenant = $1 AND episode_id = episode.id';
+/** SQL for whether the row that is called `episode` still needs its data, though it may be sealed. */
+const IS_BUSY = `(
+  outcome IS NULL
+  OR EXISTS (SELECT FROM countersign.queue WHERE tenant = $1 AND episode_id = episode.id)
+  OR outcome = 'allowed' AND now() <= (
+    SELECT (fields::json -> 'expiresAt' ->> 1)::timestamptz
+    FROM countersign.entries JOIN countersign.entry_fields USING (tenant, index)
+    WHERE tenant = $1 AND id = episode.id))`;
 
 const ENTRIES_OF_EPISODES = `
   SELECT index FROM countersign.entries WHERE tenant = $1 AND id = ANY ($2)
@@ -44,12 +51,12 @@ async function eraseBatch(
 ): Promise<Erasure> {
   const own = await transaction.query<{ index: number }>(ENTRIES_OF_EPISODES, [tenant.name, ids]);
   const indexes = [...own.map(({ index }) => index), ...others];
-  const erasure = await eraseEntries(transaction, tenant, indexes, grounds);
-  const entries = erasure?.entries ?? [];
+  const entries = await stripEntries(transaction, tenant, indexes);
   const lost = (field: string): string[] =>
     entries.filter(({ fields }) => fields.includes(field)).map(({ id }) => id);
   await transaction.query(CLEAR_EPISODES, [tenant.name, ids, lost('drift'), lost('actor')]);
-  return { episodes: ids.length, entries: entries.length, erasures: erasure ? [erasure.id] : [] };
+  const erasures = await recordErasure(transaction, tenant, entries, grounds);
+  return { episodes: ids.length, entries: entries.length, erasures };
 }
 
 interface Standing {
@@ -68,7 +75,7 @@ const STANDING = `
         WHERE data_key = $2 AND EXISTS (SELECT FROM countersign.holds WHERE tenant = $1) LIMIT 1)
     ) AS hold,
     (SELECT id FROM countersign.episodes AS episode
-      WHERE data_key = $2 AND (outcome IS NULL OR EXISTS (${IN_QUEUE})) LIMIT 1) AS busy,
+      WHERE data_key = $2 AND ${IS_BUSY} LIMIT 1) AS busy,
     (SELECT count(*) FROM countersign.episodes WHERE data_key = $2) AS episodes,
     (SELECT count(*) FROM countersign.entry_fields WHERE data_key = $2) AS entries`;
 
@@ -78,7 +85,7 @@ function refuseIfBlocked({ hold, busy }: Standing): void {
     throw new CountersignError('LEGAL_HOLD', message);
   }
   if (busy !== null) {
-    const message = `The subject's episode ${busy} is still open or unresolved. Let it end, cancel it or resolve it first.`;
+    const message = `The subject's episode ${busy} is still open, is unresolved, or allows an action. Let it end, cancel it or resolve it first.`;
     throw new CountersignError('SUBJECT_BUSY', message);
   }
 }
@@ -151,7 +158,7 @@ const EXPIRED = `
     AND admitted_at < now() - $3::float8 * interval '1 ms'
     AND (SELECT sealed_at FROM countersign.entries WHERE tenant = $1 AND id = episode.id)
       < now() - $3::float8 * interval '1 ms'
-    AND NOT EXISTS (${IN_QUEUE}) AND NOT EXISTS (${HOLDS_ON_EPISODE})
+    AND NOT ${IS_BUSY} AND NOT EXISTS (${HOLDS_ON_EPISODE})
   ORDER BY admitted_at LIMIT ${BATCH}`;
 
 /** Erases one batch of a decision's episodes that were sealed longer ago than `retentionMs`. */
@@ -169,9 +176,10 @@ export async function eraseExpired(
     const rows = await transaction.query<Row>(`${EXPIRED} FOR UPDATE OF episode`, values);
     const keyIds = rows.flatMap(({ keyId }) => keyId ?? []);
     // Before the log's head, which is always the last lock.
-    await transaction.query('SELECT FROM countersign.data_keys WHERE id = ANY ($1) FOR UPDATE', [
-      keyIds,
-    ]);
+    await transaction.query(
+      'SELECT FROM countersign.data_keys WHERE id = ANY ($1) ORDER BY id FOR UPDATE',
+      [keyIds],
+    );
     const batch = { ids: rows.map(({ id }) => id), others: [] };
     const erased = await eraseBatch(transaction, tenant, batch, { cause: 'retention', decision });
     await transaction.query(DROP_UNUSED_KEYS, [keyIds]);

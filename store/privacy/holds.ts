@@ -5,6 +5,7 @@ import { labelHash } from '../episodes/labels.js';
 import { appendEntry } from '../log/append.js';
 import { draftEntry, newEntryId } from '../log/draft.js';
 import type { Tenant } from '../tenant.js';
+import { recordErasure, stripEntries, type ErasedEntry } from './erase-entries.js';
 
 const MAX_HOLDS = 10_000;
 
@@ -15,16 +16,41 @@ export const HOLDS_ON_EPISODE = `
     ('subject', (SELECT subject_hash FROM countersign.data_keys WHERE id = episode.data_key)))`;
 
 /** Holds and erasures take turns, so nothing is erased once a hold on it has been confirmed. */
+export async function takePrivacyTurn(transaction: Transaction, tenant: Tenant): Promise<void> {
+  await transaction.query('SELECT pg_advisory_xact_lock(hashtextextended($1, 0))', [
+    `privacy/${tenant.name}`,
+  ]);
+}
+
 export function inPrivacyTurn<Result>(
   tenant: Tenant,
   work: (transaction: Transaction) => Promise<Result>,
 ): Promise<Result> {
   return tenant.database.transaction(async (transaction) => {
-    await transaction.query('SELECT pg_advisory_xact_lock(hashtextextended($1, 0))', [
-      `privacy/${tenant.name}`,
-    ]);
+    await takePrivacyTurn(transaction, tenant);
     return work(transaction);
   });
+}
+
+const LATE_ENTRIES = `
+  SELECT index FROM countersign.entries
+  JOIN countersign.entry_fields USING (tenant, index)
+  JOIN countersign.episodes AS episode ON episode.tenant = $1 AND episode.id = about
+  WHERE entries.tenant = $1 AND index >= $2 AND about IS NOT NULL
+    AND erased_at IS NOT NULL AND personal IS NOT NULL AND NOT EXISTS (${HOLDS_ON_EPISODE})`;
+
+/** Strips what has come about erased episodes, from an index on, unless it is held. The caller has the turn. */
+export async function stripLate(
+  transaction: Transaction,
+  tenant: Tenant,
+  from: number,
+): Promise<ErasedEntry[]> {
+  const late = await transaction.query<{ index: number }>(LATE_ENTRIES, [tenant.name, from]);
+  return stripEntries(
+    transaction,
+    tenant,
+    late.map(({ index }) => index),
+  );
 }
 
 function placeOf(id: string): string {
@@ -92,7 +118,9 @@ export function releaseHold(
     }
     const hold = tenant.vault.tenantKey.unpack<Hold>(row.hold, placeOf(id));
     check(hold);
+    const late = await stripLate(transaction, tenant, 0);
     await record(transaction, tenant, hold, { event: 'released', ...release });
+    await recordErasure(transaction, tenant, late, { cause: 'late' });
     return hold;
   });
 }

@@ -36,6 +36,10 @@ async function isFrozen(
 function freePosition({ body, marks, now }: Reported, { action }: Redemption): number {
   const { outcome, plan, expiresAt = '' } = body;
   refuse(outcome !== 'allowed', 'NOT_ALLOWED', `The episode ended as ${outcome}, not as allowed.`);
+  const isExpired = !(now <= Date.parse(expiresAt));
+  const expiry = `The receipt expired at ${expiresAt}.`;
+  // A plan is erased only once it has expired.
+  refuse(plan === undefined && isExpired, 'RECEIPT_EXPIRED', expiry);
   const candidates = positionsOf(plan, action);
   refuse(
     candidates.length === 0,
@@ -45,11 +49,7 @@ function freePosition({ body, marks, now }: Reported, { action }: Redemption): n
   // An action that was reported as done is spent too, whether or not it was redeemed first.
   const position = candidates.find((each) => !marks.some((mark) => mark.position === each)) ?? -1;
   refuse(position < 0, 'ALREADY_REDEEMED', 'This action has been redeemed or executed already.');
-  refuse(
-    !(now <= Date.parse(expiresAt)),
-    'RECEIPT_EXPIRED',
-    `The receipt expired at ${expiresAt}.`,
-  );
+  refuse(isExpired, 'RECEIPT_EXPIRED', expiry);
   return position;
 }
 
@@ -76,7 +76,7 @@ export async function redeem(
   const receipt = appended ?? (await readReceipt(tenant, id));
   assert(receipt, 'a redemption is appended unless its entry exists');
   refuse(
-    canonicalJson(receipt.body.report ?? null) !== canonicalJson({ action, key }),
+    canonicalJson(receipt.body.report ?? { action, key }) !== canonicalJson({ action, key }),
     'KEY_CONFLICT',
     'The key was first used to redeem another action. Use a new key.',
   );

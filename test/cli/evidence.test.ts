@@ -97,8 +97,9 @@ scenario(
     expect(
       (await run('verify result.json --key keys.json --action action.json')).json.checks.at(-1),
     ).toMatchObject({ name: 'permit', status: 'pass' });
-    const redeem = () => run(`redeem ${episode.id} --action action.json`);
-    expect(await redeem()).toMatchObject({ status: 0, json: { redeemed: true } });
+    const redeem = (more = '') => run(`redeem ${episode.id} --action action.json${more}`);
+    expect(await redeem(' --key k')).toMatchObject({ status: 0, json: { redeemed: true } });
+    expect(await redeem(' --key k')).toMatchObject({ status: 1, json: { repeated: true } });
     expect(await redeem()).toMatchObject({ status: 1, json: { code: 'ALREADY_REDEEMED' } });
     const sent = '{"kind": "execution", "key": "1", "type": "pay", "target": "b"}';
     expect(await run(`report ${episode.id} - --no-json`, sent)).toMatchObject({

@@ -1,10 +1,11 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import fc from 'fast-check';
-import { describe, expect } from 'vitest';
+import { describe, expect, test } from 'vitest';
 import { discloseBundle, verifyBundle } from '../../insights/index.js';
 import { verifyBundleWith } from '../../insights/verify-bundle.js';
-import { disclose, verifyReceipt } from '../../receipts/index.js';
+import { leafHashOf } from '../../receipts/entry.js';
+import { disclose, verifyReceipt, withhold } from '../../receipts/index.js';
 import { native } from '../../receipts/native.js';
 import { appendEntry } from '../../store/log/append.js';
 import { draftEntry } from '../../store/log/draft.js';
@@ -12,6 +13,7 @@ import { runtimeManifest } from '../../worker/index.js';
 import { openStore } from '../../worker/store-settings.js';
 import { refusal, setUpApi } from '../harness/api.js';
 import { env, sql, unique } from '../harness/setup.js';
+import { EPISODE, first, jwkOf, SampleLog, sampleVote } from '../receipts/sample-log.js';
 import { failureOf, sizeOf, statusesOf } from './checks.js';
 
 const { api, world, scenario, scenarioAlone } = setUpApi();
@@ -98,6 +100,8 @@ describe('a packet', () => {
       expect(failure({ manifest: disclose(packet.manifest, ['receipts', 'documents']) })).toContain(
         'does not show all',
       );
+      const veiled = packet.receipts.with(2, withhold(packet.receipts[2], ['principal']));
+      expect(failure({ receipts: veiled })).toContain('must show all its fields');
       expect(failure({ format: 'countersign/1/dossier' })).toContain(
         'not the manifest of such a file',
       );
@@ -105,6 +109,41 @@ describe('a packet', () => {
       expect(failure({}, { runtime: { hash: 'other' } })).toContain('not the expected one');
     },
   );
+
+  scenarioAlone('verifies under the newest key alone, also after a compromise', {}, async (it) => {
+    await it.run();
+    const { log } = world.admin.keyStore;
+    const activeOf = ({ generations }) => generations.find(({ state }) => state === 'active').id;
+    for (const change of [
+      () => log.rotate(),
+      async () => log.compromise(activeOf(await log.describe())),
+    ]) {
+      const id = activeOf(await change());
+      const keys = (await world.admin.keys()).keys.filter(({ kid }) => kid === id);
+      expect(failureOf(verifyBundle(await packetOf(await approved(it)), { keys }))).toBe(
+        'It is valid.',
+      );
+    }
+  });
+
+  scenario('has every report from before its manifest', {}, async (it) => {
+    const episode = await api.start(it);
+    const report = (key) =>
+      api.operator.post(`/v1/episodes/${episode.id}/reports`, {
+        kind: 'outcome',
+        key,
+        result: 'success',
+      });
+    const pairs = await Promise.all(
+      [...'abcdef'].map((key) => Promise.all([report(key), packetOf(episode)])),
+    );
+    for (const [, { manifest, receipts }] of pairs) {
+      const earlier = pairs.filter(([{ body }]) => body.header.index < manifest.header.index);
+      expect(receipts.filter(({ header }) => header.kind === 'outcome')).toHaveLength(
+        earlier.length,
+      );
+    }
+  });
 
   scenario(
     'of any ending has a verdict that follows, or none',
@@ -250,6 +289,23 @@ describe('a packet', () => {
       { seed: 11, numRuns: 300 },
     );
   });
+});
+
+test('a vote of someone whom the log never enrolled fails in a packet', () => {
+  const log = new SampleLog();
+  const index = log.episode({ votes: [sampleVote()] });
+  const receipts = [{ id: EPISODE, leaf: leafHashOf(native, log.entries[index]) }];
+  const manifest = log.receipt(log.append('packet', { episode: EPISODE, receipts }));
+  const packet = {
+    format: 'countersign/1/packet',
+    manifest,
+    receipts: [log.receipt(index)],
+    documents: {},
+    files: {},
+  };
+  expect(failureOf(verifyBundle(packet, { keys: jwkOf(first) }))).toContain(
+    'a key that the log does not give',
+  );
 });
 
 describe('a dossier', () => {

@@ -234,6 +234,34 @@ scenarioAlone(
 );
 
 scenarioAlone(
+  'an episode that still allows an action is not erased',
+  {
+    policy: { executor: 'caller', allowedFor: '1h' },
+    handlers: { actions: undefined, verifiers: undefined },
+  },
+  async (it) => {
+    const subject = unique('subject');
+    expect((await it.run({ amount: 10 }, { subject })).outcome).toBe('allowed');
+    expect(await erase(subject)).toMatchObject(refusal(409, 'SUBJECT_BUSY'));
+  },
+);
+
+scenarioAlone('a report on an erased episode is kept until its last hold ends', {}, async (it) => {
+  const subject = unique('subject');
+  const { id } = await it.run({ amount: 10 }, { subject });
+  await erase(subject);
+  const first = await hold({ episode: id });
+  const late = await world.client
+    .episode(id)
+    .report({ kind: 'outcome', key: 'k', result: 'success' });
+  const second = await hold({ decision: it.name });
+  await release(first);
+  expect(await withheldOf(late.header.id)).toEqual([]);
+  await release(second);
+  expect(await withheldOf(late.header.id)).toEqual(['report']);
+});
+
+scenarioAlone(
   'erasures that race with new episodes lose no episode and miss none',
   {},
   async (it) => {

@@ -24,7 +24,8 @@ function check(votes, record = (log) => [log.principal()]) {
 test.each([
   [/^pass.*confirm 1/, {}],
   [/^pass.*confirm 0/, { voter: { id: 'bob', roles: [] }, signer: stranger }],
-  [/^pass.*server signed 1/, { signedBy: 'server', signer: stranger }],
+  [/^pass.*server signed 1/, { signedBy: 'server' }],
+  [/^fail.*a key that the log does not give/, { signedBy: 'server', signer: stranger }],
   [/^not checked.*unsigned/, UNSIGNED],
   [/^fail.*no valid signature/, { act: 'deny' }],
   [/^fail.*no valid signature/, { signature: undefined }],
