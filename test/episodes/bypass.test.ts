@@ -37,7 +37,10 @@ scenario('a bypass needs two authorised people, each with a reason', { policy },
   const result = await episode.result();
   expect(result.outcome).toBe('verified');
   expect(driftOf(result)).toEqual(['red bypass BYPASSED']);
-  expect(result.receipt.body.votes).toMatchObject(Array(2).fill({ act: 'bypass', reason }));
+  expect(result.receipt.body).toMatchObject({
+    votes: Array(2).fill({ act: 'bypass' }),
+    remarks: Array(2).fill({ text: reason }),
+  });
 });
 
 scenario('it is offered only by a ladder that has it', {}, async (it) => {

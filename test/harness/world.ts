@@ -1,4 +1,5 @@
 import { afterAll, beforeAll, expect, test } from 'vitest';
+import { auditLogWith } from '../../receipts/audit/audit.js';
 import { verifyReceiptWith } from '../../receipts/verify.js';
 import { native } from '../../receipts/native.js';
 import { createWorker } from '../../worker/index.js';
@@ -6,7 +7,11 @@ import { env, handlersOf, policyOf, scratchFolders, silent, unique, writePolicy 
 import { Latch, Target } from './target.js';
 import { rerunVerdicts } from './verdicts.js';
 
-/** Every entry verifies, follows the one before it in its chain, and leaves no gap. */
+/** A test may declare a key compromised, and has then kept no checkpoint. */
+const faultsIn = (checks) =>
+  checks.filter(({ status, detail }) => status === 'fail' && !detail.includes('is compromised'));
+
+/** Every entry verifies alone, and the log passes an audit. */
 export async function auditLog(admin) {
   const keys = await admin.keys();
   const ends = new Map();
@@ -14,12 +19,12 @@ export async function auditLog(admin) {
   for await (const entry of admin.entries()) {
     const previous = ends.get(entry.header.chain);
     const { checks } = verifyReceiptWith(native, entry, { keys, previous });
-    expect(checks.filter(({ status }) => status === 'fail')).toEqual([]);
+    expect(faultsIn(checks)).toEqual([]);
     expect(checks.find(({ name }) => name === 'chain')?.status).toBe('pass');
-    expect(entry.header.index).toBe(entries.length);
     ends.set(entry.header.chain, entry);
     entries.push(entry);
   }
+  expect(faultsIn((await auditLogWith(native, entries, { keys })).checks)).toEqual([]);
   return entries;
 }
 

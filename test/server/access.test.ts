@@ -240,7 +240,9 @@ scenarioAlone(
             .replace(':kind', 'Grant')
             .replace(':name', grant.name)
             .replace(':version', '1')
-            .replace(':sequence', '0'),
+            .replace(':sequence', '0')
+            .replace(/inclusion$/, '$&?index=0')
+            .replace(/consistency$/, '$&?from=1'),
         ),
       )) {
         // The stream never ends, so it is asked for a place in our log that the other's does not have.

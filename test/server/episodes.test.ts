@@ -338,8 +338,8 @@ describe('oversight', () => {
       expect(receipt.body.votes[0]).toMatchObject({
         voter: { id: api.approver.id },
         signedBy: 'voter',
-        reason: 'Checked',
       });
+      expect(receipt.body.remarks).toEqual([{ vote: 0, text: 'Checked' }]);
       expect(await api.vote(api.approver, waiting)).toMatchObject(refusal(409, 'ALREADY_VOTED'));
       expect(await api.vote(api.approver, waiting, 'deny')).toMatchObject(refusal(409, 'TOO_LATE'));
     },

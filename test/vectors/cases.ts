@@ -162,7 +162,7 @@ function bundles() {
     ['whole', whole, null],
     ['called a packet', { ...whole, format: 'countersign/1/packet' }, 'manifest'],
     ['a removed receipt', changed(whole, (b) => b.receipts.pop()), 'parts'],
-    ['a removed file', changed(whole, (b) => delete b.files[file]), 'parts'],
+    ['removed files', { ...whole, files: {} }, 'parts'],
     ['a changed file', changed(whole, (b) => (b.files[file] = 'e30=')), 'receipts'],
     ['a gap among the attachments', dossier((all) => all.with(2, { ...all[2], sequence: 3 })), 'receipts'],
     ['a wrong diff', dossier((all) => all.with(1, { ...all[1], diff: [] })), 'receipts'],
