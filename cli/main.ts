@@ -28,6 +28,7 @@ function createProgram(): Command {
     .description('Policy-checked actions with signed receipts.')
     .version(MANIFEST.version)
     .addHelpText('after', FOOTNOTE)
+    .enablePositionalOptions()
     .exitOverride();
 
   addProcessCommands(program.commandsGroup('Running the system:'));

@@ -18,6 +18,7 @@ export interface ExpectationFlags {
   inputSalt?: string;
   runtime?: string;
   action?: string;
+  decision?: string;
 }
 
 export interface Report extends Omit<BundleVerification, 'withheld'> {
@@ -38,7 +39,10 @@ async function readRuntime(file: string): Promise<ExpectedRuntime> {
 }
 
 export async function readExpectations(flags: ExpectationFlags): Promise<Partial<VerifyOptions>> {
-  const { input, inputSalt, runtime, action } = flags;
+  const { input, inputSalt, runtime, action, decision } = flags;
+  if (decision !== undefined && action === undefined) {
+    throw new CountersignError('REQUEST_INVALID', '--decision goes with --action.');
+  }
   if (inputSalt !== undefined && input === undefined) {
     throw new CountersignError('REQUEST_INVALID', '--input-salt goes with --input.');
   }
@@ -49,7 +53,10 @@ export async function readExpectations(flags: ExpectationFlags): Promise<Partial
     permit:
       action === undefined
         ? undefined
-        : { action: parseOrRefuse(intentSchema, await readObject(action), action, 'FILE_INVALID') },
+        : {
+            action: parseOrRefuse(intentSchema, await readObject(action), action, 'FILE_INVALID'),
+            decision,
+          },
   };
 }
 

@@ -24,6 +24,8 @@ export interface AttachOptions {
   refs?: AttachmentRef[];
 }
 
+export type FileContent = Uint8Array | ArrayBuffer | string;
+
 /** Adds to the record. What is too large is noted as left out, and never fails the stage. */
 export interface Attach {
   reasoning(text: string, options?: AttachOptions & { data?: unknown }): AttachmentRef;
@@ -31,7 +33,7 @@ export interface Attach {
   snapshot(name: string, state: unknown, options?: AttachOptions): AttachmentRef;
   file(
     name: string,
-    content: Uint8Array | string,
+    content: FileContent,
     options?: AttachOptions & { mediaType?: string },
   ): AttachmentRef;
 }

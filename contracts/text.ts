@@ -25,6 +25,9 @@ export function decodeText(bytes: Uint8Array, file: string): string {
   try {
     return new TextDecoder(encoding, { fatal: true }).decode(bytes).replace(/\r\n?/g, '\n');
   } catch (cause) {
+    if (encoding === 'utf-8' && bytes.subarray(0, 64).some((byte) => byte < 9)) {
+      throw new CountersignError('FILE_INVALID', `${file} is a binary file, and text is needed.`);
+    }
     const line = firstDamagedLine(bytes, encoding);
     const message = `${file}:${line}: the text is not valid ${encoding.toUpperCase()}. Save the file as UTF-8.`;
     throw new CountersignError('FILE_INVALID', message, { cause });

@@ -6,6 +6,7 @@ import {
 } from '../receipts/bundle.js';
 import { attempt } from '../receipts/checks/finding.js';
 import { portable, type Primitives } from '../receipts/primitives.js';
+import { checkOptions } from '../receipts/verify.js';
 import { checkVerdict } from './rerun/verdict.js';
 
 /** `verifyBundle`, on the primitives of the caller's choice. */
@@ -30,8 +31,9 @@ export function verifyBundleWith(
 
 /**
  * Verifies a packet or a dossier offline, and for a packet runs the gate again. Whatever is wrong
- * with the file is reported, never thrown. Only keys that cannot be read throw.
+ * with the file is reported, never thrown. Only a wrong call throws.
  */
 export function verifyBundle(bundle: unknown, options: BundleOptions): BundleVerification {
+  checkOptions(options);
   return verifyBundleWith(portable, bundle, options);
 }

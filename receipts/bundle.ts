@@ -1,4 +1,4 @@
-import { ownMember } from '../contracts/json.js';
+import { isPlainObject, ownMember } from '../contracts/json.js';
 import {
   BUNDLE_FORMATS,
   bundleSchema,
@@ -9,6 +9,7 @@ import { describeIssues } from '../contracts/schemas/fields.js';
 import type { Receipt } from '../contracts/schemas/receipt.js';
 import { fromBase64, toBase64 } from './bytes.js';
 import { attempt, counted, fail, pass, type Finding } from './checks/finding.js';
+import { isSpent } from './checks/permit.js';
 import { leafHashOf } from './entry.js';
 import { quote } from './json-text.js';
 import { readKeys } from './keys.js';
@@ -180,6 +181,34 @@ function checkOthers(bundle: Bundle, verifications: Verification[]): Finding {
   return pass(`${counted(verifications.length, 'receipt')} verified.`);
 }
 
+/** The checks of the episode's receipt, in the light of what came after it. */
+function withHindsight(
+  bundle: Bundle,
+  { checks }: Verification,
+  { permit }: BundleOptions,
+): BundleVerification['checks'] {
+  const episode = bundle.receipts.find((each) => isSubject(bundle, each));
+  return checks.map(({ name, ...finding }) =>
+    name === 'permit' &&
+    finding.status === 'pass' &&
+    episode &&
+    permit &&
+    isSpent(episode, bundle.receipts, permit.action)
+      ? { name, ...fail('A later entry shows that this action was redeemed or executed.') }
+      : { name, ...finding },
+  );
+}
+
+/** A valid file may well be the record of something that went wrong. */
+function redDriftIn({ header, body: { drift } }: Receipt): string[] {
+  const codes = (Array.isArray(drift) ? drift : []).flatMap((each) =>
+    isPlainObject(each) && each.severity === 'red' && typeof each.code === 'string'
+      ? quote(each.code)
+      : [],
+  );
+  return codes.length > 0 ? [`Entry ${header.index} records red drift: ${codes.join(', ')}.`] : [];
+}
+
 /** What a caller asks of an episode cannot be asked of a dossier, which may cite many. */
 function refuseEpisodeChecks({
   input,
@@ -229,7 +258,7 @@ export function checkBundle(
   const checks = [
     ...first,
     { name: 'receipts', ...checkOthers(bundle, verifications) },
-    ...(ofEpisode?.checks ?? refuseEpisodeChecks(options)),
+    ...(ofEpisode ? withHindsight(bundle, ofEpisode, options) : refuseEpisodeChecks(options)),
   ];
   const withheld = [bundle.manifest, ...bundle.receipts].flatMap((receipt) =>
     Object.keys(receipt.withheld)
@@ -238,6 +267,7 @@ export function checkBundle(
   );
   const valid = checks.every(({ status }) => status !== 'fail');
   const notes = [
+    ...bundle.receipts.flatMap(redDriftIn),
     ...(ofEpisode ?? (checkpoint === undefined ? ofManifest : { notes: [] })).notes,
     ...(ofEpisode ? [`It has no entry later than ${bundle.manifest.header.sealedAt}.`] : []),
   ];

@@ -99,12 +99,24 @@ export function parseCheckpoint(text: string): Checkpoint {
   return { origin, size, root, signatures: parseSignatures(rest, origin) };
 }
 
+/** The commands print a checkpoint as the member of an object, when they are asked for JSON. */
+function unwrapped(text: string): string {
+  try {
+    const { checkpoint } = JSON.parse(text) as { checkpoint?: unknown };
+    return typeof checkpoint === 'string' ? checkpoint : text;
+  } catch {
+    return text;
+  }
+}
+
 /**
  * Reads a checkpoint that a person kept. Editors and shells change the white space around its lines,
  * which is safe to undo, because no line can begin or end with any.
  */
 export function parseSavedCheckpoint(text: string): Checkpoint {
-  const lines = text.trim().split(/\r\n?|\n/);
+  const lines = unwrapped(text.trim())
+    .trim()
+    .split(/\r\n?|\n/);
   return parseCheckpoint(lines.map((line) => `${line.trim()}\n`).join(''));
 }
 

@@ -1,4 +1,4 @@
-import { messageOf } from '../contracts/errors.js';
+import { CountersignError, messageOf } from '../contracts/errors.js';
 import type { Receipt } from '../contracts/schemas/receipt.js';
 import { checkAttachments, type Contents } from './checks/attachments.js';
 import { checkChain } from './checks/chain.js';
@@ -56,6 +56,36 @@ export interface Verification {
   withheld: string[];
   /** What even a valid receipt leaves unproven. */
   notes: string[];
+}
+
+const OPTION_NAMES = [
+  'keys',
+  'checkpoint',
+  'runtime',
+  'previous',
+  'input',
+  'inputSalt',
+  'permit',
+  'contents',
+  'hasEveryVoter',
+] satisfies (keyof VerifyOptions)[];
+
+/** A misspelt option would leave its check out, and the receipt valid. */
+export function checkOptions(options: VerifyOptions): void {
+  const unknown = Object.keys(options).find((name) => !OPTION_NAMES.some((each) => each === name));
+  if (unknown !== undefined) {
+    const message = `There is no option "${unknown}". The options are: ${OPTION_NAMES.join(', ')}.`;
+    throw new CountersignError('CONFIG_INVALID', message);
+  }
+  if (
+    options.permit &&
+    typeof (options.permit as Partial<ExpectedPermit>).action?.type !== 'string'
+  ) {
+    throw new CountersignError(
+      'CONFIG_INVALID',
+      '"permit" must be {action: {type, target, params}}.',
+    );
+  }
 }
 
 function runChecks(evidence: Evidence, options: VerifyOptions): Check[] {
@@ -143,8 +173,9 @@ export function verifyReceiptWith(
 
 /**
  * Verifies a receipt offline. Whatever is wrong with the receipt is reported, never thrown.
- * Only keys that cannot be read throw, with `KEY_INVALID`.
+ * Only a wrong call throws: `KEY_INVALID` for keys that cannot be read, `CONFIG_INVALID` for other options.
  */
 export function verifyReceipt(receipt: unknown, options: VerifyOptions): Verification {
+  checkOptions(options);
   return verifyReceiptWith(portable, receipt, options);
 }

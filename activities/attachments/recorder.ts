@@ -5,6 +5,7 @@ import {
   type AttachmentContent,
   type AttachmentRef,
   type AttachOptions,
+  type FileContent,
 } from '../../contracts/attachments.js';
 import { byteLength } from '../../contracts/json.js';
 import { recordable, recordableText } from '../../contracts/recordable.js';
@@ -112,7 +113,8 @@ export class Recorder {
       : this.#keep({ kind: 'snapshot', name }, Buffer.from(canonicalJson(json)));
   }
 
-  #file(name: string, content: Uint8Array | string, mediaType?: string): AttachmentContent {
+  #file(name: string, given: FileContent, mediaType?: string): AttachmentContent {
+    const content = given instanceof ArrayBuffer ? new Uint8Array(given) : given;
     const isText = typeof content === 'string';
     demand(isText || content instanceof Uint8Array, 'A file is bytes or text.');
     mediaType ??= isText ? 'text/plain' : 'application/octet-stream';

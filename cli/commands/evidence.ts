@@ -7,7 +7,8 @@ import { shortTime, table, type Columns } from '../terminal/table.js';
 import { command, commaList, moreLine, wholeNumber, withPaging, type Page } from './define.js';
 
 interface ViewFlags extends OutputFlags {
-  checkpoint?: number;
+  /** A file, or a size. */
+  checkpoint?: string;
   fields?: string[];
 }
 
@@ -23,16 +24,21 @@ const DOSSIER_COLUMNS: Columns<DossierSummary> = {
 
 function withView(reading: Command): Command {
   return reading
-    .option(
-      '--checkpoint <size>',
-      'link it to a checkpoint of this size',
-      wholeNumber(1, 2 ** 53 - 1),
-    )
+    .option('--checkpoint <file>', 'link it to a saved checkpoint; its size will do too')
     .option('--fields <list>', FIELDS, commaList);
 }
 
+async function sizeOf(checkpoint: string | undefined): Promise<number | undefined> {
+  if (checkpoint === undefined) {
+    return undefined;
+  }
+  return /^\d+$/.test(checkpoint)
+    ? Number(checkpoint)
+    : (await import('../files/evidence.js')).readSavedSize(checkpoint);
+}
+
 async function printView(path: string, { json, checkpoint, fields }: ViewFlags): Promise<void> {
-  const query = { checkpoint, fields: fields?.join() };
+  const query = { checkpoint: await sizeOf(checkpoint), fields: fields?.join() };
   printIndented({ json }, await (await findApi()).json(path, { query }));
 }
 
@@ -57,7 +63,10 @@ function addDossierCommands(dossiers: Command): void {
         const { readDossier } = await import('../files/evidence.js');
         const { body, savedSize } = await readDossier(file, receipts, flags.checkpoint);
         const { id } = await (await findApi()).json<DossierSummary>('/v1/dossiers', { body });
-        await printView(`/v1/dossiers/${id}`, { json: flags.json, checkpoint: savedSize });
+        await printView(`/v1/dossiers/${id}`, {
+          json: flags.json,
+          checkpoint: savedSize?.toString(),
+        });
       },
     );
 
@@ -89,7 +98,8 @@ export function addEvidenceCommands(program: Command): void {
 
   withView(
     command(program, 'packet <id>', 'print one file with all that is needed to check an episode'),
-  ).action(async (id: string, { json, ...body }: ViewFlags) => {
+  ).action(async (id: string, { json, checkpoint, fields }: ViewFlags) => {
+    const body = { checkpoint: await sizeOf(checkpoint), fields };
     printIndented({ json }, await (await findApi()).json(episodePath(id, '/packet'), { body }));
   });
 

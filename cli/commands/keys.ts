@@ -22,7 +22,7 @@ const GENERATION_COLUMNS: Columns<Generation> = {
   'key id': (key) => key.id,
   state: (key) => key.state,
   created: (key) => shortTime(key.createdAt),
-  held: (key) => (key.external ? 'by a signer' : 'here'),
+  held: (key) => (key.state === 'destroyed' ? undefined : key.external ? 'by a signer' : 'here'),
 };
 
 const NAMED_COLUMNS: Columns<KeySeries> = {
@@ -73,7 +73,9 @@ function withSuccessor(changing: Command): Command {
 }
 
 function endCommand(keys: Command, verb: string, description: string, question: string): Command {
+  // A key's id may begin with a dash.
   return changeCommand(keys, `${verb} <id>`, description)
+    .allowUnknownOption()
     .option('--reason <text>')
     .option('--yes', 'do not ask')
     .action(async (id: string, { name, yes, ...flags }: ChangeFlags) => {
@@ -176,20 +178,35 @@ const USES = [
     gives: 'plaintext',
     about: 'decrypt, and print the bytes',
   },
-  { use: 'wrap', takes: 'dataKey', gives: 'wrapped', about: 'wrap the data key in a file' },
+  {
+    use: 'wrap',
+    takes: 'dataKey',
+    gives: 'wrapped',
+    about: 'wrap the data key in a file, or a new one',
+  },
   { use: 'unwrap', takes: 'wrapped', gives: 'dataKey', about: 'unwrap, and print the bytes' },
 ];
 const TEXTS = ['signature', 'ciphertext', 'wrapped'];
 
+/** What an earlier use gave, as it is or in a file. */
+async function readProduct(given: string): Promise<string> {
+  return /^cs1\.[\w-]{43}\./.test(given)
+    ? given
+    : (await readTextFile(given, 4 * KEY_LIMITS.messageBytes))().trim();
+}
+
 async function useKey(
   { use, takes, gives }: (typeof USES)[number],
-  [name, file]: [string, string],
+  [name, file]: [string, string | undefined],
   { json = false, ...flags }: UseFlags,
 ): Promise<void> {
-  const content = TEXTS.includes(takes)
-    ? (await readTextFile(file, 4 * KEY_LIMITS.messageBytes))().trim()
-    : (await readBytes(file, KEY_LIMITS.messageBytes)).toString('base64');
-  const body = { ...flags, [takes]: content };
+  const signature = flags.signature && (await readProduct(flags.signature));
+  const content =
+    file &&
+    (TEXTS.includes(takes)
+      ? await readProduct(file)
+      : (await readBytes(file, KEY_LIMITS.messageBytes)).toString('base64'));
+  const body = { ...flags, signature, [takes]: content };
   const answer = await (await findApi()).json<Answer>(`${namedPath(name)}/${use}`, { body });
   const isSound = answer.valid !== false && answer.trusted !== false;
   process.exitCode = use !== 'verify' || isSound ? EXIT.yes : EXIT.no;
@@ -199,7 +216,8 @@ async function useKey(
   if (json || TEXTS.includes(gives)) {
     print({ json }, answer, () => [String(answer[gives])]);
   } else if (use === 'verify') {
-    console.log(`The signature is ${answer.valid ? '' : 'NOT '}valid.`);
+    const caveat = answer.valid && !isSound ? ', but its key is NOT trusted' : '';
+    console.log(`The signature is ${answer.valid ? '' : 'NOT '}valid${caveat}.`);
   } else {
     process.stdout.write(Buffer.from(String(answer[gives]), 'base64'));
   }
@@ -227,11 +245,14 @@ function addNamedKeys(keys: Command): void {
     const using = keys
       .command(`${each.use} <name>`)
       .description(each.about)
-      .argument('<file>', '"-" is standard input')
+      .argument(each.use === 'wrap' ? '[file]' : '<file>', '"-" is standard input')
       .option('--json', "print the server's whole answer")
-      .action((name: string, file: string, flags: UseFlags) => useKey(each, [name, file], flags));
+      .option('--no-json', 'print the result alone')
+      .action((name: string, file: string | undefined, flags: UseFlags) =>
+        useKey(each, [name, file], flags),
+      );
     if (each.use === 'verify') {
-      using.requiredOption('--signature <text>', 'as sign printed it');
+      using.requiredOption('--signature <text>', 'as sign printed it, or a file that holds that');
     } else if (each.use !== 'sign') {
       using.option('--context <name=value>', 'binds it; may be given several times', addPair);
     }

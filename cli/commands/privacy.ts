@@ -4,9 +4,9 @@ import { counted } from '../../receipts/checks/finding.js';
 import { findApi, segment } from '../api.js';
 import { EXIT } from '../exit-codes.js';
 import { confirm } from '../terminal/confirm.js';
-import { print, type OutputFlags } from '../terminal/output.js';
+import { print, say, type OutputFlags } from '../terminal/output.js';
 import { shortTime, table, type Columns } from '../terminal/table.js';
-import { command } from './define.js';
+import { command, type Page } from './define.js';
 
 const REASON = 'it stays in the log, so do not name the person';
 
@@ -51,6 +51,16 @@ async function changeHold(path: string, { json, ...body }: OutputFlags): Promise
   print({ json }, hold, () => table([hold], HOLD_COLUMNS, ''));
 }
 
+async function placeHold(flags: OutputFlags & { subject?: string }): Promise<void> {
+  await changeHold('', flags);
+  const query = { subject: flags.subject, limit: 1 };
+  const found =
+    flags.subject && (await (await findApi()).json<Page<unknown>>('/v1/episodes', { query }));
+  if (found && found.items.length === 0) {
+    say('warning: no episode has this subject yet. Check its spelling, which must be exact.');
+  }
+}
+
 export function addPrivacyCommands(program: Command): void {
   command(program, 'erase', "remove a person's data; every proof stays valid")
     .requiredOption('--subject <id>', 'as requests name them')
@@ -66,7 +76,7 @@ export function addPrivacyCommands(program: Command): void {
     .option('--decision <name>')
     .option('--everything')
     .requiredOption('--reason <text>', REASON)
-    .action((flags: OutputFlags) => changeHold('', flags));
+    .action(placeHold);
 
   command(holds, 'list', 'list the holds that stand').action(async (flags: OutputFlags) => {
     const listed = await (await findApi()).json<{ items: Hold[] }>('/v1/holds');

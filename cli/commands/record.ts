@@ -8,7 +8,7 @@ import type { Summary } from '../../server/schemas/episodes.js';
 import { episodePath, findApi } from '../api.js';
 import { exportCommand } from '../export.js';
 import { describeEpisode } from '../terminal/episode.js';
-import { print, printIndented, type OutputFlags } from '../terminal/output.js';
+import { print, printIndented, wantsJson, type OutputFlags } from '../terminal/output.js';
 import { shortTime, table, type Columns } from '../terminal/table.js';
 import type { VerifyFlags } from '../verify.js';
 import { command, moreLine, timeFlag, wholeNumber, withPaging, type Page } from './define.js';
@@ -75,6 +75,13 @@ function describeExplanation({ paragraph, timeline }: Explanation): string[] {
   ];
 }
 
+type FullStatus = Status & { explanation?: Explanation };
+
+function describeWithLater(status: FullStatus): string[] {
+  const later = status.explanation?.timeline.filter(({ kind }) => kind === 'follow_up') ?? [];
+  return [...describeEpisode(status), ...later.map(({ at, text }) => `${shortTime(at)}  ${text}`)];
+}
+
 function addEpisodeReaders(program: Command): void {
   withPaging(withFilters(command(program, 'list', 'list and search episodes')))
     .option('--count <by>', 'count them by decision, state, outcome, verdict, risk or day')
@@ -84,8 +91,15 @@ function addEpisodeReaders(program: Command): void {
     .option('--full', 'with --json, add its request, context, plan and story')
     .option('--wait <seconds>', 'wait this long for it to be sealed', wholeNumber(0, 120))
     .action(async (id: string, flags: OutputFlags & { full?: boolean; wait?: number }) => {
-      const call = { query: { view: flags.full && 'full' }, waitSeconds: flags.wait };
-      print(flags, await (await findApi()).json<Status>(episodePath(id), call), describeEpisode);
+      const call = {
+        query: { view: flags.full || !wantsJson(flags) ? 'full' : undefined },
+        waitSeconds: flags.wait,
+      };
+      print(
+        flags,
+        await (await findApi()).json<FullStatus>(episodePath(id), call),
+        describeWithLater,
+      );
     });
 
   command(program, 'explain <id>', 'tell the story of an episode').action(
@@ -135,6 +149,7 @@ function addEvidenceReaders(program: Command): void {
     .option('--input-salt <salt>', 'for a receipt that withholds its input')
     .option('--runtime <file>', 'the runtime manifest that the episode must have run on')
     .option('--action <file>', '{type, target, params}, which the receipt must allow now')
+    .option('--decision <name>', 'the decision that must have allowed that action')
     .addHelpText('after', '\nExits with 0 if valid, 1 if not valid, and 2 on a wrong call.')
     .action(async (file: string, flags: VerifyFlags) => {
       const { verifyCommand } = await import('../verify.js');

@@ -1,3 +1,4 @@
+import { LineCounter, parseDocument, visit } from 'yaml';
 import { CountersignError, messageOf } from '../../contracts/errors.js';
 import { bundleSchema, isBundle, type Bundle } from '../../contracts/schemas/bundle.js';
 import { dossierSchema } from '../../contracts/schemas/dossier.js';
@@ -32,6 +33,24 @@ export async function readView(file: string, fields: string[]): Promise<Receipt 
   return 'format' in evidence ? discloseBundle(evidence, fields) : disclose(evidence, fields);
 }
 
+export async function readSavedSize(file: string): Promise<number> {
+  return parseSavedCheckpoint((await readTextFile(file, RECEIPT_LIMITS.checkpointBytes))()).size;
+}
+
+/** YAML reads `See ticket #12` as `See ticket`, and nobody wants that signed. */
+function refuseCutText(file: string, text: string): void {
+  const lineCounter = new LineCounter();
+  visit(parseDocument(text, { lineCounter }), {
+    Scalar(_, { type, comment, range }) {
+      if (type === 'PLAIN' && /^\S/.test(comment ?? '')) {
+        const { line } = lineCounter.linePos(range?.[1] ?? 0);
+        const message = `${file}:${line}: " #" begins a comment, and would cut this text short. Put the text in quotes.`;
+        throw new CountersignError('FILE_INVALID', message);
+      }
+    },
+  });
+}
+
 function refusal(problems: PolicyProblem[]): CountersignError {
   return new CountersignError('FILE_INVALID', problems.slice(0, 5).map(formatProblem).join(' '));
 }
@@ -42,7 +61,11 @@ export async function readDossier(
   receiptFiles: string[],
   checkpointFile?: string,
 ): Promise<{ body: object; savedSize?: number }> {
-  const [source, ...others] = parseSources(file, (await readTextFile(file, MAX_DOSSIER_BYTES))());
+  const text = (await readTextFile(file, MAX_DOSSIER_BYTES))();
+  if (text.trim() === '') {
+    throw new CountersignError('FILE_INVALID', `${file} is empty. A dossier starts with "type:".`);
+  }
+  const [source, ...others] = parseSources(file, text);
   if (others.length > 0) {
     throw new CountersignError('FILE_INVALID', `${file} must hold one dossier, not several.`);
   }
@@ -52,6 +75,7 @@ export async function readDossier(
   if (dossier === undefined) {
     throw refusal([...source.problems, ...flaws.map((flaw) => source.locate(flaw))]);
   }
+  refuseCutText(file, text);
   const brought = await Promise.all(receiptFiles.map(readEvidence));
   const bundled = receiptFiles.find((_, place) => isBundle(brought[place]));
   if (bundled !== undefined) {

@@ -6,16 +6,26 @@ import { RECEIPT_LIMITS } from './receipt.js';
 export const DOSSIER_LIMITS = { receipts: 500, items: 2000, proseLength: 20_000 } as const;
 
 const prose = z.string().regex(/\S/, 'must not be blank').max(DOSSIER_LIMITS.proseLength);
-const time = z.union(
-  [z.iso.datetime({ offset: true }), z.iso.date()],
-  'must be a time such as 2026-12-21 or 2026-12-21T10:00:00Z',
-);
+const TIME = /^(\d{4}-\d\d-\d\d)([T ]\d\d:\d\d(:\d\d(\.\d+)?)?(Z|[+-]\d\d:?\d\d))?$/;
+const time = z
+  .string()
+  .refine(
+    (written) =>
+      z.iso.date().safeParse(TIME.exec(written)?.[1]).success && Date.parse(written) >= 0,
+    'must be a day such as 2026-12-21, or a time with its offset such as 2026-12-21T10:00:00Z',
+  );
+
+/** A day lasts until its end. */
+function isInOrder(start: string, end = start): boolean {
+  return !(Date.parse(start) > Date.parse(end.length > 10 ? end : `${end}T23:59:59.999Z`));
+}
+
 const period = z
   .strictObject({ from: time, until: time })
-  .refine(
-    ({ from, until }) => Date.parse(from) <= Date.parse(until),
-    'must not end before it begins',
-  );
+  .refine(({ from, until }) => isInOrder(from, until), {
+    path: ['until'],
+    error: 'must not be before "from"',
+  });
 const receipt = name.optional().describe('The id of an entry. The dossier then cites it.');
 
 function listOf<Item>(item: z.ZodType<Item>): z.ZodArray<z.ZodType<Item>> {
@@ -51,19 +61,24 @@ export const dossierSchema = z.discriminatedUnion('type', [
     window: period.optional(),
     approvals: listOf(z.strictObject({ by: name, at: time.optional(), receipt })).optional(),
   }),
-  z.strictObject({
-    type: z.literal('incident'),
-    ...common,
-    severity: z.enum(RISKS),
-    detectedAt: time,
-    resolvedAt: time.optional(),
-    impact: prose,
-    rootCause: prose.optional(),
-    timeline: listOf(z.strictObject({ at: time, text: prose, receipt })).optional(),
-    remediation: listOf(
-      z.strictObject({ text: prose, owner: name.optional(), due: time.optional(), receipt }),
-    ).optional(),
-  }),
+  z
+    .strictObject({
+      type: z.literal('incident'),
+      ...common,
+      severity: z.enum(RISKS),
+      detectedAt: time,
+      resolvedAt: time.optional(),
+      impact: prose,
+      rootCause: prose.optional(),
+      timeline: listOf(z.strictObject({ at: time, text: prose, receipt })).optional(),
+      remediation: listOf(
+        z.strictObject({ text: prose, owner: name.optional(), due: time.optional(), receipt }),
+      ).optional(),
+    })
+    .refine(({ detectedAt, resolvedAt }) => isInOrder(detectedAt, resolvedAt), {
+      path: ['resolvedAt'],
+      error: 'must not be before "detectedAt"',
+    }),
   z.strictObject({
     type: z.literal('access_review'),
     ...common,

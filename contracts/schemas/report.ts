@@ -46,11 +46,11 @@ const writeBackSchema = z.strictObject({
   writtenAt: time.optional(),
 });
 
-export const reportSchema = z.discriminatedUnion('kind', [
-  executionSchema,
-  outcomeSchema,
-  writeBackSchema,
-]);
+export const reportSchema = z.discriminatedUnion(
+  'kind',
+  [executionSchema, outcomeSchema, writeBackSchema],
+  'must be execution, outcome or write_back',
+);
 /** What a caller says came of an episode. */
 export type Report = z.input<typeof reportSchema>;
 export type ParsedReport = z.output<typeof reportSchema>;

@@ -27,6 +27,14 @@ export function positionsOf(plan: unknown, action: Intent): number[] {
   );
 }
 
+/** Whether the later entries of an episode show that each copy of an action is redeemed or executed. */
+export function isSpent({ body }: Receipt, later: Receipt[], action: Intent): boolean {
+  const marks = later.filter(({ header }) => ['redemption', 'execution'].includes(header.kind));
+  return positionsOf(body.plan, action).every((position) =>
+    marks.some(({ body, withheld }) => body.position === position || 'position' in withheld),
+  );
+}
+
 export function checkPermit({ header, body }: Receipt, expected: ExpectedPermit): Finding {
   const { outcome, expiresAt, plan, decision } = body;
   if (header.kind !== 'episode' || outcome !== 'allowed') {

@@ -31,7 +31,8 @@ const STATUSES: [status: number, codes: Code[]][] = [
 /** In place of messages that name the deployment's own hosts. The log has those. */
 const PUBLIC_DETAILS: Partial<Record<Code, string>> = {
   STORE_UNAVAILABLE: 'Postgres is not available. The same request can safely be sent again.',
-  SIGNER_UNAVAILABLE: 'The signer of the log is not available, so nothing was changed.',
+  SIGNER_UNAVAILABLE:
+    "The signer of the log failed, so nothing was changed. The server's log says how.",
   TEMPORAL_UNAVAILABLE: 'Temporal is not available. The same request can safely be sent again.',
 };
 

@@ -43,7 +43,7 @@ function guarded(signer: ExternalSigner): [keyId: string, signer: LogSigner] {
       throw unavailable(key.id, `failed: ${messageOf(error)}`);
     });
     if (!native.verify(key.bytes, message, signature)) {
-      throw unavailable(key.id, 'gave a signature that is not of that key');
+      throw unavailable(key.id, 'did not give the 64 bytes of a signature by that key');
     }
     return signature;
   };

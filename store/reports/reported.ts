@@ -27,8 +27,7 @@ export async function checkSealed(tenant: Tenant, id: string): Promise<void> {
     throw new CountersignError('EPISODE_NOT_FOUND', 'There is no such episode.');
   }
   if (episode.outcome === null) {
-    const message =
-      'The episode has not ended, so it allows nothing yet. Send this again once it has.';
+    const message = 'The episode has no receipt until it ends. Send this again once it has.';
     throw new CountersignError('EPISODE_NOT_SEALED', message);
   }
 }

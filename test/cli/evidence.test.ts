@@ -2,6 +2,7 @@ import { generateKeyPairSync, randomBytes } from 'node:crypto';
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect } from 'vitest';
+import { failureOf } from '../evidence/checks.js';
 import { setUpApi } from '../harness/api.js';
 import { countersign } from '../harness/command.js';
 import { newDatabase, payAll, scratchFolders } from '../harness/setup.js';
@@ -42,13 +43,16 @@ scenario('packet, view, dossiers and erase', attaching, async (it) => {
   const { run, save } = shell();
   const { id } = await api.start(it, { amount: 10 }, { subject: 'customer-1' });
   save('input.json', '{"amount": 10}');
+  await run('checkpoint --json > saved.json');
   await Promise.all([
-    run(`packet ${id} > packet.json`),
+    run(`packet ${id} --checkpoint saved.json > packet.json`),
     run('keys list > keys.json'),
     run('runtime > runtime.json'),
   ]);
   const verify = (rest) => run(`verify ${rest} --key keys.json --no-json`);
-  expect(await verify('packet.json --input input.json --runtime runtime.json')).toMatchObject({
+  expect(
+    await verify('packet.json --input input.json --runtime runtime.json --checkpoint saved.json'),
+  ).toMatchObject({
     status: 0,
     stdout: expect.stringMatching(
       /runtime +pass.*input +pass.*verdict +pass.*The packet is valid/s,
@@ -72,6 +76,18 @@ scenario('packet, view, dossiers and erase', attaching, async (it) => {
     stderr: expect.stringMatching(/wrong.yaml:3: .*"high"/),
   });
 
+  for (const [lines, message] of [
+    ['rootCause: See ticket #12', 'wrong.yaml:7: " #" begins a comment'],
+    ['resolvedAt: 2026-11-30 10:00+0100', 'must not be before "detectedAt"'],
+    ['resolvedAt: 2026-12-32', 'must be a day such as'],
+  ]) {
+    save('wrong.yaml', INCIDENT + lines);
+    expect((await run('dossiers create wrong.yaml')).stderr).toContain(message);
+  }
+
+  expect((await run('holds place --subject Customer-1 --reason Case')).stderr).toContain(
+    'spelling',
+  );
   const { json: hold } = await run('holds place --subject customer-1 --reason Case');
   expect(await run('erase --subject customer-1')).toMatchObject({
     status: 2,
@@ -106,6 +122,13 @@ scenario(
       status: 1,
       stdout: expect.stringContaining('red drift, EXECUTION_MISMATCH'),
     });
+    expect((await run(`show ${episode.id} --no-json`)).stdout).toMatch(/redeemed.*\n.*execution/);
+    await run(`packet ${episode.id} > packet.json`);
+    const { json } = await run('verify packet.json --key keys.json --action action.json');
+    expect(json.notes[0]).toContain('red drift: "EXECUTION_MISMATCH"');
+    expect(failureOf(json)).toMatch(/^permit: .* was redeemed/);
+    const other = await run('verify result.json --key keys.json --action action.json --decision x');
+    expect(failureOf(other.json)).toContain('of the decision "x"');
   },
 );
 
@@ -118,7 +141,8 @@ scenario('the keys commands', {}, async () => {
     generateKeyPairSync('ed25519').privateKey.export({ type: 'pkcs8', format: 'pem' }),
   );
   const { json: rotated } = await run('keys rotate --pem key.pem');
-  await run(`keys compromise -- ${rotated.generations[1].id}`);
+  await run(`keys compromise ${rotated.generations[1].id}`);
+  expect((await run('keys destroy -V9Q --yes')).stderr).toContain('KEY_NOT_FOUND');
   expect((await run('keys list')).json.keys.map(({ state }) => state)).toEqual([
     'deactivated',
     'compromised',

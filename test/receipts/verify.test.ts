@@ -177,3 +177,11 @@ describe('mutations', () => {
     );
   });
 });
+
+test.each([{ action: { type: 'pay' } }, { permit: { type: 'pay' } }])(
+  'a check that is asked for in the wrong way throws: %j',
+  (wrong) => {
+    const { receipt, options } = fullSample();
+    expect(() => verifyReceipt(receipt, { ...options, ...wrong } as any)).toThrow(/option|must be/);
+  },
+);

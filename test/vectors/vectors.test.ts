@@ -30,3 +30,13 @@ test.each(linesIn('vectors/cases.jsonl').map((line) => JSON.parse(line)))(
     expect({ valid, first, index: failure?.index }).toEqual({ valid: !fails, first: fails, index });
   },
 );
+
+test('what an installation once wrote still verifies', async () => {
+  const file = (name) => read(`vectors/recorded/${name}`);
+  const trust = { keys: file('keys.json'), checkpoint: file('checkpoint.txt') };
+  const packet = verifyBundle(JSON.parse(file('packet.json')), trust);
+  expect(packet.checks.at(-1)).toMatchObject({ name: 'verdict', status: 'pass' });
+  const dossier = verifyBundle(JSON.parse(file('dossier.json')), trust);
+  const log = await auditLog(linesIn('vectors/recorded/log.jsonl'), trust);
+  expect([packet.valid, dossier.valid, log.valid]).toEqual([true, true, true]);
+});
