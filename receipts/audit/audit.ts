@@ -68,7 +68,8 @@ class Audit {
     try {
       this.#saved = checkpoint === undefined ? undefined : parseSavedCheckpoint(checkpoint);
     } catch (thrown) {
-      failures.add('consistency', undefined, `The saved one is unusable. ${messageOf(thrown)}`);
+      const cause = `The saved checkpoint cannot be used. ${messageOf(thrown)}`;
+      failures.add('consistency', undefined, cause);
     }
     this.#sequence = new Sequence(failures, openLedger());
     this.#chains = new Chains(failures, openLedger());

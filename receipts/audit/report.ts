@@ -66,10 +66,13 @@ export class Failures {
     this.#tallies.set(check, { first, count, isCause });
   }
 
-  /** The failure of the lowest entry. Of several there, that of the most basic check. */
+  /**
+   * The failure of the lowest entry, and of several there that of the most basic check. Then come
+   * those of the whole log, and last those that name an entry which may be sound.
+   */
   get first(): LogFailure | undefined {
     const rankOf = ({ first, isCause }: Tally): number =>
-      isCause ? (first.index ?? Number.MAX_VALUE) : Number.MAX_SAFE_INTEGER;
+      isCause ? (first.index ?? 2 ** 53) : Number.MAX_VALUE;
     const tallies = LOG_CHECK_NAMES.flatMap((name) => this.#tallies.get(name) ?? []);
     return tallies.sort((one, other) => rankOf(one) - rankOf(other))[0]?.first;
   }

@@ -1,6 +1,6 @@
 import { CountersignError } from '../../contracts/errors.js';
 import type { Damage } from '../../contracts/schemas/log.js';
-import { headerSchema, type Receipt } from '../../contracts/schemas/receipt.js';
+import { headerSchema, RECEIPT_LIMITS, type Receipt } from '../../contracts/schemas/receipt.js';
 import { toBase64 } from '../../receipts/bytes.js';
 import { parseCheckpoint } from '../../receipts/checkpoint.js';
 import type { SignedHeader } from '../../receipts/entry.js';
@@ -91,6 +91,13 @@ function pathOf(index: number, size: number, nodeAt: NodeAt): string[] {
   }
 }
 
+function isDeeperThan(levels: number, value: unknown): boolean {
+  if (typeof value !== 'object' || value === null) {
+    return false;
+  }
+  return levels === 0 || Object.values(value).some((item) => isDeeperThan(levels - 1, item));
+}
+
 function lineOf(tenant: Tenant, row: Row, proof: Receipt['proof']): Line {
   const { index, id, fields, personal, digests } = row;
   const signed = readLeaf(row.leaf);
@@ -102,7 +109,11 @@ function lineOf(tenant: Tenant, row: Row, proof: Receipt['proof']): Line {
   }
   try {
     const opened = openFields(id, { fields, personal }, () => tenant.vault.open(row));
-    return { ...signed, ...opened, withheld: (personal === null && digests) || {}, proof };
+    const line = { ...signed, ...opened, withheld: (personal === null && digests) || {}, proof };
+    // Writing it out could overflow the stack, and so end the export.
+    return isDeeperThan(RECEIPT_LIMITS.nesting, line)
+      ? damage(index, 'Its stored fields are nested deeper than a receipt may be.')
+      : line;
   } catch (thrown) {
     // A parser's message could quote a value.
     const isExplained = thrown instanceof CountersignError;
