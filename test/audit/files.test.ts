@@ -39,7 +39,12 @@ describe.concurrent('countersign verify', () => {
     ['is empty', '', '--log', 'The file holds no entry'],
     ['ends within a line', text.slice(0, -100), '', 'Entry 5: Line 6 cannot be read'],
     ['lost its start', text.slice(100), '', 'Entry 0: Line 1 cannot be read'],
-    ['is in a legacy code page', Buffer.from(text, 'latin1'), '', 'Save the file as UTF-8'],
+    [
+      'is in a legacy code page',
+      Buffer.from(text.replaceAll('—', '\x97'), 'latin1'),
+      '--log',
+      'Save the file as UTF-8',
+    ],
     ['is compressed', gzipSync(text), '--log', 'Line 1 cannot be read'],
     ['has too long a line', `${lines[0]}\n${'x'.repeat(65 * 2 ** 20)}`, '', 'larger than 64 MiB'],
     ['is one line of damage', '{"damaged":{"index":0,"cause":"\\u001b[2J"}}', '', 'not export it'],
