@@ -6,6 +6,8 @@ import { readChunks } from '../files/read-file.js';
 /** Enough to see past a first line of the largest size, in UTF-16. */
 const MAX_PEEKED_BYTES = 2 * RECEIPT_LIMITS.receiptBytes + 2 ** 20;
 const LINES_PEEKED = 3;
+/** So that an export that was cut down to one line does not pass as a receipt. */
+const LOG_NAME = /\.(jsonl|ndjson)(\.gz)?$/i;
 
 export interface Evidence {
   isLog: boolean;
@@ -67,5 +69,5 @@ export async function openEvidence(file: string): Promise<Evidence> {
       break;
     }
   }
-  return { isLog: looksLikeLog(lines), chunks: replay() };
+  return { isLog: LOG_NAME.test(file) || looksLikeLog(lines), chunks: replay() };
 }

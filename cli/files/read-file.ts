@@ -1,5 +1,7 @@
 import { constants, createReadStream } from 'node:fs';
 import { access } from 'node:fs/promises';
+import { pipeline, type Readable } from 'node:stream';
+import { createGunzip } from 'node:zlib';
 import { CountersignError, messageOf } from '../../contracts/errors.js';
 import { decodeText } from '../../contracts/text.js';
 
@@ -25,12 +27,19 @@ export async function checkReadable(paths: string[]): Promise<void> {
   }
 }
 
-/** A file of any size, piece by piece. `-` is standard input. */
+function open(file: string): Readable {
+  const bytes =
+    file === '-' ? process.stdin : createReadStream(file, { highWaterMark: CHUNK_BYTES });
+  // A failure of either reaches whoever reads the result.
+  return /\.(jsonl|ndjson)\.gz$/i.test(file)
+    ? pipeline(bytes, createGunzip(), () => undefined)
+    : bytes;
+}
+
+/** A file of any size, piece by piece. `-` is standard input, and a `.jsonl.gz` is unpacked. */
 export async function* readChunks(file: string): AsyncGenerator<Buffer> {
   try {
-    yield* (
-      file === '-' ? process.stdin : createReadStream(file, { highWaterMark: CHUNK_BYTES })
-    ) as AsyncIterable<Buffer>;
+    yield* open(file) as AsyncIterable<Buffer>;
   } catch (cause) {
     throw cannotRead(file, cause);
   }

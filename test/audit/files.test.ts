@@ -12,8 +12,8 @@ const lines: string[] = linesOf(log);
 const text = `${lines.join('\n')}\n`;
 
 function verify(contents, flags = '', files = {}) {
-  const { run } = shell(newFolder(), { 'key.json': jwkOf(first), 'log.jsonl': contents, ...files });
-  return run(`verify log.jsonl --key key.json ${flags}`.trim());
+  const { run } = shell(newFolder(), { 'key.json': jwkOf(first), evidence: contents, ...files });
+  return run(`verify evidence --key key.json ${flags}`.trim());
 }
 
 describe.concurrent('countersign verify', () => {
@@ -57,16 +57,27 @@ describe.concurrent('countersign verify', () => {
     expect(stdout).not.toContain('\u001b');
   });
 
-  test('takes one line for a receipt, unless --log is given', async () => {
-    const fresh = new SampleLog();
-    const [asReceipt, cut, whole] = await Promise.all([
-      verify(fresh.receipt(0)),
-      verify(log.receipt(0, { size: 2, signer: first }), '--log'),
-      verify(fresh.receipt(0), '--log'),
+  test('takes one line for a log if its name or --log says so, and unpacks a .gz', async () => {
+    const cut = JSON.stringify(log.receipt(0, { size: 2, signer: first }));
+    const packed = gzipSync(text);
+    const files = {
+      'a.json': cut,
+      'a.jsonl': cut,
+      'a.jsonl.gz': packed,
+      'cut.jsonl.gz': packed.subarray(0, -50),
+    };
+    const { run } = shell(newFolder(), { 'key.json': jwkOf(first), ...files });
+    const calls = ['a.json', 'a.json --log', 'a.jsonl', 'a.jsonl.gz', 'cut.jsonl.gz'];
+    const short = { status: 1, json: { failure: { check: 'sequence', index: 1 } } };
+    expect(
+      await Promise.all(calls.map((call) => run(`verify ${call} --key key.json`))),
+    ).toMatchObject([
+      { status: 0, json: { kind: 'receipt' } },
+      short,
+      short,
+      { status: 0, json: { entries: lines.length } },
+      { status: 2, stderr: expect.stringContaining('unexpected end of file') },
     ]);
-    expect(asReceipt).toMatchObject({ status: 0, json: { kind: 'receipt' } });
-    expect(cut).toMatchObject({ status: 1, json: { failure: { check: 'sequence', index: 1 } } });
-    expect(whole).toMatchObject({ status: 0, json: { entries: 1 } });
   });
 
   const release = { format: RELEASE_FORMAT, receipts: [log.receipt(1)] };

@@ -122,7 +122,9 @@ scenario(
       status: 1,
       stdout: expect.stringContaining('red drift, EXECUTION_MISMATCH'),
     });
-    expect((await run(`show ${episode.id} --no-json`)).stdout).toMatch(/redeemed.*\n.*execution/);
+    expect((await run(`show ${episode.id} --no-json`)).stdout).toMatch(
+      /redeemed.*\n.*not what was allowed/,
+    );
     await run(`packet ${episode.id} > packet.json`);
     const { json } = await run('verify packet.json --key keys.json --action action.json');
     expect(json.notes[0]).toContain('red drift: "EXECUTION_MISMATCH"');
