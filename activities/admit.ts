@@ -65,7 +65,7 @@ async function authenticate(
     throw await refuseSignature(tenant, 'request', principal?.id);
   }
   const { id, publicKey, kind } = principal;
-  return { id, publicKey, ...(kind === 'oidc' && { signedBy: 'server' }) };
+  return { id, publicKey, ...(kind !== 'token' && { signedBy: 'server' }) };
 }
 
 /** Puts an episode of an unknown decision under a draft, where the tenant infers them. */

@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { CountersignError, messageOf } from '../contracts/errors.js';
-import type { Problem } from '../server/http/problems.js';
+import type { Problem } from '../contracts/schemas/replies/problem.js';
 import { findDevApi, type DevPrincipal } from './dev/api-file.js';
 
 /** On top of the time for which the server is asked to wait. A vote can take a minute by itself. */

@@ -89,3 +89,19 @@ export type EpisodeStatus =
   | { id: string; state: 'running'; phase: Phase; requestHash?: string }
   | { id: string; state: 'waiting'; approval: ApprovalRequest; requestHash?: string }
   | EpisodeResult;
+
+export const MOMENT_KINDS = [
+  'request',
+  'ladder',
+  'context',
+  'plan',
+  'gate',
+  'round',
+  'vote',
+  'effect',
+  'verification',
+  'seal',
+  'follow_up',
+] as const;
+
+export const EPISODE_STATES = ['running', 'waiting', 'sealed'] as const;

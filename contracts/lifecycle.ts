@@ -98,3 +98,14 @@ export interface TenantSettings {
   infer: boolean;
   phase: string;
 }
+
+export const CLAIM_STATUSES = ['REVOKED', 'EXPIRED', 'BLOCKED', 'EXPIRING', 'ACTIVE'] as const;
+
+export const CHORES = [
+  'CLAIM_EXPIRING',
+  'CLAIM_BLOCKED',
+  'REVIEW_OVERDUE',
+  'GRANT_WITHOUT_CLAIM',
+] as const;
+
+export const RELEASE_FORMAT = 'countersign/1/release';

@@ -14,8 +14,8 @@ export type Role = (typeof ROLES)[number];
 /** Whoever holds a credential. Times are ISO 8601. */
 export interface Principal {
   id: string;
-  /** A `token` is the holder's own signing key. For `oidc` the server keeps the key, and signs. */
-  kind: 'token' | 'oidc';
+  /** A `token` is the holder's own signing key. For the others the server keeps the key, and signs. */
+  kind: 'token' | 'oidc' | 'form';
   publicKey: string;
   roles: string[];
   /** Only an `active` one can do anything. Revoking also takes back the votes that it has cast. */
@@ -26,3 +26,6 @@ export interface Principal {
   expiresAt?: string;
   revokedAt?: string;
 }
+
+/** A credential that was refused, a caller who lacked the role, or a signal that did not count. */
+export const SECURITY_EVENT_KINDS = ['sign_in', 'access', 'signal'] as const;

@@ -62,6 +62,15 @@ function summarise({
   return { verdict, reasons, risk: risk ?? null, rules };
 }
 
+/** The gate, on the facts that a trial states and no others. */
+export function runTrial(policy: Policy, trial: Trial, time: number, library: Library): GateAnswer {
+  const { input = {}, context = {}, phase, principal, spent, receipts, actions } = trial;
+  const facts = { now: new Date(time).toISOString(), phase, principal, spent, receipts };
+  const actor = trial.actor ?? (principal === undefined ? undefined : { id: principal });
+  const plan = plainPlan(policy, { actions, input });
+  return runGate(policy, { ...trial, input, actor, context, plan, facts }, library);
+}
+
 /** The gate on documents from files, with no store and no handlers. Each trial stands alone. */
 export class OfflineGate {
   readonly #policies: Policy[];
@@ -99,22 +108,14 @@ export class OfflineGate {
     if (policy === undefined) {
       return { verdict: 'deny', reasons: [noPolicy(decision)], risk: null, rules: [] };
     }
-    const answer = this.#ask(policy, trial, time);
+    const answer = runTrial(policy, trial, time, this.#library);
     const { verdict, consequences, words, approval } = answer;
     return {
       ...summarise(answer),
       ...(consequences && { consequences }),
       ...(words && { words }),
       ...(verdict === 'review' && { approval }),
-      ...(shadow && shadow !== policy && { shadow: summarise(this.#ask(shadow, trial, time)) }),
+      ...(shadow && shadow !== policy && { shadow: summarise(runTrial(shadow, trial, time, this.#library)) }),
     };
-  }
-
-  #ask(policy: Policy, trial: Trial, time: number): GateAnswer {
-    const { input = {}, context = {}, phase, principal, spent, receipts, actions } = trial;
-    const facts = { now: new Date(time).toISOString(), phase, principal, spent, receipts };
-    const actor = trial.actor ?? (principal === undefined ? undefined : { id: principal });
-    const plan = plainPlan(policy, { actions, input });
-    return runGate(policy, { ...trial, input, actor, context, plan, facts }, this.#library);
   }
 }

@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { RELEASE_FORMAT } from '../contracts/lifecycle.js';
 import { messageOf } from '../contracts/errors.js';
 import { isPlainObject, type JsonObject } from '../contracts/json.js';
 import type { Receipt } from '../contracts/schemas/receipt.js';
@@ -9,7 +10,6 @@ import { quote } from './json-text.js';
 import { portable, type Primitives } from './primitives.js';
 import { firstFault, verifyReceiptWith, type Verification, type VerifyOptions } from './verify.js';
 
-export const RELEASE_FORMAT = 'countersign/1/release';
 
 /** The entry that activated a version, after the earlier ones that it names. */
 export interface Release {

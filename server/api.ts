@@ -9,11 +9,12 @@ import { readTraceparent } from '../contracts/traceparent.js';
 import { authenticate } from './auth/authenticate.js';
 import { checkAccess, type Caller } from './auth/caller.js';
 import { openBackend, type Backend } from './backend.js';
+import { serveConsole } from './console.js';
 import { allowOrigins } from './http/cross-origin.js';
 import { acceptOnlyJson, BODY_BYTES, parseBody } from './http/json-body.js';
 import { observe, routeOf } from './http/observe.js';
 import { sendProblem } from './http/problems.js';
-import { rateLimits, type Spend } from './http/rate-limits.js';
+import { rateLimits, type RateLimits } from './http/rate-limits.js';
 import type { PublicCall, Route } from './http/route.js';
 import { serveDocumentation } from './openapi/page.js';
 import { ROUTES } from './routes/index.js';
@@ -26,7 +27,7 @@ interface Desk {
   backend: Backend;
   callers: WeakMap<FastifyRequest, Caller>;
   spans: WeakMap<FastifyRequest, Span>;
-  limits: Record<'address' | 'principal', Spend>;
+  limits: RateLimits;
 }
 
 async function protect(
@@ -81,27 +82,32 @@ function addRoute(app: FastifyInstance, desk: Desk, route: Route): void {
       await limits.address(request, reply);
       await (callers.has(request) ? limits.principal(request, reply) : undefined);
     };
-    const call = { ...(await inputsOf(route, request, spend)), backend, request, reply };
-    if (route.access === 'public') {
-      return await route.handle(call);
-    }
-    const caller = callers.get(request);
-    const span = spans.get(request);
-    assert(caller && span, 'a guarded route has a caller');
+    const inputs = await inputsOf(route, request, spend);
     const hangUp = new AbortController();
     reply.raw.once('close', () => hangUp.abort());
     if (request.socket.destroyed) {
       hangUp.abort();
     }
-    const traceparent = traceparentOf(span) ?? readTraceparent(request.headers.traceparent);
-    return await route.handle({ ...call, caller, gone: hangUp.signal, traceparent, spend });
+    const span = spans.get(request);
+    const call = {
+      ...{ ...inputs, backend, request, reply },
+      gone: hangUp.signal,
+      traceparent: (span && traceparentOf(span)) ?? readTraceparent(request.headers.traceparent),
+      limit: limits.of(request, reply),
+    };
+    if (route.access === 'public') {
+      return await route.handle(call);
+    }
+    const caller = callers.get(request);
+    assert(caller, 'a guarded route has a caller');
+    return await route.handle({ ...call, caller, spend });
   }
 
   app.route({
     method: route.method,
     url: route.path,
     bodyLimit: route.bodyLimit ?? BODY_BYTES,
-    exposeHeadRoute: route.access === 'public',
+    exposeHeadRoute: route.access === 'public' && !route.isForSubmitters,
     // A host's own request log would otherwise print the query.
     ...{ logSerializers: { req: routeOf } },
     onRequest: guard,
@@ -109,7 +115,7 @@ function addRoute(app: FastifyInstance, desk: Desk, route: Route): void {
   });
 }
 
-/** The HTTP API as a Fastify plugin. Its hooks, parser and error handler reach only its own routes. */
+/** The HTTP API and the console, as a Fastify plugin. Its hooks, parser and error handler reach only its own routes. */
 export async function countersignApi(app: FastifyInstance, options: ApiOptions): Promise<void> {
   const backend = await openBackend(options, app.log);
   app.addHook('preClose', (done) => {
@@ -145,5 +151,6 @@ export async function countersignApi(app: FastifyInstance, options: ApiOptions):
   for (const route of routes) {
     addRoute(app, { backend, callers, spans, limits }, route);
   }
+  await serveConsole(app, backend.settings);
   await app.register(serveDocumentation);
 }

@@ -1,6 +1,7 @@
 import { setMaxListeners } from 'node:events';
 import type { Tracer } from '@opentelemetry/api';
 import type { FastifyBaseLogger } from 'fastify';
+import { LibraryCache } from '../activities/library-cache.js';
 import { PolicyCache } from '../activities/policy-cache.js';
 import { openLink } from '../client/connection.js';
 import type { Link } from '../client/link.js';
@@ -42,6 +43,9 @@ export interface Backend {
   /** The first tenant. What belongs to no tenant, such as a token that nobody knows, is listed there. */
   home: Scope;
   policies: PolicyCache;
+  libraries: LibraryCache;
+  /** Keyed hashes of forms' passwords that were found right, since scrypt is slow on purpose. */
+  rightPasswords: Set<string>;
   provider?: Provider;
   tracer: Tracer;
   readiness: () => Promise<Readiness>;
@@ -115,6 +119,8 @@ export async function openBackend(options: ApiOptions, log: FastifyBaseLogger): 
     scopes: new Map(scopes.map((scope) => [scope.tenant.name, scope])),
     home,
     policies: new PolicyCache(),
+    libraries: new LibraryCache(),
+    rightPasswords: new Set(),
     provider: settings.oidc && new Provider(settings.oidc),
     tracer: tracing.tracer,
     readiness: readinessProbe(database, link.temporal, () => closing.signal.aborted),

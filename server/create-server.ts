@@ -99,7 +99,6 @@ export async function createServer(options: ServerOptions = {}): Promise<Counter
   try {
     // Called, not registered, so that its hooks cover the requests for no route as well.
     await countersignApi(app, options);
-    app.get('/', (_, reply) => reply.redirect('docs/'));
     app.setNotFoundHandler(() => {
       throw new CountersignError('NOT_FOUND', 'There is no such route. /openapi.json lists them.');
     });

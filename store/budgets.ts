@@ -16,9 +16,9 @@ export const FREEING_OUTCOMES: readonly Outcome[] = ['failed', 'rolled_back'];
 /** The group can be personal data, so only its keyed hash is stored. */
 export function chargesJson(tenant: Tenant, charges: Charge[]): string | null {
   return asJson(
-    charges.map(({ key, pot, group, ...figures }) => ({
+    charges.map(({ key, group, ...figures }) => ({
       ...figures,
-      share: tenant.keyedHash('budget', [pot, group]),
+      share: tenant.keyedHash('budget', [figures.pot, group]),
     })),
   );
 }
@@ -47,4 +47,23 @@ export async function setReleased(
     'UPDATE countersign.reservations SET released = $3 WHERE tenant = $1 AND episode_id = $2',
     [tenant.name, episode, released],
   );
+}
+
+/** For each pot, how many groups have spent of it within its window, and the most that one has. */
+export async function readPotUse<Pot extends Pick<Charge, 'pot' | 'windowMs'>>(
+  tenant: Tenant,
+  pots: Pot[],
+): Promise<(Pot & { groups: number; highest: number })[]> {
+  const rows = await tenant.database.query<{ groups: number; highest: number }>(
+    `SELECT use.* FROM unnest($2::text[], $3::float8[]) WITH ORDINALITY AS wanted (name, window_ms, place),
+     LATERAL (
+       SELECT count(*) AS groups, coalesce(max(spent), 0)::float8 AS highest FROM (
+         SELECT sum(amount) AS spent FROM countersign.reservations
+         WHERE tenant = $1 AND pot = name AND NOT released
+           AND reserved_at > now() - window_ms * interval '1 ms' GROUP BY share
+       ) AS shares
+     ) AS use ORDER BY place`,
+    [tenant.name, pots.map(({ pot }) => pot), pots.map(({ windowMs }) => windowMs)],
+  );
+  return pots.map((pot, place) => ({ ...pot, groups: 0, highest: 0, ...rows[place] }));
 }

@@ -42,24 +42,31 @@ async function record(
 }
 
 /** Gives nothing if the id is taken. */
-export function insertPrincipal(
+export async function enrol(
+  transaction: Transaction,
   tenant: Tenant,
   { id, kind, publicKey, roles, monthlyQuota, expiresAt, rolesAsOf }: Enrolment,
   by: string,
 ): Promise<Principal | undefined> {
-  return tenant.database.transaction(async (transaction) => {
-    const [principal] = await select(
-      transaction,
-      `INSERT INTO countersign.principals
-         (tenant, id, kind, public_key, roles, monthly_quota, expires_at, roles_as_of)
-       VALUES ($1, $2, $3, $4, $5, $6, $7, $8) ON CONFLICT DO NOTHING RETURNING ${PRINCIPAL}`,
-      [tenant.name, id, kind, publicKey, roles, monthlyQuota, expiresAt, rolesAsOf],
-    );
-    if (principal) {
-      await record(transaction, tenant, { event: 'created', by }, principal);
-    }
-    return principal;
-  });
+  const [principal] = await select(
+    transaction,
+    `INSERT INTO countersign.principals
+       (tenant, id, kind, public_key, roles, monthly_quota, expires_at, roles_as_of)
+     VALUES ($1, $2, $3, $4, $5, $6, $7, $8) ON CONFLICT DO NOTHING RETURNING ${PRINCIPAL}`,
+    [tenant.name, id, kind, publicKey, roles, monthlyQuota, expiresAt, rolesAsOf],
+  );
+  if (principal) {
+    await record(transaction, tenant, { event: 'created', by }, principal);
+  }
+  return principal;
+}
+
+export function insertPrincipal(
+  tenant: Tenant,
+  enrolment: Enrolment,
+  by: string,
+): Promise<Principal | undefined> {
+  return tenant.database.transaction((transaction) => enrol(transaction, tenant, enrolment, by));
 }
 
 export async function readPrincipal(

@@ -1,8 +1,7 @@
+import { SECURITY_EVENT_KINDS } from '../contracts/principal.js';
 import { asJson, isoTime } from './database.js';
 import type { Tenant } from './tenant.js';
 
-/** A credential that was refused, a caller who lacked the role, or a signal that did not count. */
-export const SECURITY_EVENT_KINDS = ['sign_in', 'access', 'signal'] as const;
 
 /** For each tenant and kind, so that a flood of one kind pushes no other out. */
 export const KEPT_SECURITY_EVENTS = 5000;

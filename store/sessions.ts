@@ -18,35 +18,44 @@ function keyOf(secret: string): MasterKey {
   return new MasterKey(createHmac('sha256', secret).update(TOKEN_PLACE).digest('base64'));
 }
 
-/** Gives the secret for the cookie. It deletes expired sign-ins, and the principal's oldest if it has too many. */
+/** Gives the secret for the cookie or the link. It deletes expired sign-ins, and the principal's oldest if it has too many. */
 export async function openSession(
   tenant: Tenant,
   id: string,
-  lifeMs: number,
-  token?: string,
+  { lifeMs, token, isLink = false }: { lifeMs: number; token?: string; isLink?: boolean },
 ): Promise<string> {
   const secret = randomBytes(32).toString('base64url');
   const wrapped = token && keyOf(secret).wrap(Buffer.from(token), TOKEN_PLACE);
   await tenant.database.query(
     `WITH ended AS (
        DELETE FROM countersign.sessions WHERE expires_at < now() OR secret_hash IN (
-         SELECT secret_hash FROM countersign.sessions WHERE tenant = $1 AND principal_id = $2
+         SELECT secret_hash FROM countersign.sessions WHERE tenant = $1 AND principal_id = $2 AND is_link = $6
          ORDER BY expires_at DESC OFFSET ${MAX_PER_PRINCIPAL - 1}))
-     INSERT INTO countersign.sessions (tenant, principal_id, secret_hash, expires_at, wrapped_token)
-     VALUES ($1, $2, $3, now() + $4::float8 * interval '1 millisecond', $5)`,
-    [tenant.name, id, hashOf(secret), lifeMs, wrapped],
+     INSERT INTO countersign.sessions (tenant, principal_id, secret_hash, expires_at, wrapped_token, is_link)
+     VALUES ($1, $2, $3, now() + $4::float8 * interval '1 millisecond', $5, $6)`,
+    [tenant.name, id, hashOf(secret), lifeMs, wrapped, isLink],
   );
   return secret;
 }
 
-export async function findSession(
-  database: Session,
-  secret: string,
-): Promise<(Holder & { token?: string }) | undefined> {
+type Found = (Holder & { token?: string }) | undefined;
+
+const FOUND = 'tenant, principal_id AS id, wrapped_token AS wrapped';
+const IS_LIVE = 'secret_hash = $1 AND expires_at > now()';
+
+export function findSession(database: Session, secret: string): Promise<Found> {
+  return open(database, secret, `SELECT ${FOUND} FROM countersign.sessions WHERE ${IS_LIVE} AND NOT is_link`);
+}
+
+/** Of several who open one link, one gets it. */
+export function takeLink(database: Session, secret: string): Promise<Found> {
+  return open(database, secret, `DELETE FROM countersign.sessions WHERE ${IS_LIVE} AND is_link RETURNING ${FOUND}`);
+}
+
+async function open(database: Session, secret: string, source: string): Promise<Found> {
   const [row] = await database.query<Holder & { wrapped: Buffer | null }>(
-    `SELECT tenant, ${PRINCIPAL}, wrapped FROM countersign.principals JOIN (
-       SELECT tenant, principal_id AS id, wrapped_token AS wrapped FROM countersign.sessions
-       WHERE secret_hash = $1 AND expires_at > now()) AS session USING (tenant, id)`,
+    `WITH session AS (${source})
+     SELECT tenant, ${PRINCIPAL}, wrapped FROM countersign.principals JOIN session USING (tenant, id)`,
     [hashOf(secret)],
   );
   if (row === undefined) {

@@ -29,7 +29,7 @@ export function identifySigner(vote: SignedVote, principals: Principal[]): Princ
 
 /** What a vote records of the principal who cast it. */
 export function asVoter({ id, roles, kind }: Principal): Pick<Vote, 'voter' | 'signedBy'> {
-  return { voter: { id, roles }, signedBy: kind === 'oidc' ? 'server' : 'voter' };
+  return { voter: { id, roles }, signedBy: kind === 'token' ? 'voter' : 'server' };
 }
 
 function identify(

@@ -4,7 +4,7 @@ import { VERDICTS } from '../../contracts/gate.js';
 import { RISKS } from '../../contracts/scales.js';
 import type { Explanation } from '../../insights/explain/explain.js';
 import type { Status } from '../../server/episodes/status.js';
-import type { Summary } from '../../server/schemas/episodes.js';
+import type { Summary } from '../../contracts/schemas/replies/episodes.js';
 import { episodePath, findApi } from '../api.js';
 import { exportCommand } from '../export.js';
 import { describeEpisode } from '../terminal/episode.js';

@@ -1,3 +1,4 @@
+import { MOMENT_KINDS } from '../../contracts/episode.js';
 import type { KnownBody } from '../../contracts/body.js';
 import { GATE_CODES, type Reason } from '../../contracts/reasons.js';
 import type { Resolution } from '../../contracts/schemas/resolution.js';
@@ -13,19 +14,6 @@ import {
   quoted,
 } from './phrases.js';
 
-export const MOMENT_KINDS = [
-  'request',
-  'ladder',
-  'context',
-  'plan',
-  'gate',
-  'round',
-  'vote',
-  'effect',
-  'verification',
-  'seal',
-  'follow_up',
-] as const;
 
 export interface Moment {
   at: string;

@@ -1,3 +1,4 @@
+import { CHORES } from '../../contracts/lifecycle.js';
 import type { Agent, Grant, Profile } from '../documents.js';
 import type { Holding, Library } from '../library.js';
 import { permits, standingOf, type ClaimStanding, type Mandate } from './mandate.js';
@@ -33,12 +34,6 @@ export interface GrantRow extends Pick<Grant, 'version' | 'agent' | 'profile'> {
   until?: string;
 }
 
-export const CHORES = [
-  'CLAIM_EXPIRING',
-  'CLAIM_BLOCKED',
-  'REVIEW_OVERDUE',
-  'GRANT_WITHOUT_CLAIM',
-] as const;
 
 export interface Chore {
   code: (typeof CHORES)[number];

@@ -1,3 +1,4 @@
+import { CLAIM_STATUSES } from '../../contracts/lifecycle.js';
 import type { WrittenMandate } from '../../contracts/schemas/authority.js';
 import { DAY_MS } from '../../contracts/schemas/durations.js';
 import { createEnvironments } from '../cel/environment.js';
@@ -75,7 +76,6 @@ export function findGaps({
   ].flat();
 }
 
-export const CLAIM_STATUSES = ['REVOKED', 'EXPIRED', 'BLOCKED', 'EXPIRING', 'ACTIVE'] as const;
 
 export interface ClaimStanding {
   status: (typeof CLAIM_STATUSES)[number];

@@ -7,12 +7,12 @@ import { looksLikeToken, signerOfToken } from '../../receipts/token.js';
 import { findHolder } from '../../store/principals.js';
 import { findSession } from '../../store/sessions.js';
 import type { Backend } from '../backend.js';
-import { originOf } from '../http/cross-origin.js';
 import type { GuardedRoute } from '../http/route.js';
 import type { Caller } from './caller.js';
 import { readCookie, SESSION_COOKIE } from './cookies.js';
 import { callerOfClaims, signerFor } from './identities.js';
 import { listingRefusals, SignInRefused } from './refusal.js';
+import { comesFrom, comesFromOwnPage, signInSite } from './site.js';
 
 function signerOf(token: string, ifMalformed: SignInRefused['reason']): Signer {
   try {
@@ -33,12 +33,7 @@ async function bySigner(backend: Backend, signer: Signer): Promise<Caller> {
 
 /** The holder of a token that was typed into a page. */
 export async function callerOfToken(backend: Backend, token: string): Promise<Caller> {
-  return checkActive(await bySigner(backend, signerOf(token, 'TOKEN_MISTYPED')));
-}
-
-/** A browser sends the cookie whichever page asks it to, and says in Origin which one did. */
-export function comesFrom({ headers }: FastifyRequest, url: string | undefined): boolean {
-  return url !== undefined && headers.origin === originOf(url);
+  return bySigner(backend, signerOf(token, 'TOKEN_MISTYPED'));
 }
 
 async function byBearer(backend: Backend, authorization: string): Promise<Caller> {
@@ -58,13 +53,13 @@ async function bySession(
 ): Promise<Caller> {
   const holder = await findSession(backend.database, secret);
   const scope = holder && backend.scopes.get(holder.tenant);
-  const { publicUrl, temporalUiUrl } = backend.settings;
-  if (!scope || !publicUrl) {
+  const { temporalUiUrl } = backend.settings;
+  if (!scope || !signInSite({ backend, request })) {
     throw new SignInRefused('SESSION_UNKNOWN');
   }
   const { principal, token } = holder;
   const isWelcome =
-    comesFrom(request, publicUrl) || (isForTemporalUi && comesFrom(request, temporalUiUrl));
+    comesFromOwnPage({ backend, request }) || (isForTemporalUi && comesFrom(request, temporalUiUrl));
   if (request.method !== 'GET' && !isWelcome) {
     throw new SignInRefused('CROSS_SITE', { scope, principal: principal.id });
   }
@@ -72,7 +67,7 @@ async function bySession(
   return { scope, principal, signer };
 }
 
-export function checkActive(caller: Caller): Caller {
+export function checkActive<Known extends Pick<Caller, 'scope' | 'principal'>>(caller: Known): Known {
   const { scope, principal } = caller;
   if (principal.state !== 'active') {
     const reason = principal.state === 'expired' ? 'PRINCIPAL_EXPIRED' : 'PRINCIPAL_REVOKED';

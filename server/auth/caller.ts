@@ -30,7 +30,8 @@ export function holds({ principal }: Caller, roles: readonly Role[]): boolean {
 /** What narrows the caller's sight, unless they may see every episode. */
 export function viewerOf(caller: Caller): Viewer | undefined {
   const { id, roles } = caller.principal;
-  return holds(caller, OVERSEERS) ? undefined : { id, roles };
+  // Whoever has only submitted a form reads their result there, which leaves out the context.
+  return holds(caller, OVERSEERS) ? undefined : { id: holds(caller, ['requester']) ? id : undefined, roles };
 }
 
 /** Lists the attempt as a security event, and gives the error to throw. */

@@ -12,6 +12,7 @@ const MESSAGES = {
   PRINCIPAL_EXPIRED: 'The principal has expired.',
   PRINCIPAL_REVOKED: 'The principal was revoked.',
   SESSION_UNKNOWN: 'The sign-in has ended. Sign in again.',
+  LINK_UNKNOWN: 'The link has been used, or has expired.',
   CROSS_SITE:
     "A sign-in, or a request with its cookie, must come from a page at this server's public URL.",
   OIDC_TOKEN_INVALID: 'The token is not one that the identity provider issued for this server.',

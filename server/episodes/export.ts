@@ -6,7 +6,7 @@ import {
   type FoundEpisode,
 } from '../../store/episodes/search.js';
 import type { Tenant } from '../../store/tenant.js';
-import { summarySchema, type Summary } from '../schemas/episodes.js';
+import { summarySchema, type Summary } from '../../contracts/schemas/replies/episodes.js';
 
 const PAGE_SIZE = 100;
 

@@ -8,7 +8,7 @@ import { countEpisodes, type EpisodeState } from '../../store/episodes/search.js
 import { readReceipt } from '../../store/log/read.js';
 import type { Tenant } from '../../store/tenant.js';
 import { viewerOf, type Caller } from '../auth/caller.js';
-import { isEpisodeId } from '../schemas/parameters.js';
+import { isEpisodeId } from '../http/parameters.js';
 import type { Scope } from '../backend.js';
 
 /** Reading an episode asks Postgres, so it needs no worker, and works after Temporal has forgotten. */

@@ -12,6 +12,7 @@ import { readEntry, readFollowUps, withProofs } from '../../store/log/read.js';
 import type { Tenant } from '../../store/tenant.js';
 import type { Backend } from '../backend.js';
 import type { Status } from './status.js';
+import { traitsOf } from './traits.js';
 
 export const viewQuery = z.strictObject({
   view: z
@@ -89,13 +90,15 @@ export async function present(
     return status;
   }
   const { account, followUps } = read;
-  const { context, plan, attachments } = account.body;
+  const { context, plan, attachments, policy } = account.body;
   return {
     ...status,
     request: requestIn(account.body),
     context,
     plan,
     attachments,
+    soFar: account.sealedAt === undefined ? account.body : undefined,
+    traits: policy ? traitsOf(await backend.policies.get(tenant, policy.hash), account.body) : undefined,
     explanation: explain(account),
     followUps,
   };

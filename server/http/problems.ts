@@ -1,8 +1,8 @@
 import { STATUS_CODES } from 'node:http';
 import type { FastifyError, FastifyReply, FastifyRequest } from 'fastify';
-import { z } from 'zod';
 import { CountersignError, messageOf, type ErrorCode } from '../../contracts/errors.js';
 import type { VoteRefusal } from '../../contracts/protocol.js';
+import type { FieldFault, Problem } from '../../contracts/schemas/replies/problem.js';
 
 type Code = ErrorCode | VoteRefusal;
 
@@ -10,7 +10,7 @@ const STATUSES: [status: number, codes: Code[]][] = [
   [400, ['REQUEST_INVALID', 'REQUEST_TOO_DEEP', 'FILE_INVALID', 'KEY_INVALID', 'POLICY_INVALID']],
   [400, ['MALFORMED', 'PHRASE_REQUIRED', 'REASON_REQUIRED']],
   [400, ['RECEIPT_INVALID', 'DECRYPTION_FAILED']],
-  [401, ['NOT_AUTHENTICATED', 'TOKEN_INVALID']],
+  [401, ['NOT_AUTHENTICATED', 'TOKEN_INVALID', 'FORM_TOKEN_REQUIRED', 'FORM_PASSWORD_REQUIRED']],
   [403, ['FORBIDDEN', 'ROLE_NOT_ASKED', 'SELF_APPROVAL', 'UNSIGNED', 'BAD_SIGNATURE']],
   [403, ['UNKNOWN_VOTER', 'VOTER_REVOKED', 'VOTER_EXPIRED', 'SAME_PRINCIPAL']],
   [404, ['NOT_FOUND', 'EPISODE_NOT_FOUND', 'PRINCIPAL_NOT_FOUND', 'POLICY_NOT_FOUND']],
@@ -20,6 +20,7 @@ const STATUSES: [status: number, codes: Code[]][] = [
   [409, ['BYPASS_NOT_OFFERED', 'NOT_UNRESOLVED', 'POLICY_STATE', 'VERSION_TAKEN']],
   [409, ['KEY_EXISTS', 'KEY_STATE', 'LEGAL_HOLD', 'SUBJECT_BUSY', 'LIMIT_REACHED']],
   [409, ['NOT_ALLOWED', 'ACTION_MISMATCH', 'RECEIPT_EXPIRED', 'ALREADY_REDEEMED', 'FROZEN']],
+  [409, ['FORM_CLOSED', 'FORM_UNUSABLE', 'FORM_CHANGED']],
   [413, ['REQUEST_TOO_LARGE']],
   [415, ['MEDIA_TYPE_UNSUPPORTED']],
   [429, ['RATE_LIMITED', 'QUOTA_EXCEEDED', 'TOO_MANY_SIGNALS']],
@@ -40,27 +41,17 @@ const RETRY_AFTER_SECONDS = 2;
 
 export const PROBLEM_TYPE = 'application/problem+json';
 
-export const problemSchema = z
-  .object({
-    type: z.string(),
-    title: z.string(),
-    status: z.int(),
-    code: z.string().describe('Stable, for programs.'),
-    detail: z.string().describe('For people. It may change.'),
-    requestId: z.string(),
-  })
-  .describe('An error, as RFC 9457 has it.');
-export type Problem = z.infer<typeof problemSchema>;
-
-/** A refusal that only HTTP has a form for: of a vote, or with a time to come back. */
+/** A refusal that only HTTP has a form for: of a vote, of some fields, or with a time to come back. */
 export class HttpProblem extends Error {
   readonly code: Code;
   readonly retryAfterSeconds?: number;
+  readonly errors?: FieldFault[];
 
-  constructor(code: Code, detail: string, retryAfterSeconds?: number) {
+  constructor(code: Code, detail: string, more: Pick<HttpProblem, 'retryAfterSeconds' | 'errors'> = {}) {
     super(detail);
     this.code = code;
-    this.retryAfterSeconds = retryAfterSeconds;
+    this.retryAfterSeconds = more.retryAfterSeconds;
+    this.errors = more.errors;
   }
 }
 
@@ -99,7 +90,8 @@ export function problemOf(error: unknown, request: FastifyRequest): Problem {
   const told = error instanceof HttpProblem ? message : (PUBLIC_DETAILS[code] ?? message);
   const detail = status === 500 ? unexpected : told;
   const title = STATUS_CODES[status] ?? 'Error';
-  return { type: 'about:blank', title, status, code, detail, requestId: request.id };
+  const errors = error instanceof HttpProblem ? error.errors : undefined;
+  return { type: 'about:blank', title, status, code, detail, errors, requestId: request.id };
 }
 
 export function sendProblem(error: unknown, request: FastifyRequest, reply: FastifyReply): void {

@@ -2,6 +2,7 @@ import type { FastifyReply, FastifyRequest } from 'fastify';
 import type { z } from 'zod';
 import type { Access, Caller } from '../auth/caller.js';
 import type { Backend } from '../backend.js';
+import type { Limit } from './rate-limits.js';
 
 /** What a public route is given. Its three inputs have passed their schemas. */
 export interface PublicCall<Params = unknown, Query = unknown, Body = unknown> {
@@ -11,6 +12,10 @@ export interface PublicCall<Params = unknown, Query = unknown, Body = unknown> {
   backend: Backend;
   request: FastifyRequest;
   reply: FastifyReply;
+  /** Aborted when the caller hangs up. */
+  gone: AbortSignal;
+  traceparent?: string;
+  limit: Limit;
 }
 
 export interface Call<Params = unknown, Query = unknown, Body = unknown> extends PublicCall<
@@ -19,9 +24,6 @@ export interface Call<Params = unknown, Query = unknown, Body = unknown> extends
   Body
 > {
   caller: Caller;
-  /** Aborted when the caller hangs up. */
-  gone: AbortSignal;
-  traceparent?: string;
   /** Counts one more request against the rate limits, and throws past them. */
   spend: () => Promise<void>;
 }
@@ -64,6 +66,8 @@ export interface PublicRoute<Params = unknown, Query = unknown, Body = unknown> 
   access: 'public';
   /** It is neither limited nor logged, since an orchestrator asks all the time. */
   isProbe?: boolean;
+  /** A form's own access decides who may call it. */
+  isForSubmitters?: boolean;
   handle(call: PublicCall<Params, Query, Body>): unknown;
 }
 

@@ -1,8 +1,9 @@
 import { z } from 'zod';
 import { isPlainObject } from '../../contracts/json.js';
+import { problemSchema } from '../../contracts/schemas/replies/problem.js';
 import { runtimeManifest } from '../../worker/build.js';
 import { SESSION_COOKIE } from '../auth/cookies.js';
-import { PROBLEM_TYPE, problemSchema } from '../http/problems.js';
+import { PROBLEM_TYPE } from '../http/problems.js';
 import type { Reply, Route } from '../http/route.js';
 import { ROUTES } from '../routes/index.js';
 import { NAMED_SCHEMAS } from './names.js';
@@ -62,7 +63,11 @@ function responseOf(components: Components, route: Route, [description, content]
   return { description, content: texts && Object.fromEntries(texts) };
 }
 
-function describeAccess({ access }: Route): string {
+function describeAccess(route: Route): string {
+  const { access } = route;
+  if (access === 'public' && route.isForSubmitters) {
+    return "The form's access says who may call it.";
+  }
   if (typeof access === 'string') {
     return access === 'public' ? 'It needs no token.' : 'Any principal may call it.';
   }

@@ -6,10 +6,10 @@ import {
   evaluationRequestSchema,
   requestSchema,
 } from '../../contracts/schemas/request.js';
-import { problemSchema } from '../http/problems.js';
-import * as episodes from '../schemas/episodes.js';
-import * as operations from '../schemas/operations.js';
-import * as policies from '../schemas/policies.js';
+import { problemSchema } from '../../contracts/schemas/replies/problem.js';
+import * as episodes from '../../contracts/schemas/replies/episodes.js';
+import * as operations from '../../contracts/schemas/replies/operations.js';
+import * as policies from '../../contracts/schemas/replies/policies.js';
 
 /** The schemas that generated clients get as types of their own. */
 export const NAMED_SCHEMAS: Record<string, z.ZodType> = {

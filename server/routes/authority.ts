@@ -2,7 +2,7 @@ import { STANDING_CHANGES, type StandingChange } from '../../contracts/lifecycle
 import { settingsSchema, standingSchema } from '../../worker/documents/options.js';
 import { POLICY_READERS } from '../auth/caller.js';
 import { route, type Route } from '../http/route.js';
-import { claimIndexSchema, tenantSettingsSchema, versionSchema } from '../schemas/policies.js';
+import { claimIndexSchema, tenantSettingsSchema, versionSchema } from '../../contracts/schemas/replies/policies.js';
 
 const NOTES: Record<StandingChange, string> = {
   suspend: 'Once it has answered, no action is claimed on it.',

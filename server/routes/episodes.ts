@@ -14,8 +14,8 @@ import { batchResultSchema, batchSchema, MAX_BATCH, runBatch } from '../http/bat
 import { idempotencyKey, PREFER_HEADER, preferredWaitMs } from '../http/headers.js';
 import { LARGE_BODY_BYTES } from '../http/json-body.js';
 import { route, type Call, type Reply } from '../http/route.js';
-import { episodeSchema, explanationSchema } from '../schemas/episodes.js';
-import { episodePath } from '../schemas/parameters.js';
+import { episodeSchema, explanationSchema } from '../../contracts/schemas/replies/episodes.js';
+import { episodePath } from '../http/parameters.js';
 import { withPatience } from '../waiting.js';
 
 const START_WAIT_SECONDS = 30;

@@ -9,7 +9,7 @@ import { episodeIdOf } from '../../receipts/requests.js';
 import { batchResultSchema, batchSchema, MAX_BATCH, runBatch } from '../http/batch.js';
 import { LARGE_BODY_BYTES } from '../http/json-body.js';
 import { route, type Call } from '../http/route.js';
-import { evaluationSchema } from '../schemas/episodes.js';
+import { evaluationSchema } from '../../contracts/schemas/replies/episodes.js';
 
 async function evaluate({ caller, traceparent }: Call, given: unknown): Promise<Evaluation> {
   const { link, usage } = caller.scope;

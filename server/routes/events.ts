@@ -8,7 +8,7 @@ import { checkAccess, OVERSEERS } from '../auth/caller.js';
 import { HttpProblem } from '../http/problems.js';
 import { route, type Call } from '../http/route.js';
 import { stream } from '../http/streams.js';
-import { integer } from '../schemas/parameters.js';
+import { integer } from '../http/parameters.js';
 import { pause, withPatience } from '../waiting.js';
 
 const EVENT_STREAM = 'text/event-stream';

@@ -11,8 +11,8 @@ import { readAccount } from '../episodes/views.js';
 import { LARGE_BODY_BYTES } from '../http/json-body.js';
 import { cursorSchema, page } from '../http/pages.js';
 import { route } from '../http/route.js';
-import { pageOf } from '../schemas/operations.js';
-import { episodePath, fieldList, integer, pageSize, savedSize } from '../schemas/parameters.js';
+import { pageOf } from '../../contracts/schemas/replies/operations.js';
+import { episodePath, fieldList, integer, pageSize, savedSize } from '../http/parameters.js';
 
 const BYTES = 'application/octet-stream';
 

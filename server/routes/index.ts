@@ -5,10 +5,13 @@ import { episodeRoutes } from './episodes.js';
 import { evaluationRoutes } from './evaluations.js';
 import { eventRoutes } from './events.js';
 import { evidenceRoutes } from './evidence.js';
+import { explorerRoutes } from './explorer.js';
+import { formRoutes } from './forms.js';
 import { keyRoutes } from './keys.js';
 import { logRoutes } from './log.js';
 import { monitoringRoutes } from './monitoring.js';
 import { oversightRoutes } from './oversight.js';
+import { overviewRoutes } from './overview.js';
 import { policyRoutes } from './policies.js';
 import { principalRoutes } from './principals.js';
 import { privacyRoutes } from './privacy.js';
@@ -16,13 +19,15 @@ import { recordRoutes } from './record.js';
 import { reportRoutes } from './reports.js';
 import { searchRoutes } from './search.js';
 import { signInRoutes } from './sign-in.js';
+import { submissionRoutes } from './submissions.js';
 import { voteRoutes } from './votes.js';
 
 /** Every route, under the heading that the docs page gives it. */
 export const ROUTES: Record<string, Route[]> = {
   Episodes: [...episodeRoutes, ...evaluationRoutes, ...reportRoutes, ...searchRoutes],
-  Oversight: [...voteRoutes, ...oversightRoutes],
-  Policies: [...policyRoutes, ...authorityRoutes],
+  Oversight: [...voteRoutes, ...oversightRoutes, ...overviewRoutes],
+  Policies: [...policyRoutes, ...explorerRoutes, ...authorityRoutes],
+  Forms: [...formRoutes, ...submissionRoutes],
   Record: [...recordRoutes, ...logRoutes, ...evidenceRoutes, ...eventRoutes],
   Keys: keyRoutes,
   Privacy: privacyRoutes,

@@ -17,8 +17,8 @@ import type { ManagedKey } from '../../worker/key-store.js';
 import { forbid, holds, type Access, type Caller } from '../auth/caller.js';
 import { cursorSchema, page } from '../http/pages.js';
 import { route, type Call, type Route } from '../http/route.js';
-import { pageOf } from '../schemas/operations.js';
-import { pageSize } from '../schemas/parameters.js';
+import { pageOf } from '../../contracts/schemas/replies/operations.js';
+import { pageSize } from '../http/parameters.js';
 
 const namePath = z.object({ name: identifier });
 type Params = { name?: string; id?: string };

@@ -14,7 +14,7 @@ import {
 import { readKeyHistory } from '../../store/log/read.js';
 import type { Tenant } from '../../store/tenant.js';
 import { route } from '../http/route.js';
-import { integer } from '../schemas/parameters.js';
+import { integer } from '../http/parameters.js';
 
 const treeSize = integer(1)
   .optional()

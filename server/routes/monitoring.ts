@@ -10,7 +10,7 @@ import { BODY_BYTES } from '../http/json-body.js';
 import { HttpProblem } from '../http/problems.js';
 import { publicRoute, route } from '../http/route.js';
 import { METRICS_TYPE, renderMetrics } from '../metrics.js';
-import { runtimeSchema, usageSchema } from '../schemas/operations.js';
+import { runtimeSchema, usageSchema } from '../../contracts/schemas/replies/operations.js';
 import { monthOf } from '../usage-meter.js';
 
 const NOT_READY = {
@@ -102,6 +102,7 @@ export const monitoringRoutes = [
       return {
         ...runtimeManifest(),
         receiptFormat: headerSchema.shape.format.value,
+        temporalUiUrl: backend.settings.temporalUiUrl,
         capabilities: {
           signIn: signIn.filter(Boolean),
           rungs: RUNGS,

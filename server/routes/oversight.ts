@@ -10,8 +10,8 @@ import {
   driftGroupSchema,
   pageOf,
   reachSchema,
-} from '../schemas/operations.js';
-import { pageSize } from '../schemas/parameters.js';
+} from '../../contracts/schemas/replies/operations.js';
+import { pageSize } from '../http/parameters.js';
 
 interface Standing {
   path: string;

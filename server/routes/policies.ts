@@ -16,14 +16,14 @@ import { POLICY_READERS } from '../auth/caller.js';
 import { LARGE_BODY_BYTES } from '../http/json-body.js';
 import { cursorSchema, page } from '../http/pages.js';
 import { route, type Route } from '../http/route.js';
-import { pageOf } from '../schemas/operations.js';
-import { pageSize } from '../schemas/parameters.js';
+import { pageOf } from '../../contracts/schemas/replies/operations.js';
+import { pageSize } from '../http/parameters.js';
 import {
   changesSchema,
   releaseSchema,
   versionDetailSchema,
   versionSchema,
-} from '../schemas/policies.js';
+} from '../../contracts/schemas/replies/policies.js';
 
 const VERSION_PATH = '/v1/policies/:kind/:name/:version';
 

@@ -1,12 +1,13 @@
 import { z } from 'zod';
+import { SECURITY_EVENT_KINDS } from '../../contracts/principal.js';
 import { storableName } from '../../contracts/schemas/fields.js';
 import { listPrincipals } from '../../store/principals.js';
-import { listSecurityEvents, SECURITY_EVENT_KINDS } from '../../store/security-events.js';
+import { listSecurityEvents } from '../../store/security-events.js';
 import { expirySchema, newPrincipalSchema } from '../../worker/admin-options.js';
 import { cursorSchema, page } from '../http/pages.js';
 import { route } from '../http/route.js';
-import { pageOf, principalSchema, securityEventSchema } from '../schemas/operations.js';
-import { pageSize } from '../schemas/parameters.js';
+import { pageOf, principalSchema, securityEventSchema } from '../../contracts/schemas/replies/operations.js';
+import { pageSize } from '../http/parameters.js';
 
 const principalPath = z.object({ id: storableName });
 

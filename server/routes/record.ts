@@ -11,8 +11,8 @@ import { findStatus } from '../episodes/status.js';
 import { LARGE_BODY_BYTES } from '../http/json-body.js';
 import { publicRoute, route } from '../http/route.js';
 import { JSON_LINES, jsonLines, stream } from '../http/streams.js';
-import { keysSchema, verificationSchema } from '../schemas/operations.js';
-import { episodePath, fieldList, integer, savedSize } from '../schemas/parameters.js';
+import { keysSchema, verificationSchema } from '../../contracts/schemas/replies/operations.js';
+import { episodePath, fieldList, integer, savedSize } from '../http/parameters.js';
 
 const proofQuery = z.strictObject({ checkpoint: savedSize, fields: fieldList });
 

@@ -10,7 +10,7 @@ import { recordSecurityEvents } from '../../store/security-events.js';
 import { addressOf, holds } from '../auth/caller.js';
 import { episodeNotFound } from '../episodes/status.js';
 import { route } from '../http/route.js';
-import { episodePath, isEpisodeId } from '../schemas/parameters.js';
+import { episodePath, isEpisodeId } from '../http/parameters.js';
 
 const REFUSALS = ['NOT_ALLOWED', 'ACTION_MISMATCH', 'RECEIPT_EXPIRED', 'ALREADY_REDEEMED'];
 

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { OUTCOMES } from '../../contracts/episode.js';
+import { EPISODE_STATES, OUTCOMES } from '../../contracts/episode.js';
 import { VERDICTS } from '../../contracts/gate.js';
 import { RISKS } from '../../contracts/scales.js';
 import { identifier, instant, storableName } from '../../contracts/schemas/fields.js';
@@ -7,7 +7,6 @@ import { episodeIdSchema } from '../../contracts/schemas/request.js';
 import {
   countEpisodes,
   DIMENSION_NAMES,
-  EPISODE_STATES,
   groupEpisodes,
   searchEpisodes,
 } from '../../store/episodes/search.js';
@@ -16,9 +15,9 @@ import { csvLines, EXPORT_FORMATS, exportRows, summarise } from '../episodes/exp
 import { cursorSchema, page } from '../http/pages.js';
 import { route } from '../http/route.js';
 import { JSON_LINES, jsonLines, stream } from '../http/streams.js';
-import { summarySchema } from '../schemas/episodes.js';
-import { pageOf } from '../schemas/operations.js';
-import { pageSize } from '../schemas/parameters.js';
+import { summarySchema } from '../../contracts/schemas/replies/episodes.js';
+import { pageOf } from '../../contracts/schemas/replies/operations.js';
+import { pageSize } from '../http/parameters.js';
 
 const filterSchema = z
   .strictObject({

@@ -11,6 +11,7 @@ import {
 import { identifier, storableText } from '../../contracts/schemas/fields.js';
 import { receiptSchema } from '../../contracts/schemas/receipt.js';
 import { resolutionSchema } from '../../contracts/schemas/resolution.js';
+import { readHeadlines } from '../../store/episodes/headlines.js';
 import { loadEpisode } from '../../store/episodes/load.js';
 import { listQueue, measureQueue } from '../../store/queue.js';
 import { recordSecurityEvents } from '../../store/security-events.js';
@@ -18,8 +19,8 @@ import { addressOf, viewerOf } from '../auth/caller.js';
 import { findStatus, type Status } from '../episodes/status.js';
 import { HttpProblem } from '../http/problems.js';
 import { route, type Call } from '../http/route.js';
-import { queueSchema } from '../schemas/operations.js';
-import { episodePath, integer, isEpisodeId, pageSize } from '../schemas/parameters.js';
+import { queueSchema } from '../../contracts/schemas/replies/operations.js';
+import { episodePath, integer, isEpisodeId, pageSize } from '../http/parameters.js';
 
 type Refusal = Extract<VoteAnswer, { counted: false }>;
 
@@ -77,20 +78,23 @@ const approvals = route({
     state: z.enum(['waiting', 'unresolved']).optional(),
     decision: identifier.optional(),
     mine: z.enum(['true', 'false']).optional().describe("Only what the caller's roles can act on."),
+    view: z.enum(['standard', 'full']).default('standard'),
     limit: pageSize(1000, 100),
     offset: integer(0).default(0),
   }),
   replies: {
     200: ['The most pressing first, with the depth and breaches of each priority.', queueSchema],
   },
-  async handle({ caller, query: { mine, ...filter } }) {
+  async handle({ caller, query: { mine, view, ...filter } }) {
     const { tenant } = caller.scope;
     const roles = mine === 'true' || viewerOf(caller) ? caller.principal.roles : undefined;
     const [items, depth] = await Promise.all([
       listQueue(tenant, { ...filter, roles }),
       measureQueue(tenant, roles),
     ]);
-    return { items, depth };
+    const ids = items.map(({ episode }) => episode);
+    const headlines = view === 'full' ? await readHeadlines(tenant, ids, caller.principal.id) : undefined;
+    return { items: items.map((item) => ({ ...item, ...headlines?.get(item.episode) })), depth };
   },
 });
 

@@ -1,6 +1,7 @@
 import type { KnownBody } from '../../contracts/body.js';
-import type { Outcome } from '../../contracts/episode.js';
+import { EPISODE_STATES, type Outcome } from '../../contracts/episode.js';
 import type { Verdict } from '../../contracts/gate.js';
+import type { StageTiming } from '../../contracts/journal.js';
 import type { Risk } from '../../contracts/scales.js';
 import { isoTime, pickSql } from '../database.js';
 import { openFields, type StoredFields } from '../log/draft.js';
@@ -10,12 +11,11 @@ import { HASHED_LABELS, labelHash, type HashedLabel, type Labels } from './label
 import type { OpenEpisode } from './load.js';
 import { columnPlace } from './places.js';
 
-export const EPISODE_STATES = ['running', 'waiting', 'sealed'] as const;
 export type EpisodeState = (typeof EPISODE_STATES)[number];
 
-/** Someone who may see only the episodes that they started, or that name one of their roles. */
+/** Someone who may see only the episodes that name one of their roles, or that `id` started. */
 export interface Viewer {
-  id: string;
+  id?: string;
   roles: string[];
 }
 
@@ -188,6 +188,38 @@ export function groupEpisodes(
     `SELECT ${DIMENSIONS[by]} AS value, count(*) ${sql} GROUP BY 1 ORDER BY 2 DESC, 1 LIMIT ${MAX_GROUPS}`,
     values,
   );
+}
+
+/** In steps that begin at `since`, the oldest first. */
+export function countOverTime(
+  tenant: Tenant,
+  filter: EpisodeFilter & { since: Date },
+  stepMs: number,
+): Promise<{ from: string; outcome: Outcome | null; count: number }[]> {
+  const { sql, values } = matching(tenant, filter);
+  const step = `date_bin($${values.length + 1}::float8 * interval '1 ms', admitted_at, $${values.length + 2})`;
+  return tenant.database.queryOnce(
+    `SELECT ${isoTime('step')} AS "from", outcome, count
+     FROM (SELECT ${step} AS step, outcome, count(*) ${sql} GROUP BY 1, 2) AS steps ORDER BY step, outcome`,
+    [...values, stepMs, filter.since],
+  );
+}
+
+/** The stages of each of the newest sealed episodes. */
+export async function readTimings(
+  tenant: Tenant,
+  filter: EpisodeFilter,
+  limit: number,
+): Promise<StageTiming[][]> {
+  const { sql, values } = matching(tenant, filter);
+  const rows = await tenant.database.queryOnce<{ stages: StageTiming[] | null }>(
+    `SELECT fields::json -> 'timings' -> 1 -> 'stages' AS stages
+     FROM (SELECT id ${sql} AND outcome IS NOT NULL ORDER BY admitted_at DESC LIMIT $${values.length + 1}) AS page
+     JOIN countersign.entries ON entries.tenant = $1 AND entries.id = page.id
+     JOIN countersign.entry_fields ON entry_fields.tenant = $1 AND entry_fields.index = entries.index`,
+    [...values, limit],
+  );
+  return rows.map(({ stages }) => stages ?? []);
 }
 
 /** By id, for those that have been admitted. */

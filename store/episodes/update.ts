@@ -34,9 +34,9 @@ const HAS_ROOM = 'AND (SELECT countersign.has_room($1, $2, $13))';
 
 // Where a policy and a rule set share a budget, the same actions are charged to it once.
 const RESERVE = `, reserved AS (
-  INSERT INTO countersign.reservations (tenant, episode_id, share, amount)
-  SELECT $1, $2, charge ->> 'share', max((charge ->> 'amount')::numeric)
-  FROM episode, json_array_elements($13) AS charge GROUP BY 3)`;
+  INSERT INTO countersign.reservations (tenant, episode_id, share, pot, amount)
+  SELECT $1, $2, charge ->> 'share', charge ->> 'pot', max((charge ->> 'amount')::numeric)
+  FROM episode, json_array_elements($13) AS charge GROUP BY 3, 4)`;
 
 const WRITE_CLAIMS = `, claims AS (
   INSERT INTO countersign.claims (tenant, episode_id, position, direction, state, claim)

@@ -1,5 +1,5 @@
 import { afterAll, beforeAll, expect } from 'vitest';
-import { problemSchema } from '../../server/http/problems.js';
+import { problemSchema } from '../../contracts/schemas/replies/problem.js';
 import { createServer } from '../../server/index.js';
 import { ROUTES } from '../../server/routes/index.js';
 import { env, silent, unique } from './setup.js';

@@ -3,7 +3,7 @@ import { LibraryCache } from '../../activities/library-cache.js';
 import { PolicyCache } from '../../activities/policy-cache.js';
 import { assert, CountersignError } from '../../contracts/errors.js';
 import type { JsonObject } from '../../contracts/json.js';
-import {
+import { RELEASE_FORMAT,
   MOVES,
   nameOf,
   STANDING_CHANGES,
@@ -17,7 +17,7 @@ import { parseOrRefuse } from '../../contracts/schemas/fields.js';
 import { buildClaimIndex, type ClaimIndex } from '../../policies/authority/claim-index.js';
 import { CATALOGUE_LABELS } from '../../policies/catalogue.js';
 import type { PolicyDocument } from '../../policies/documents.js';
-import { RELEASE_FORMAT, type Release } from '../../receipts/release.js';
+import { type Release } from '../../receipts/release.js';
 import { atDesk, listSteps } from '../../store/documents/desk.js';
 import { move } from '../../store/documents/moves.js';
 import { changeStanding } from '../../store/documents/standings.js';

@@ -1,12 +1,10 @@
 import { z } from 'zod';
-import { STEP_EVENTS, VERSION_STATES } from '../../contracts/lifecycle.js';
-import { jsonObject } from '../../contracts/schemas/fields.js';
-import { receiptSchema } from '../../contracts/schemas/receipt.js';
-import { DOCUMENT_KINDS } from '../../contracts/schemas/release.js';
-import { CHORES } from '../../policies/authority/claim-index.js';
-import { CLAIM_STATUSES } from '../../policies/authority/mandate.js';
-import { RELEASE_FORMAT } from '../../receipts/release.js';
-import { names, time } from './episodes.js';
+import { RELEASE_FORMAT, CHORES, CLAIM_STATUSES, STEP_EVENTS, VERSION_STATES } from '../../lifecycle.js';
+import { jsonObject } from '../fields.js';
+import { receiptSchema } from '../receipt.js';
+import { DOCUMENT_KINDS } from '../release.js';
+import { VERDICTS } from '../../gate.js';
+import { evaluationSchema, names, time } from './episodes.js';
 
 /** The replies about policies and authority, for the OpenAPI document. */
 
@@ -124,4 +122,16 @@ export const claimIndexSchema = z.object({
   history: z
     .array(stepSchema)
     .describe('The newest 1,000 steps of mandates and grants, the oldest first.'),
+});
+
+export const scenariosSchema = z.object({
+  items: z.array(z.object({ verdict: z.enum(VERDICTS), request: jsonObject })),
+});
+
+export const trialAnswerSchema = evaluationSchema.omit({
+  errors: true,
+  policy: true,
+  plan: true,
+  shadow: true,
+  degrades: true,
 });

@@ -1,21 +1,20 @@
 import { z } from 'zod';
-import { OUTCOMES } from '../../contracts/episode.js';
-import { VERDICTS } from '../../contracts/gate.js';
+import { EPISODE_STATES, MOMENT_KINDS, OUTCOMES } from '../../episode.js';
+import { VERDICTS } from '../../gate.js';
 import {
   APPROVAL_MODES,
   BLAST_RADII,
   DEGRADE_STEPS,
   PRIORITIES,
+  REVERSIBILITIES,
   RISKS,
-} from '../../contracts/scales.js';
-import { jsonObject } from '../../contracts/schemas/fields.js';
-import { planSchema } from '../../contracts/schemas/plan.js';
-import { receiptSchema } from '../../contracts/schemas/receipt.js';
-import { VOTE_ACTS } from '../../contracts/vote.js';
-import { MOMENT_KINDS } from '../../insights/explain/timeline.js';
-import { EPISODE_STATES } from '../../store/episodes/search.js';
+} from '../../scales.js';
+import { jsonObject } from '../fields.js';
+import { planSchema } from '../plan.js';
+import { receiptSchema } from '../receipt.js';
+import { VOTE_ACTS } from '../../vote.js';
 
-/** The replies about episodes, for the OpenAPI document. The tests hold every reply against them. */
+/** The replies about episodes, for the OpenAPI document and the console. The tests hold every reply against them. */
 
 export const time = z.string().meta({ format: 'date-time' });
 export const names = z.array(z.string());
@@ -114,6 +113,19 @@ export const explanationSchema = z.object({
   timeline: z.array(z.object({ at: time, kind: z.enum(MOMENT_KINDS), text: z.string() })),
 });
 
+const traitsSchema = z.object({
+  executor: z.enum(['worker', 'caller']),
+  actions: z.array(
+    z.object({
+      blastRadius: z.enum(BLAST_RADII),
+      reversibility: z.enum(REVERSIBILITIES),
+      rollback: z.boolean().describe('A handler can undo it.'),
+    }),
+  ),
+  ttlsMs: z.record(z.string(), z.number()).describe('How old each feature may be.'),
+});
+export type Traits = z.infer<typeof traitsSchema>;
+
 export const episodeSchema = z
   .object({
     id: z.string(),
@@ -138,6 +150,12 @@ export const episodeSchema = z
       .array(jsonObject)
       .optional()
       .describe('In the full view: what planners and verifiers attached.'),
+    soFar: jsonObject
+      .optional()
+      .describe('In the full view, until it is sealed: the fields that its receipt would have.'),
+    traits: traitsSchema
+      .optional()
+      .describe('In the full view: what its policy says of each action and each feature.'),
     explanation: explanationSchema.optional().describe('In the full view.'),
     followUps: z
       .array(receiptSchema)

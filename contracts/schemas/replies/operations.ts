@@ -1,14 +1,14 @@
 import { z } from 'zod';
-import { DRIFT_TYPES } from '../../contracts/drift.js';
-import { DEGRADE_STEPS, PRIORITIES, RISKS, SEVERITIES } from '../../contracts/scales.js';
-import { SECURITY_EVENT_KINDS } from '../../store/security-events.js';
+import { SECURITY_EVENT_KINDS } from '../../principal.js';
+import { DRIFT_TYPES } from '../../drift.js';
+import { DEGRADE_STEPS, PRIORITIES, RISKS, SEVERITIES } from '../../scales.js';
 import { names, reasonSchema, time } from './episodes.js';
 
 /** The replies about all else, for the OpenAPI document. */
 
 export const principalSchema = z.object({
   id: z.string(),
-  kind: z.enum(['token', 'oidc']),
+  kind: z.enum(['token', 'oidc', 'form']),
   publicKey: z.string(),
   roles: names,
   state: z.enum(['active', 'expired', 'revoked']),
@@ -16,6 +16,11 @@ export const principalSchema = z.object({
   createdAt: time,
   expiresAt: time.optional(),
   revokedAt: time.optional(),
+});
+
+export const signInMethodsSchema = z.object({
+  site: z.string().optional().describe('The address at which it works. Absent if at none.'),
+  oidc: z.boolean(),
 });
 
 export const queueSchema = z.object({
@@ -33,6 +38,10 @@ export const queueSchema = z.object({
       dueAt: time,
       expiresAt: time.optional(),
       breached: z.boolean().describe('It is past its due time.'),
+      headline: z.string().optional().describe("In the full view: the start of its plan's summary."),
+      actor: z.string().optional().describe('In the full view.'),
+      isOwn: z.boolean().optional().describe('In the full view: the caller asked for it.'),
+      hasVoted: z.boolean().optional().describe('In the full view: the caller has, in this round.'),
     }),
   ),
   depth: z.record(z.enum(PRIORITIES), z.object({ depth: z.int(), breaches: z.int() })),
@@ -132,6 +141,7 @@ export const runtimeSchema = z.object({
   version: z.string(),
   hash: z.string().describe("Of the server's code, as a receipt records that of its worker."),
   receiptFormat: z.string(),
+  temporalUiUrl: z.string().optional(),
   capabilities: z.object({
     signIn: names,
     rungs: names,

@@ -1,0 +1,55 @@
+import { z } from 'zod';
+import { checkRequestBounds } from '../../contracts/request-bounds.js';
+import { scenariosSchema, trialAnswerSchema } from '../../contracts/schemas/replies/policies.js';
+import { runTrial, trialSchema } from '../../policies/offline.js';
+import type { Policy } from '../../policies/policy.js';
+import { findScenarios } from '../../policies/samples/scenarios.js';
+import { readVersion } from '../../store/documents/versions.js';
+import { refSchema } from '../../worker/documents/options.js';
+import { POLICY_READERS } from '../auth/caller.js';
+import { route, type Call } from '../http/route.js';
+
+const PATH = '/v1/decisions/:name/:version';
+const params = refSchema.omit({ kind: true });
+
+async function policyOf({ backend, caller, params: ref }: Call<z.infer<typeof params>>): Promise<Policy> {
+  const { tenant } = caller.scope;
+  return backend.policies.get(tenant, (await readVersion(tenant, { kind: 'Decision', ...ref })).hash);
+}
+
+export const explorerRoutes = [
+  route({
+    method: 'GET',
+    path: `${PATH}/scenarios`,
+    name: 'findScenarios',
+    summary: 'Make up a request for each verdict',
+    description: 'They come from the schema and the rules, and from no real episode.',
+    access: POLICY_READERS,
+    params,
+    replies: { 200: ['A verdict for which none was found is left out.', scenariosSchema] },
+    async handle(call) {
+      const { library } = await call.backend.libraries.latest(call.caller.scope.tenant);
+      return { items: findScenarios(await policyOf(call), library, Date.now()) };
+    },
+  }),
+
+  route({
+    method: 'POST',
+    path: `${PATH}/trials`,
+    name: 'tryPolicy',
+    summary: 'Ask the gate under any stored version, a draft too',
+    description:
+      'No handler runs, so `context` and `actions` are all that the gate gets. The other documents are those that serve. There is no effect and no entry.',
+    access: POLICY_READERS,
+    params,
+    body: trialSchema,
+    replies: { 200: ['What the gate says.', trialAnswerSchema] },
+    async handle(call) {
+      checkRequestBounds(call.body);
+      const { library, phase } = await call.backend.libraries.latest(call.caller.scope.tenant);
+      const trial = { phase, ...call.body };
+      const answer = runTrial(await policyOf(call), trial, trial.now ?? Date.now(), library);
+      return { ...answer, approval: answer.verdict === 'review' ? answer.approval : undefined };
+    },
+  }),
+];

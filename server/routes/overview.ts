@@ -1,0 +1,63 @@
+import { z } from 'zod';
+import { CountersignError } from '../../contracts/errors.js';
+import { identifier, instant } from '../../contracts/schemas/fields.js';
+import { overviewSchema, type BudgetUse, type Overview } from '../../contracts/schemas/replies/overview.js';
+import { stageUseOf } from '../../insights/stage-use.js';
+import { Shelf } from '../../policies/library.js';
+import type { RuleSet } from '../../policies/rule-set.js';
+import { readPotUse } from '../../store/budgets.js';
+import { countOverTime, readTimings } from '../../store/episodes/search.js';
+import { OVERSEERS } from '../auth/caller.js';
+import { route, type Call } from '../http/route.js';
+
+const STEPS_MS = { hour: 3_600_000, day: 86_400_000 };
+const MAX_STEPS = 400;
+const SAMPLE_SIZE = 1000;
+
+async function budgetsOf({ backend, caller }: Call, decision?: string): Promise<BudgetUse[]> {
+  const { tenant, admin } = caller.scope;
+  const active = (await admin.policies()).filter((each) => (decision ?? each.decision) === each.decision);
+  const { library } = await backend.libraries.latest(tenant);
+  const documents = [
+    ...(await Promise.all(active.map(({ hash }) => backend.policies.get(tenant, hash)))),
+    ...(decision === undefined
+      ? library.find<RuleSet>('RuleSet', Date.now()).map(({ compiled }) => compiled)
+      : new Shelf(library, Date.now()).ruleSets(decision, [])),
+  ];
+  const budgets = documents.flatMap(({ name, budgets: own }) =>
+    own.map(({ written, limit, windowMs, pot }) => {
+      return { document: name, budget: written.id, limit, windowMs, pot };
+    }),
+  );
+  return (await readPotUse(tenant, budgets)).map(({ pot, ...use }) => use);
+}
+
+export const overviewRoutes = [
+  route({
+    method: 'GET',
+    path: '/v1/overview',
+    name: 'getOverview',
+    summary: 'Read outcomes over time, stage times and the use of budgets',
+    access: OVERSEERS,
+    query: z.strictObject({
+      since: instant.describe('Where the first step begins.'),
+      step: z.enum(['hour', 'day']).default('day'),
+      decision: identifier.optional(),
+    }),
+    replies: { 200: ['Budgets stand as they are now, whatever `since` is.', overviewSchema] },
+    async handle(call): Promise<Overview> {
+      const { step, ...filter } = call.query;
+      const { tenant } = call.caller.scope;
+      if (Date.now() - filter.since.getTime() > MAX_STEPS * STEPS_MS[step]) {
+        const message = `"since" may lie at most ${MAX_STEPS} ${step}s back.`;
+        throw new CountersignError('REQUEST_INVALID', message);
+      }
+      const [outcomes, timings, budgets] = await Promise.all([
+        countOverTime(tenant, filter, STEPS_MS[step]),
+        readTimings(tenant, filter, SAMPLE_SIZE),
+        budgetsOf(call, filter.decision),
+      ]);
+      return { outcomes, stages: stageUseOf(timings.flat()), sampled: timings.length, budgets };
+    },
+  }),
+];
