@@ -7,7 +7,6 @@ import {
   inclusionPath,
   type NodeAt,
   type NodeId,
-  type TreeNode,
 } from '../../receipts/merkle.js';
 import { native } from '../../receipts/native.js';
 import type { Tenant } from '../tenant.js';
@@ -31,27 +30,25 @@ export async function readHead(tenant: Tenant): Promise<Head> {
 
 const HASH_BYTES = 32;
 
-/** The limit keeps the planner to one look-up in the index for each node, whatever its statistics say. */
-const NODES = `
-  SELECT wanted.level, wanted.position, node.hash
-  FROM unnest($2::smallint[], $3::bigint[]) AS wanted (level, position), LATERAL (
-    SELECT hash FROM countersign.tree_nodes
-    WHERE tenant = $1 AND level = wanted.level AND position = wanted.position LIMIT 1
-  ) AS node`;
+const NODES =
+  'SELECT place, hash FROM countersign.tree_nodes WHERE tenant = $1 AND place = ANY ($2)';
+
+/** As the column `place` has it. */
+function placeOf(level: number, position: number): number {
+  const width = 128 >> (level % 7);
+  const tile = Math.floor(level / 7) * 2 ** 40 + Math.floor(position / width);
+  return tile * 256 + width + (position % width);
+}
 
 /** The look-up throws `STORE_DAMAGED` for a node that is gone. */
 export async function readNodes(tenant: Tenant, wanted: NodeId[]): Promise<NodeAt> {
-  const nameOf = (level: number, position: number): string => `${level}/${position}`;
   // The paths of neighbours share most of their nodes.
-  const distinct = [...new Map(wanted.map((id) => [nameOf(id.level, id.position), id])).values()];
-  const nodes = await tenant.database.query<TreeNode>(NODES, [
-    tenant.name,
-    distinct.map((node) => node.level),
-    distinct.map((node) => node.position),
-  ]);
-  const hashes = new Map(nodes.map((node) => [nameOf(node.level, node.position), node.hash]));
+  const places = new Set(wanted.map(({ level, position }) => placeOf(level, position)));
+  type Row = { place: number; hash: Uint8Array };
+  const nodes = await tenant.database.query<Row>(NODES, [tenant.name, [...places]]);
+  const hashes = new Map(nodes.map(({ place, hash }) => [place, hash]));
   return (level, position) => {
-    const hash = hashes.get(nameOf(level, position));
+    const hash = hashes.get(placeOf(level, position));
     if (hash?.length !== HASH_BYTES) {
       const message = `Postgres has lost the node of the log's tree at level ${level} that begins with entry ${position * 2 ** level}.`;
       throw new CountersignError('STORE_DAMAGED', message);

@@ -142,7 +142,12 @@ CREATE TABLE countersign.tree_nodes (
   level smallint NOT NULL,
   position bigint NOT NULL,
   hash bytea NOT NULL,
-  PRIMARY KEY (tenant, level, position)
+  -- Seven levels of a subtree lie side by side in the index, so a proof reads a few pages at any size.
+  place bigint GENERATED ALWAYS AS (
+    ((level / 7)::bigint << 48) + ((position >> (7 - level % 7)) << 8)
+      + (128 >> level % 7) + position % (128 >> level % 7)
+  ) STORED,
+  PRIMARY KEY (tenant, place) INCLUDE (hash)
 );
 
 CREATE FUNCTION countersign.refuse_change() RETURNS trigger LANGUAGE plpgsql AS $$
