@@ -127,7 +127,7 @@ services:
       TEMPORAL_CODEC_INCLUDE_CREDENTIALS: 'true'
       # The image pastes this into YAML as it is, so it must hold no colon.
       TEMPORAL_CODEC_DEFAULT_ERROR_MESSAGE: Sign in to Countersign as an operator, and reload this page.
-      TEMPORAL_CODEC_DEFAULT_ERROR_LINK: ${COUNTERSIGN_PUBLIC_URL:-http://127.0.0.1:${COUNTERSIGN_PORT:-8700}}/auth/token
+      TEMPORAL_CODEC_DEFAULT_ERROR_LINK: ${COUNTERSIGN_PUBLIC_URL:-http://127.0.0.1:${COUNTERSIGN_PORT:-8700}}/sign-in
     ports: ['127.0.0.1:${TEMPORAL_UI_PORT:-8233}:8080']
     healthcheck:
       <<: *patience

@@ -1,5 +1,6 @@
 import js from '@eslint/js';
 import { defineConfig } from 'eslint/config';
+import reactHooks from 'eslint-plugin-react-hooks';
 import tseslint from 'typescript-eslint';
 
 /** A folder imports only from folders that come before it here. */
@@ -15,6 +16,7 @@ const LAYERS = [
   'client',
   'worker',
   'server',
+  'console',
   'cli',
 ];
 const CONSUMERS = ['examples', 'bench', 'chaos', 'conformance', 'test', 'scripts', 'index.js'];
@@ -23,6 +25,8 @@ const ours = (names) => `^(\\.\\./)+(${names.join('|')})(/|$)`;
 const TEMPORAL = { regex: '^@temporalio/', message: 'This folder knows nothing of Temporal.' };
 const POSTGRES = { regex: '^pg$', message: 'Every SQL statement lives in store/.' };
 const SELF = { regex: '^countersign(/|$)', message: 'Import the file, not the package.' };
+
+const BROWSER_SAFE = ['contracts', 'receipts', 'insights', 'console'];
 
 const WORKFLOW_SAFE = [
   '\\./',
@@ -60,6 +64,15 @@ const FORBIDDEN = {
   ],
   worker: [POSTGRES],
   server: [POSTGRES],
+  console: [
+    TEMPORAL,
+    POSTGRES,
+    { regex: '^node:', message: 'console/ runs in a browser.' },
+    {
+      regex: ours(LAYERS.filter((name) => !BROWSER_SAFE.includes(name))),
+      message: 'The console reaches the rest through the HTTP API.',
+    },
+  ],
 };
 
 function importDirection(folder, position) {
@@ -72,7 +85,7 @@ function importDirection(folder, position) {
   };
   const patterns = [direction, SELF, ...(FORBIDDEN[folder] ?? [])];
   return {
-    files: [`${folder}/**/*.ts`],
+    files: [`${folder}/**/*.{ts,tsx}`],
     rules: { '@typescript-eslint/no-restricted-imports': ['error', { patterns }] },
   };
 }
@@ -91,7 +104,7 @@ export default defineConfig(
     },
   },
   {
-    files: ['**/*.ts'],
+    files: ['**/*.{ts,tsx}'],
     ignores: ['test/**', 'vitest.config.ts'],
     extends: [tseslint.configs.recommendedTypeCheckedOnly],
     languageOptions: { parserOptions: { projectService: true } },
@@ -112,6 +125,7 @@ export default defineConfig(
     },
   },
   ...LAYERS.map(importDirection),
+  { files: ['console/**/*.{ts,tsx}'], extends: [reactHooks.configs.flat.recommended] },
   {
     files: ['policies/**/*.ts'],
     rules: {

@@ -1,6 +1,8 @@
 import { CountersignError, messageOf } from '../contracts/errors.js';
 import { RECEIPT_LIMITS } from '../contracts/schemas/receipt.js';
+import { refuseExpectations, verifyDocument } from '../insights/verify-document.js';
 import { parseKeys, type PublicJwk } from '../receipts/keys.js';
+import { native } from '../receipts/native.js';
 import { openEvidence } from './audit/recognise.js';
 import { describeAudit, verifyLog } from './audit/verify-log.js';
 import { EXIT } from './exit-codes.js';
@@ -10,8 +12,6 @@ import { print } from './terminal/output.js';
 import {
   describeVerification,
   readExpectations,
-  refuseExpectations,
-  verifyDocument,
   type ExpectationFlags,
 } from './verify-document.js';
 
@@ -52,7 +52,7 @@ export async function verifyCommand(file: string, flags: VerifyFlags): Promise<n
     return audit.valid ? EXIT.yes : EXIT.no;
   }
   const readText = await readTextFile(file, RECEIPT_LIMITS.receiptBytes, chunks);
-  const verification = await verifyDocument(readText, { ...expectations, keys, checkpoint });
+  const verification = await verifyDocument(native, readText, { ...expectations, keys, checkpoint });
   print(flags, verification, describeVerification);
   return verification.valid ? EXIT.yes : EXIT.no;
 }

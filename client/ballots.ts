@@ -1,5 +1,4 @@
 import { setTimeout } from 'node:timers/promises';
-import type { ApprovalRequest } from '../contracts/episode.js';
 import { CountersignError } from '../contracts/errors.js';
 import { LIMITS } from '../contracts/limits.js';
 import {
@@ -10,10 +9,9 @@ import {
   type VoteAnswer,
 } from '../contracts/protocol.js';
 import { toBase64, toHex } from '../receipts/bytes.js';
-import { fieldDigest } from '../receipts/fields.js';
 import { portable, type Signer } from '../receipts/primitives.js';
 import { signerOfToken } from '../receipts/token.js';
-import { signVote, voteDigest } from '../receipts/votes.js';
+import { signVote } from '../receipts/votes.js';
 import type { Link } from './link.js';
 
 const ANSWER_TIMEOUT_MS = 60_000;
@@ -112,17 +110,4 @@ export async function castBallot(
   }
   const message = `The vote reached ${id}, which has not counted it yet. Its status lists the votes.`;
   throw new CountersignError('VOTE_UNANSWERED', message);
-}
-
-/** Whoever can pose as a worker could show one plan beside the digest of another. */
-export function checkApproval(id: string, approval: ApprovalRequest): void {
-  const shown = {
-    ...approval,
-    episode: id,
-    fieldDigest: fieldDigest(portable, approval.salt, approval.plan),
-  };
-  if (voteDigest(portable, shown) !== approval.digest) {
-    const message = `The digest that ${id} asks for is not that of the plan it shows. Do not vote on it.`;
-    throw new CountersignError('STATUS_INVALID', message);
-  }
 }

@@ -14,12 +14,12 @@ import type { ResolutionAnswer } from '../contracts/resolution.js';
 import { DEGRADE_STEPS, type DegradeStep } from '../contracts/scales.js';
 import type { Receipt } from '../contracts/schemas/receipt.js';
 import { parseReport, type Report } from '../contracts/schemas/report.js';
+import { checkApproval } from '../receipts/approval.js';
 import { portable } from '../receipts/primitives.js';
 import { requestHashOf, signRequest } from '../receipts/requests.js';
 import { signerOfToken } from '../receipts/token.js';
 import {
   castBallot,
-  checkApproval,
   printBallot,
   signBallot,
   type SignedSignal,

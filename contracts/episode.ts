@@ -26,6 +26,21 @@ export const OUTCOMES = [
 ] as const;
 export type Outcome = (typeof OUTCOMES)[number];
 
+/** What each outcome means, as a clause. */
+export const ENDINGS: Record<Outcome, string> = {
+  verified: 'it acted, and every check passed',
+  executed: 'it acted, and nothing checked the result',
+  allowed: 'the caller may act',
+  denied: 'nothing was done',
+  incomplete: 'something was missing, and nothing was done',
+  abstained: 'it chose to do nothing',
+  expired: 'nobody answered in time, and nothing was done',
+  cancelled: 'it was stopped before any effect',
+  failed: 'no effect remains',
+  rolled_back: 'what it did was undone',
+  unresolved: 'an effect may stand, and a person had to look',
+};
+
 /** The outcomes in which what was asked for was done, or may be. */
 export const WENT_AHEAD: readonly Outcome[] = ['verified', 'executed', 'allowed'];
 

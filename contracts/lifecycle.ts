@@ -24,6 +24,9 @@ export const MOVES = {
 } as const satisfies Record<string, VersionState[]>;
 export type Move = keyof typeof MOVES;
 
+/** These undo someone's work, so they say why. */
+export const EXPLAINED_MOVES: readonly Move[] = ['reject', 'return', 'retire'];
+
 export const STANDING_CHANGES = ['suspend', 'revoke', 'reinstate'] as const;
 export type StandingChange = (typeof STANDING_CHANGES)[number];
 export type Standing = 'suspended' | 'revoked';

@@ -1,8 +1,9 @@
-// Compiles to dist/, bundles the workflows, and records the hash of the code that ships.
+// Compiles to dist/, bundles the workflows and the console, and records the hash of the code that ships.
 import { execFileSync } from 'node:child_process';
 import { cpSync, mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { bundleWorkflowCode, DefaultLogger } from '@temporalio/worker';
+import { buildConsole } from './build-console.js';
 import { filesUnder, hashFiles, ROOT } from './files.js';
 
 const DIST = join(ROOT, 'dist');
@@ -41,6 +42,7 @@ async function bundle(name, failureConverterPath) {
 mkdirSync(BUILD);
 await bundle('workflows.js');
 await bundle('workflows-encrypted.js', join(DIST, 'workflows/failure-converter.js'));
+await buildConsole(join(BUILD, 'console'));
 
 // The bundle holds the paths of the machine that built it, so its sources are hashed in its place.
 const runtime = filesUnder(DIST, NOT_RUNTIME).filter((file) => /\.(js|sql)$/.test(file));

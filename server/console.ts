@@ -3,7 +3,7 @@ import { extname, join } from 'node:path';
 import { gunzipSync } from 'node:zlib';
 import type { FastifyInstance } from 'fastify';
 import { CountersignError } from '../contracts/errors.js';
-import { buildFile } from '../worker/build.js';
+import { builtFile } from '../worker/build.js';
 import type { Settings } from './settings.js';
 
 /** Serves the pages of `console/`, as the build left them. They hold no data, so they need no sign-in. */
@@ -33,7 +33,7 @@ const TYPES: Record<string, string> = {
 };
 
 async function readAssets(): Promise<Map<string, Buffer>> {
-  const folder = buildFile('console');
+  const folder = builtFile('console');
   const assets = new Map<string, Buffer>();
   for (const file of await readdir(folder)) {
     assets.set(file.replace(/\.gz$/, ''), await readFile(join(folder, file)));

@@ -1,11 +1,12 @@
 import { readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
+import { dirname, join } from 'node:path';
 import type { RuntimeManifest } from '../activities/services.js';
 
 /** What the build leaves beside the compiled code. */
 
-function builtFile(name: string): string {
-  return createRequire(import.meta.url).resolve(`#build/${name}`);
+export function builtFile(name: string): string {
+  return join(dirname(createRequire(import.meta.url).resolve('#build/runtime.json')), name);
 }
 
 /** Bundling takes seconds, so it is done once, at build time. */

@@ -11,7 +11,7 @@ import { parseSources } from '../../policies/source/source.js';
 import { parseSavedCheckpoint } from '../../receipts/checkpoint.js';
 import { parseReceiptJson, readReceipt } from '../../receipts/parse.js';
 import { disclose, discloseBundle } from '../../receipts/view.js';
-import { isResult } from '../verify-document.js';
+import { isResult } from '../../insights/verify-document.js';
 import { readTextFile } from './read-file.js';
 
 const MAX_DOSSIER_BYTES = 2 ** 20;

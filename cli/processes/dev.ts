@@ -83,7 +83,7 @@ async function watch(
 /** The development server has no flag that makes its UI send a cookie, so a person must set that. */
 function describeCodec(api: string): string[] {
   return [
-    `Histories are encrypted. To read them in the Temporal UI, sign in at ${api}/auth/token as admin.`,
+    `Histories are encrypted. To read them in the Temporal UI, sign in at ${api}/sign-in as admin.`,
     `Then give the UI the codec server ${api}/v1/codec, and let it include cross-origin credentials.`,
     '',
   ];

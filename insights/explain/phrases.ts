@@ -1,6 +1,5 @@
 import type { Effect, KnownBody } from '../../contracts/body.js';
 import type { Check } from '../../contracts/claim.js';
-import type { Outcome } from '../../contracts/episode.js';
 import type { Reason } from '../../contracts/reasons.js';
 import type { Action } from '../../contracts/schemas/plan.js';
 import type { Vote } from '../../contracts/vote.js';
@@ -90,17 +89,3 @@ export function describeCheck({ verifier, outcome, fault, detail }: Check): stri
   const finding = fault === 'timeout' ? 'timed out' : CHECKS[outcome];
   return `The verifier ${quoted(verifier)} ${finding}${detail ? `: ${quoted(detail)}` : ''}.`;
 }
-
-export const ENDINGS: Record<Outcome, string> = {
-  verified: 'it acted, and every check passed',
-  executed: 'it acted, and nothing checked the result',
-  allowed: 'the caller may act',
-  denied: 'nothing was done',
-  incomplete: 'something was missing, and nothing was done',
-  abstained: 'it chose to do nothing',
-  expired: 'nobody answered in time, and nothing was done',
-  cancelled: 'it was stopped before any effect',
-  failed: 'no effect remains',
-  rolled_back: 'what it did was undone',
-  unresolved: 'an effect may stand, and a person had to look',
-};

@@ -9,7 +9,6 @@ import {
   describeEffect,
   describeReasons,
   describeVote,
-  ENDINGS,
   listed,
   quoted,
 } from './phrases.js';

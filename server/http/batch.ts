@@ -1,7 +1,8 @@
 import type { FastifyRequest } from 'fastify';
 import pLimit from 'p-limit';
 import { z } from 'zod';
-import { problemOf, problemSchema, type Problem } from './problems.js';
+import { problemSchema, type Problem } from '../../contracts/schemas/replies/problem.js';
+import { problemOf } from './problems.js';
 
 export const MAX_BATCH = 50;
 

@@ -1,8 +1,8 @@
 import { z } from 'zod';
-import type { Move } from '../../contracts/lifecycle.js';
+import { EXPLAINED_MOVES, type Move } from '../../contracts/lifecycle.js';
 import type { Role } from '../../contracts/principal.js';
 import { listVersions, toVersion } from '../../store/documents/versions.js';
-import { EXPLAINED_MOVES, toFilter } from '../../worker/documents/documents.js';
+import { toFilter } from '../../worker/documents/documents.js';
 import {
   applySchema,
   documentsSchema,
@@ -10,6 +10,7 @@ import {
   MAX_DOCUMENTS,
   moveSchema,
   refSchema,
+  seenRefSchema,
   versionFilterSchema,
 } from '../../worker/documents/options.js';
 import { POLICY_READERS } from '../auth/caller.js';
@@ -56,7 +57,7 @@ function stepRoute(step: Move): Route {
     ...{ access, summary, description },
     body: signature
       .omit({ by: true })
-      .extend({ versions: z.array(refSchema).min(1).max(MAX_DOCUMENTS) }),
+      .extend({ versions: z.array(seenRefSchema).min(1).max(MAX_DOCUMENTS) }),
     replies: {
       200: [
         'All have taken the step, and this is how they stand.',

@@ -10,6 +10,7 @@ import {
 } from '../../contracts/protocol.js';
 import { identifier, storableText } from '../../contracts/schemas/fields.js';
 import { receiptSchema } from '../../contracts/schemas/receipt.js';
+import { episodeIdSchema } from '../../contracts/schemas/request.js';
 import { resolutionSchema } from '../../contracts/schemas/resolution.js';
 import { readHeadlines } from '../../store/episodes/headlines.js';
 import { loadEpisode } from '../../store/episodes/load.js';
@@ -77,6 +78,7 @@ const approvals = route({
   query: z.strictObject({
     state: z.enum(['waiting', 'unresolved']).optional(),
     decision: identifier.optional(),
+    episode: episodeIdSchema.optional(),
     mine: z.enum(['true', 'false']).optional().describe("Only what the caller's roles can act on."),
     view: z.enum(['standard', 'full']).default('standard'),
     limit: pageSize(1000, 100),

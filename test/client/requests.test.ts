@@ -1,5 +1,5 @@
 import { describe, expect } from 'vitest';
-import { checkApproval } from '../../client/ballots.js';
+import { checkApproval } from '../../receipts/approval.js';
 import { connect } from '../../client/index.js';
 import { episodeId } from '../../workflows/index.js';
 import { env, rawTemporal, unique } from '../harness/setup.js';

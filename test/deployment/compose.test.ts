@@ -130,7 +130,7 @@ test.each([
   expect(temporalUi.environment).toMatchObject({
     TEMPORAL_CODEC_ENDPOINT: `${api}/v1/codec`,
     TEMPORAL_CODEC_INCLUDE_CREDENTIALS: 'true',
-    TEMPORAL_CODEC_DEFAULT_ERROR_LINK: `${api}/auth/token`,
+    TEMPORAL_CODEC_DEFAULT_ERROR_LINK: `${api}/sign-in`,
   });
 });
 

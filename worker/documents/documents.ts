@@ -51,8 +51,6 @@ import {
 } from './options.js';
 
 const MAX_HISTORY = 1000;
-/** These undo someone's work, so they say why. */
-export const EXPLAINED_MOVES: readonly Move[] = ['reject', 'return', 'retire'];
 
 export interface Changes {
   changes: Change[];
@@ -103,7 +101,7 @@ export class Documents {
   }
 
   /** Takes one step with each of the versions, all or none. */
-  async move(step: Move, versions: VersionRef[], options: MoveOptions): Promise<Version[]> {
+  async move(step: Move, versions: (VersionRef & { hash?: string })[], options: MoveOptions): Promise<Version[]> {
     parseOrRefuse(z.enum(Object.keys(MOVES)), step, 'The step');
     const refs = parseOrRefuse(refsSchema, versions, 'The list of versions');
     const signature = parseOrRefuse(

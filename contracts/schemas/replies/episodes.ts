@@ -118,7 +118,7 @@ const traitsSchema = z.object({
   actions: z.array(
     z.object({
       blastRadius: z.enum(BLAST_RADII),
-      reversibility: z.enum(REVERSIBILITIES),
+      reversibility: z.enum(REVERSIBILITIES).optional().describe('Only if the policy states it.'),
       rollback: z.boolean().describe('A handler can undo it.'),
     }),
   ),
