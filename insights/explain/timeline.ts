@@ -1,4 +1,4 @@
-import { MOMENT_KINDS } from '../../contracts/episode.js';
+import { ENDINGS, type MOMENT_KINDS } from '../../contracts/episode.js';
 import type { KnownBody } from '../../contracts/body.js';
 import { GATE_CODES, type Reason } from '../../contracts/reasons.js';
 import type { Resolution } from '../../contracts/schemas/resolution.js';

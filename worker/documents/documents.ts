@@ -3,7 +3,7 @@ import { LibraryCache } from '../../activities/library-cache.js';
 import { PolicyCache } from '../../activities/policy-cache.js';
 import { assert, CountersignError } from '../../contracts/errors.js';
 import type { JsonObject } from '../../contracts/json.js';
-import { RELEASE_FORMAT,
+import { EXPLAINED_MOVES, RELEASE_FORMAT,
   MOVES,
   nameOf,
   STANDING_CHANGES,
