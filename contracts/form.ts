@@ -1,3 +1,5 @@
+import type { FormSettings } from './schemas/form.js';
+
 export const FORM_ACCESS = ['open', 'token', 'password', 'sign_in'] as const;
 export type FormAccess = (typeof FORM_ACCESS)[number];
 
@@ -13,3 +15,14 @@ export const FORM_LIMITS = {
   /** Of a document that a browser hashes. */
   documentBytes: 512 * 2 ** 20,
 } as const;
+
+export const FORM_DEFAULTS = {
+  description: '',
+  version: null,
+  roles: [],
+  subjectField: null,
+  attachment: false,
+  perMinute: 120,
+  perAddressPerMinute: 20,
+  closed: false,
+} satisfies Partial<FormSettings>;

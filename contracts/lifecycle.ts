@@ -1,5 +1,16 @@
 import type { JsonObject } from './json.js';
+import type { Role } from './principal.js';
 import type { DocumentKind } from './schemas/release.js';
+
+export const DOCUMENT_KINDS = [
+  'Decision',
+  'RuleSet',
+  'WordList',
+  'Agent',
+  'Profile',
+  'Grant',
+  'Mandate',
+] as const;
 
 export const VERSION_STATES = [
   'draft',
@@ -23,6 +34,11 @@ export const MOVES = {
   retire: ['scheduled', 'active', 'deprecated'],
 } as const satisfies Record<string, VersionState[]>;
 export type Move = keyof typeof MOVES;
+
+/** Who may take each step through the HTTP API. */
+export const MOVERS: Record<Move, readonly Role[]> = {
+  submit: ['author'], approve: ['checker'], reject: ['checker'], return: ['author', 'checker'], discard: ['author', 'checker'], retire: ['checker'],
+};
 
 /** These undo someone's work, so they say why. */
 export const EXPLAINED_MOVES: readonly Move[] = ['reject', 'return', 'retire'];

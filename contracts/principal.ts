@@ -11,6 +11,11 @@ export const ROLES = [
 ] as const;
 export type Role = (typeof ROLES)[number];
 
+/** Those who may read every episode of their tenant. */
+export const OVERSEERS = ['operator', 'approver', 'auditor'] as const;
+
+export const POLICY_READERS = [...OVERSEERS, 'author', 'checker'] as const;
+
 /** Whoever holds a credential. Times are ISO 8601. */
 export interface Principal {
   id: string;

@@ -1,4 +1,5 @@
 import type { z } from 'zod';
+import { DOCUMENT_KINDS } from '../contracts/lifecycle.js';
 import { CountersignError } from '../contracts/errors.js';
 import type { JsonObject } from '../contracts/json.js';
 import {
@@ -11,7 +12,7 @@ import {
   type WrittenProfile,
 } from '../contracts/schemas/authority.js';
 import { policySchema } from '../contracts/schemas/policy.js';
-import { DOCUMENT_KINDS, type DocumentKind } from '../contracts/schemas/release.js';
+import { type DocumentKind } from '../contracts/schemas/release.js';
 import { ruleSetSchema, wordListSchema } from '../contracts/schemas/rules.js';
 import { compileMandate, type Mandate } from './authority/mandate.js';
 import { checkWindow } from './authority/validity.js';

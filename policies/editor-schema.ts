@@ -1,7 +1,7 @@
 import { z } from 'zod';
+import { DOCUMENT_KINDS } from '../contracts/lifecycle.js';
 import type { JsonObject } from '../contracts/json.js';
 import { envelopeSchema } from '../contracts/schemas/envelope.js';
-import { DOCUMENT_KINDS } from '../contracts/schemas/release.js';
 import { testFileSchema } from './cases/index.js';
 import { DOCUMENT_SCHEMAS } from './documents.js';
 

@@ -42,16 +42,19 @@ interface Reading<Reply> extends Omit<Call, 'body'> {
   enabled?: boolean;
   /** The last answer stays on the page while that to another query loads. */
   isSteady?: boolean;
+  /** It is not read again by itself. */
+  isFixed?: boolean;
 }
 
 export function useRead<Reply>(
   to: string,
-  { everyMs, enabled, isSteady, ...options }: Reading<Reply> = {},
+  { everyMs, enabled, isSteady, isFixed, ...options }: Reading<Reply> = {},
 ): UseQueryResult<Reply> {
   return useQuery<Reply>({
     queryKey: [to, options],
     queryFn: () => call<Reply>(to, options),
     enabled,
+    ...(isFixed && { staleTime: 'static', gcTime: 0 }),
     refetchInterval: ({ state }) => (typeof everyMs === 'function' ? everyMs(state.data) : everyMs) ?? false,
     ...(isSteady && { placeholderData: keepPreviousData }),
   });

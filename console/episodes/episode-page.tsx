@@ -1,5 +1,6 @@
 import type { ReactNode } from 'react';
 import { Link } from 'wouter';
+import { OVERSEERS } from '../../contracts/principal.js';
 import type { KnownBody } from '../../contracts/body.js';
 import { path } from '../api/http.js';
 import { LIVE_MS, useRead } from '../api/queries.js';
@@ -12,7 +13,7 @@ import { Loaded, Notice } from '../parts/states.js';
 import { Code, Text } from '../parts/text.js';
 import { Time } from '../parts/time.js';
 import { VersionLink } from '../policies/links.js';
-import { holds, OVERSEERS, useMe, useRuntime } from '../shell/session.js';
+import { holds, useMe, useRuntime } from '../shell/session.js';
 import { Sections } from './sections.js';
 
 function TemporalLink({ workflow }: KnownBody): ReactNode {

@@ -1,5 +1,6 @@
 import { useState, type ReactNode } from 'react';
 import { Link } from 'wouter';
+import { OVERSEERS } from '../../contracts/principal.js';
 import { LIVE_MS, useRead } from '../api/queries.js';
 import type { Queue } from '../api/replies.js';
 import { useFilters } from '../parts/address.js';
@@ -7,7 +8,7 @@ import { number } from '../parts/format.js';
 import { useTitle } from '../parts/layout.js';
 import { Empty, Loaded } from '../parts/states.js';
 import { Segments } from '../parts/tabs.js';
-import { holds, OVERSEERS, useMe } from '../shell/session.js';
+import { holds, useMe } from '../shell/session.js';
 import { inboxPath, inOrder, QueueList } from './queue-list.js';
 import { RequestPane } from './request-pane.js';
 

@@ -7,8 +7,6 @@ import { CALM_MS, ME, useRead } from '../api/queries.js';
 import type { Me, Runtime } from '../api/replies.js';
 import { Loaded } from '../parts/states.js';
 
-export const OVERSEERS: Role[] = ['operator', 'approver', 'auditor'];
-
 const MeContext = createContext<Me | null>(null);
 
 /** Null for a stranger. */

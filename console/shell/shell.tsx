@@ -1,6 +1,6 @@
 import { useEffect, useRef, type ReactNode } from 'react';
 import { Link, useLocation } from 'wouter';
-import type { Role } from '../../contracts/principal.js';
+import { OVERSEERS, POLICY_READERS, type Role } from '../../contracts/principal.js';
 import { BASE_PATH, call } from '../api/http.js';
 import { useSend } from '../api/queries.js';
 import type { Me } from '../api/replies.js';
@@ -8,13 +8,13 @@ import { FreezeBanner } from '../overview/freeze.js';
 import { Fault } from '../parts/states.js';
 import { Text } from '../parts/text.js';
 import { CrashBarrier } from './crash-barrier.js';
-import { holds, OVERSEERS, useSignInPath, useVisitor } from './session.js';
+import { holds, useSignInPath, useVisitor } from './session.js';
 
-const SECTIONS: [path: string, label: string, access: Role[] | 'signed-in' | 'public'][] = [
+const SECTIONS: [path: string, label: string, access: readonly Role[] | 'signed-in' | 'public'][] = [
   ['/inbox', 'Inbox', 'signed-in'],
   ['/episodes', 'Episodes', 'signed-in'],
   ['/overview', 'Overview', OVERSEERS],
-  ['/policies', 'Policies', [...OVERSEERS, 'author', 'checker']],
+  ['/policies', 'Policies', POLICY_READERS],
   ['/forms', 'Forms', ['operator', 'auditor']],
   ['/verify', 'Verify', 'public'],
 ];

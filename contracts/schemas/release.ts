@@ -1,17 +1,9 @@
 import { z } from 'zod';
+import type { DOCUMENT_KINDS } from '../lifecycle.js';
 import { moment } from './durations.js';
 import { label } from './envelope.js';
 import { text } from './fields.js';
 
-export const DOCUMENT_KINDS = [
-  'Decision',
-  'RuleSet',
-  'WordList',
-  'Agent',
-  'Profile',
-  'Grant',
-  'Mandate',
-] as const;
 export type DocumentKind = (typeof DOCUMENT_KINDS)[number];
 
 /** Wider than a decision's name, because an agent's is the id of an actor. */

@@ -1,6 +1,6 @@
 import type { FastifyRequest } from 'fastify';
 import { CountersignError } from '../../contracts/errors.js';
-import type { Principal, Role } from '../../contracts/principal.js';
+import { OVERSEERS, type Principal, type Role } from '../../contracts/principal.js';
 import type { Signer } from '../../receipts/primitives.js';
 import type { Viewer } from '../../store/episodes/search.js';
 import { recordSecurityEvents } from '../../store/security-events.js';
@@ -17,11 +17,6 @@ export interface Caller {
 
 /** Any principal, or one with one of these roles. An admin has access to everything. */
 export type Access = 'signed-in' | readonly Role[];
-
-/** Those who may read every episode of their tenant. */
-export const OVERSEERS = ['operator', 'approver', 'auditor'] as const;
-
-export const POLICY_READERS = [...OVERSEERS, 'author', 'checker'] as const;
 
 export function holds({ principal }: Caller, roles: readonly Role[]): boolean {
   return ['admin', ...roles].some((role) => principal.roles.includes(role));

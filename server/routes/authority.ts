@@ -1,6 +1,6 @@
+import { POLICY_READERS } from '../../contracts/principal.js';
 import { STANDING_CHANGES, type StandingChange } from '../../contracts/lifecycle.js';
 import { settingsSchema, standingSchema } from '../../worker/documents/options.js';
-import { POLICY_READERS } from '../auth/caller.js';
 import { route, type Route } from '../http/route.js';
 import { claimIndexSchema, tenantSettingsSchema, versionSchema } from '../../contracts/schemas/replies/policies.js';
 

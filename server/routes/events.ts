@@ -1,10 +1,11 @@
 import { z } from 'zod';
+import { OVERSEERS } from '../../contracts/principal.js';
 import { CountersignError } from '../../contracts/errors.js';
 import { parseOrRefuse } from '../../contracts/schemas/fields.js';
 import { readNotices } from '../../store/log/notices.js';
 import { readHead } from '../../store/log/proofs.js';
 import { authenticate } from '../auth/authenticate.js';
-import { checkAccess, OVERSEERS } from '../auth/caller.js';
+import { checkAccess } from '../auth/caller.js';
 import { HttpProblem } from '../http/problems.js';
 import { route, type Call } from '../http/route.js';
 import { stream } from '../http/streams.js';

@@ -1,11 +1,11 @@
 import { z } from 'zod';
+import { OVERSEERS } from '../../contracts/principal.js';
 import { CountersignError } from '../../contracts/errors.js';
 import { bundleSchema } from '../../contracts/schemas/bundle.js';
 import { dossierSchema, dossierSummarySchema } from '../../contracts/schemas/dossier.js';
 import { storableName } from '../../contracts/schemas/fields.js';
 import { readByHash } from '../../store/attachments.js';
 import { viewSchema } from '../../worker/evidence.js';
-import { OVERSEERS } from '../auth/caller.js';
 import { findStatus } from '../episodes/status.js';
 import { readAccount } from '../episodes/views.js';
 import { LARGE_BODY_BYTES } from '../http/json-body.js';

@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { POLICY_READERS } from '../../contracts/principal.js';
 import { checkRequestBounds } from '../../contracts/request-bounds.js';
 import { scenariosSchema, trialAnswerSchema } from '../../contracts/schemas/replies/policies.js';
 import { runTrial, trialSchema } from '../../policies/offline.js';
@@ -6,7 +7,6 @@ import type { Policy } from '../../policies/policy.js';
 import { findScenarios } from '../../policies/samples/scenarios.js';
 import { readVersion } from '../../store/documents/versions.js';
 import { refSchema } from '../../worker/documents/options.js';
-import { POLICY_READERS } from '../auth/caller.js';
 import { route, type Call } from '../http/route.js';
 
 const PATH = '/v1/decisions/:name/:version';

@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { CountersignError } from '../../contracts/errors.js';
+import { FORM_DEFAULTS } from '../../contracts/form.js';
 import { longDuration } from '../../contracts/schemas/durations.js';
 import { storableName } from '../../contracts/schemas/fields.js';
 import {
@@ -14,7 +15,6 @@ import {
   type Form,
   type FormChange,
   type FormDetail,
-  type FormSettings,
 } from '../../contracts/schemas/form.js';
 import {
   findForm,
@@ -31,17 +31,6 @@ import { siteOf } from '../auth/site.js';
 import { contractOf } from '../forms/contract.js';
 import { readTerms } from '../forms/terms.js';
 import { route, type Call } from '../http/route.js';
-
-const DEFAULTS = {
-  description: '',
-  version: null,
-  roles: [],
-  subjectField: null,
-  attachment: false,
-  perMinute: 120,
-  perAddressPerMinute: 20,
-  closed: false,
-} satisfies Partial<FormSettings>;
 
 const READERS = ['operator', 'auditor'] as const;
 const formPath = z.object({ id: formId });
@@ -106,7 +95,7 @@ export const formRoutes = [
     async handle(call) {
       const { scope, principal } = call.caller;
       const { decision, access } = call.body;
-      const blank = { ...DEFAULTS, decision, access, title: decision };
+      const blank = { ...FORM_DEFAULTS, decision, access, title: decision };
       const contents = await withChange(call, { settings: blank, passwordHash: null }, call.body);
       call.reply.code(201);
       return present(call, await insertForm(scope.tenant, contents, principal.id));

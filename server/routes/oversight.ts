@@ -1,7 +1,7 @@
 import { z } from 'zod';
+import { OVERSEERS } from '../../contracts/principal.js';
 import { groupDrift, listDrift } from '../../store/drift.js';
 import { degradeSchema, driftFilterSchema, freezeSchema } from '../../worker/admin-options.js';
-import { OVERSEERS } from '../auth/caller.js';
 import { cursorSchema, page } from '../http/pages.js';
 import { route, type Route } from '../http/route.js';
 import {

@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { OVERSEERS } from '../../contracts/principal.js';
 import { CountersignError } from '../../contracts/errors.js';
 import { identifier, instant } from '../../contracts/schemas/fields.js';
 import { overviewSchema, type BudgetUse, type Overview } from '../../contracts/schemas/replies/overview.js';
@@ -7,7 +8,6 @@ import { Shelf } from '../../policies/library.js';
 import type { RuleSet } from '../../policies/rule-set.js';
 import { readPotUse } from '../../store/budgets.js';
 import { countOverTime, readTimings } from '../../store/episodes/search.js';
-import { OVERSEERS } from '../auth/caller.js';
 import { route, type Call } from '../http/route.js';
 
 const STEPS_MS = { hour: 3_600_000, day: 86_400_000 };

@@ -1,6 +1,6 @@
 import { z } from 'zod';
-import { EXPLAINED_MOVES, type Move } from '../../contracts/lifecycle.js';
-import type { Role } from '../../contracts/principal.js';
+import { EXPLAINED_MOVES, MOVERS, type Move } from '../../contracts/lifecycle.js';
+import { POLICY_READERS } from '../../contracts/principal.js';
 import { listVersions, toVersion } from '../../store/documents/versions.js';
 import { toFilter } from '../../worker/documents/documents.js';
 import {
@@ -13,7 +13,6 @@ import {
   seenRefSchema,
   versionFilterSchema,
 } from '../../worker/documents/options.js';
-import { POLICY_READERS } from '../auth/caller.js';
 import { LARGE_BODY_BYTES } from '../http/json-body.js';
 import { cursorSchema, page } from '../http/pages.js';
 import { route, type Route } from '../http/route.js';
@@ -28,25 +27,21 @@ import {
 
 const VERSION_PATH = '/v1/policies/:kind/:name/:version';
 
-const STEPS: Record<Move, [access: Role[], summary: string, description?: string]> = {
-  submit: [['author'], 'Submit drafts for review'],
-  approve: [
-    ['checker'],
-    'Approve and release versions',
+const STEPS: Record<Move, [summary: string, description?: string]> = {
+  submit: ['Submit drafts for review'],
+  approve: ['Approve and release versions',
     'The caller must be neither their maker nor their submitter.',
   ],
-  reject: [['checker'], 'Reject versions for good'],
-  return: [['author', 'checker'], 'Return versions to draft, for revision'],
-  discard: [['author', 'checker'], 'Discard drafts'],
-  retire: [
-    ['checker'],
-    'Retire versions',
+  reject: ['Reject versions for good'],
+  return: ['Return versions to draft, for revision'],
+  discard: ['Discard drafts'],
+  retire: ['Retire versions',
     'For any kind but a Decision or a Grant, the first call only asks, and a second checker must make it too.',
   ],
 };
 
 function stepRoute(step: Move): Route {
-  const [access, summary, description] = STEPS[step];
+  const [summary, description] = STEPS[step];
   const signature = (
     EXPLAINED_MOVES.includes(step) ? explainedMoveSchema : moveSchema
   ) as typeof moveSchema;
@@ -54,7 +49,8 @@ function stepRoute(step: Move): Route {
     method: 'POST',
     path: `/v1/policies/${step}`,
     name: `${step}Policies`,
-    ...{ access, summary, description },
+    access: MOVERS[step],
+...{ summary, description },
     body: signature
       .omit({ by: true })
       .extend({ versions: z.array(seenRefSchema).min(1).max(MAX_DOCUMENTS) }),

@@ -1,7 +1,7 @@
 import { z } from 'zod';
-import { VERSION_STATES } from '../../contracts/lifecycle.js';
+import { DOCUMENT_KINDS, VERSION_STATES } from '../../contracts/lifecycle.js';
 import { storableName, storableText } from '../../contracts/schemas/fields.js';
-import { DOCUMENT_KINDS, documentName, version } from '../../contracts/schemas/release.js';
+import { documentName, version } from '../../contracts/schemas/release.js';
 import { byWhom } from '../admin-options.js';
 
 /** What the methods of `Documents` take. */

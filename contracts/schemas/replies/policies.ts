@@ -1,8 +1,7 @@
 import { z } from 'zod';
-import { RELEASE_FORMAT, CHORES, CLAIM_STATUSES, STEP_EVENTS, VERSION_STATES } from '../../lifecycle.js';
+import { DOCUMENT_KINDS, RELEASE_FORMAT, CHORES, CLAIM_STATUSES, STEP_EVENTS, VERSION_STATES } from '../../lifecycle.js';
 import { jsonObject } from '../fields.js';
 import { receiptSchema } from '../receipt.js';
-import { DOCUMENT_KINDS } from '../release.js';
 import { VERDICTS } from '../../gate.js';
 import { evaluationSchema, names, time } from './episodes.js';
 
