@@ -46,6 +46,11 @@ export class Api {
     );
   }
 
+  /** It signs one browser in to the console, as this caller. */
+  signInLink(): Promise<{ url: string }> {
+    return this.json('/auth/links', { body: {} });
+  }
+
   /** Gives a reply whose body is still to be read. It waits out the rate limit. */
   async open(path: string, call: ApiCall = {}): Promise<Response> {
     for (let retries = 0; ; retries++) {

@@ -38,6 +38,16 @@ function addAuthoring(policy: Command): void {
       (await import('../policy/test.js')).testCommand(paths, flags),
     );
 
+  command(policy, 'scenarios <ref>', 'make up a request for each verdict of a stored decision').action(
+    async (ref: string, flags: OutputFlags) => (await import('../policy/explore.js')).scenariosCommand(ref, flags),
+  );
+
+  command(policy, 'try <ref>', 'ask the gate under a stored version, a draft too')
+    .requiredOption('--request <file>', 'JSON, as one line of `eval` has it; - is standard input')
+    .action(async (ref: string, flags: OutputFlags & { request: string }) =>
+      (await import('../policy/explore.js')).tryCommand(ref, flags),
+    );
+
   policy
     .command('import')
     .description('print DeepSigma, agent-aegis, MIDAS or GTAF files as native YAML')

@@ -10,6 +10,7 @@ import { createWorker } from '../../worker/create-worker.js';
 import { defaultLogger } from '../../worker/logging.js';
 import { readPolicies } from '../../worker/documents/files.js';
 import type { CountersignWorker } from '../../worker/worker.js';
+import { Api } from '../api.js';
 import { publishDevApi, type DevApi } from '../dev/api-file.js';
 import { choosePort, LOOPBACK } from '../dev/ports.js';
 import { provideDevPrincipals } from '../dev/principals.js';
@@ -90,13 +91,15 @@ function describeCodec(api: string): string[] {
 }
 
 function describe(
-  { api, temporal, temporalUi }: Stack & DevApi,
+  { api, temporal, temporalUi, link }: Stack & DevApi & { link?: string },
   folder: StateFolder,
   isEncrypted: boolean,
 ): string[] {
   return [
     'Countersign is ready, until Ctrl-C. It reloads policies as you save them.',
     '',
+    `  Console      ${link}`,
+    '               It signs in once, as approver1. For another link: countersign console --as admin',
     `  API          ${api}  (described at ${api}/docs)`,
     ...(temporalUi ? [`  Temporal UI  ${temporalUi}`] : []),
     `  Temporal     ${temporal}`,
@@ -168,8 +171,9 @@ export function runDev(flags: DevFlags): Promise<void> {
     const running = worker.run();
     const ready = { api, temporal, temporalUi, database, tokens };
     const isEncrypted = readHistoryKeys(setup).length > 0;
+    const link = flags.json ? undefined : (await new Api(api, tokens.approver1).signInLink()).url;
     print({ json: flags.json ?? false }, ready, () =>
-      describe({ ...stack, api, tokens }, folder, isEncrypted),
+      describe({ ...stack, api, tokens, link }, folder, isEncrypted),
     );
     await Promise.race([running, watch(project, { paths, readAt }, shutdown.signal)]);
   });

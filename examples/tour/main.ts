@@ -6,15 +6,23 @@ import { CountersignError, createWorker } from 'countersign/worker';
 import pg from 'pg';
 import { destination, pino } from 'pino';
 import { startStack, type Stack } from '../../cli/dev/stack.js';
+import { DEFAULT_PORT } from '../../server/listening.js';
 import { exampleConfig } from '../config.js';
 import { Directory } from '../quarantine/directory.js';
 import { Shop } from '../refund/shop.js';
+import { openConsole } from './console.js';
 import { STOPS } from './episodes.js';
 import { suggestNext } from './next.js';
 import { checkReceipts } from './receipts.js';
 import { say, type Setting } from './setting.js';
 
 const INTERRUPTED = 130;
+
+interface Flags {
+ dir: string;
+ /** Stay up afterwards, as it does on a terminal. */
+ stay?: boolean;
+ 'free-ports'?: boolean }
 
 /** Resolves at the first Ctrl-C. npm passes each one on a second time, so repeats mean nothing. */
 function interruption(): Promise<number> {
@@ -42,19 +50,19 @@ async function walk(setting: Setting): Promise<boolean> {
 async function tour(
   stack: Stack,
   pool: pg.Pool,
-  dir: string,
+  { dir, stay, 'free-ports': freePorts }: Flags,
   interrupted: Promise<number>,
 ): Promise<number> {
   const shop = new Shop(pool);
   const directory = new Directory(pool);
-  const worker = await createWorker({
-    ...exampleConfig(shop, directory),
+  const shared = {
     address: stack.temporal,
     databaseUrl: stack.database,
     masterKey: stack.masterKey,
     logger: pino(destination({ dest: join(dir, 'worker.log'), append: false })),
     shutdownGraceMs: 2000,
-  });
+  };
+  const worker = await createWorker({ ...exampleConfig(shop, directory), ...shared });
   for (const { file, line, cause, fix } of worker.problems) {
     say(`${file}:${line}: ${cause}. ${fix} The last good version keeps serving.`);
   }
@@ -77,9 +85,13 @@ async function tour(
 
     const isRight = await walk(setting);
     say(isRight ? '\nEach episode ended as it should.' : '\nSomething did not end as it should.');
-    if (process.stdin.isTTY && process.stdout.isTTY) {
-      await suggestNext(setting, stack);
+    if (stay ?? (process.stdin.isTTY && process.stdout.isTTY)) {
+      const port = freePorts ? 0 : DEFAULT_PORT;
+      const { link } = await openConsole(admin, { ...shared, worker, port, temporalUiUrl: stack.temporalUi });
+      await suggestNext(setting, stack, link);
       await interrupted;
+    } else {
+      say('To keep it running, with a link to the console: npm start -- --stay');
     }
     return isRight ? 0 : 1;
   };
@@ -91,6 +103,7 @@ async function main(): Promise<number> {
     options: {
       dir: { type: 'string', default: '.countersign' },
       'free-ports': { type: 'boolean' },
+      stay: { type: 'boolean' },
     },
   });
   const interrupted = interruption();
@@ -103,7 +116,7 @@ async function main(): Promise<number> {
   }
   const pool = new pg.Pool({ connectionString: stack.database }).on('error', () => undefined);
   try {
-    return await tour(stack, pool, values.dir, interrupted);
+    return await tour(stack, pool, values, interrupted);
   } finally {
     await stack.stop();
   }

@@ -10,7 +10,7 @@ function withoutPassword(url: string): string {
 }
 
 /** Leaves one episode waiting, and tells a person at a terminal what they can do with the stack. */
-export async function suggestNext(setting: Setting, stack: Stack): Promise<void> {
+export async function suggestNext(setting: Setting, stack: Stack, link: string): Promise<void> {
   const { dir, shop, approverToken: token } = setting;
   const episode = await askRefund(setting, await shop.sell(2000), 1200);
   const status = await episode.settled();
@@ -33,9 +33,13 @@ export async function suggestNext(setting: Setting, stack: Stack): Promise<void>
     });
     const page =
       stack.temporalUi && `${stack.temporalUi}/namespaces/default/workflows/${episode.id}`;
-    say(`\n  A refund of 1200 is waiting for you. Open ${page ?? episode.id}`);
+    say(`\n  A refund of 1200 is waiting for you. This link signs you in to the console, once:`);
+    say(`  ${link}`);
+    say(`\n  Or open ${page ?? episode.id}`);
     say(`  and send the signal "${name}" with this data:\n  ${input}`);
-  }
+  } else {
+ say(`\n  This link signs you in to the console, once: ${link}`);
+}
   say('\n  Ask for a refund of your own, from another terminal:');
   say('  node dist/examples/refund/ask.js 25');
   say('\n  Verify a receipt offline, and then tampered.json beside it:');

@@ -1,0 +1,51 @@
+import { Option, type Command } from 'commander';
+import type { BudgetUse, Overview, StageUse } from '../../contracts/schemas/replies/overview.js';
+import { findApi } from '../api.js';
+import { DEV_PRINCIPALS, type DevPrincipal } from '../dev/api-file.js';
+import { print, type OutputFlags } from '../terminal/output.js';
+import { shortTime, table, type Columns } from '../terminal/table.js';
+import { command, timeFlag } from './define.js';
+
+const OUTCOME_COLUMNS: Columns<Overview['outcomes'][number]> = {
+  from: ({ from }) => shortTime(from),
+  outcome: ({ outcome }) => outcome ?? '(open)',
+  episodes: ({ count }) => count,
+};
+
+const STAGE_COLUMNS: Columns<StageUse> = {
+  stage: ({ stage }) => stage,
+  median: ({ medianMs }) => `${medianMs} ms`,
+  p95: ({ p95Ms, p95Share }) => `${p95Ms} ms, ${Math.round(100 * p95Share)}% of its budget`,
+  overran: ({ overran, runs }) => `${overran} of ${runs}`,
+};
+
+const BUDGET_COLUMNS: Columns<BudgetUse> = {
+  document: ({ document }) => document,
+  budget: ({ budget }) => budget,
+  'most spent': ({ highest, limit }) => `${highest} of ${limit}`,
+};
+
+export function addConsoleCommands(program: Command): void {
+  command(program, 'console', 'print a link that signs a browser in to the console, once')
+    .addOption(new Option('--as <principal>', 'in a dev stack').choices(DEV_PRINCIPALS).default('approver1'))
+    .action(async (flags: OutputFlags & { as: DevPrincipal }) => {
+      const link = await (await findApi(flags.as)).signInLink();
+      print(flags, link, ({ url }) => [url]);
+    });
+
+  const ago = timeFlag('ago');
+  command(program, 'overview', 'show outcomes over time, stage times and the use of budgets')
+    .option('--since <time>', 'such as 2026-12-01 or 24h; 7d unless given', ago)
+    .addOption(new Option('--step <span>').choices(['hour', 'day']))
+    .option('--decision <name>')
+    .action(async ({ json, ...asked }: OutputFlags) => {
+      const query = { since: ago('7d'), ...asked };
+      print({ json }, await (await findApi()).json<Overview>('/v1/overview', { query }), ({ outcomes, stages, budgets }) => [
+        ...table(outcomes, OUTCOME_COLUMNS, 'No episode began in this period.'),
+        '',
+        ...table(stages, STAGE_COLUMNS, 'No stage ran.'),
+        '',
+        ...table(budgets, BUDGET_COLUMNS, 'No active policy has a budget.'),
+      ]);
+    });
+}
