@@ -7,7 +7,9 @@ if (!hasChromium && process.env.COUNTERSIGN_REQUIRE_CHROMIUM) {
 }
 if (!hasChromium) {
   // Said last, where it is read.
-  process.once('exit', () => console.error(`The console's browser tests were NOT run. ${NO_CHROMIUM}`));
+  process.once('exit', () =>
+    console.error(`The console's browser tests were NOT run. ${NO_CHROMIUM}`),
+  );
 }
 
 export default defineConfig({

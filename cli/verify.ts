@@ -1,5 +1,5 @@
+import { RECEIPT_LIMITS } from '../contracts/limits.js';
 import { CountersignError, messageOf } from '../contracts/errors.js';
-import { RECEIPT_LIMITS } from '../contracts/schemas/receipt.js';
 import { refuseExpectations, verifyDocument } from '../insights/verify-document.js';
 import { parseKeys, type PublicJwk } from '../receipts/keys.js';
 import { native } from '../receipts/native.js';
@@ -52,7 +52,11 @@ export async function verifyCommand(file: string, flags: VerifyFlags): Promise<n
     return audit.valid ? EXIT.yes : EXIT.no;
   }
   const readText = await readTextFile(file, RECEIPT_LIMITS.receiptBytes, chunks);
-  const verification = await verifyDocument(native, readText, { ...expectations, keys, checkpoint });
+  const verification = await verifyDocument(native, readText, {
+    ...expectations,
+    keys,
+    checkpoint,
+  });
   print(flags, verification, describeVerification);
   return verification.valid ? EXIT.yes : EXIT.no;
 }

@@ -24,7 +24,9 @@ import { VerifyPage } from './verify/verify-page.js';
 function GuardedPages(): ReactNode {
   return (
     <Switch>
-      <Route path="/"><Redirect to="/inbox" replace /></Route>
+      <Route path="/">
+        <Redirect to="/inbox" replace />
+      </Route>
       <Route path="/inbox/:id?">{({ id }) => <Inbox chosen={id} />}</Route>
       <Route path="/episodes" component={EpisodeList} />
       <Route path="/episodes/:id">{({ id }) => <EpisodePage key={id} id={id} />}</Route>
@@ -37,7 +39,9 @@ function GuardedPages(): ReactNode {
       <Route path="/forms" component={FormList} />
       <Route path="/forms/:id">{({ id }) => <FormPage key={id} id={id} />}</Route>
       <Route>
-        <Page title="Not found"><Empty title="There is no such page" /></Page>
+        <Page title="Not found">
+          <Empty title="There is no such page" />
+        </Page>
       </Route>
     </Switch>
   );
@@ -53,7 +57,11 @@ export function App(): ReactNode {
           <Shell>
             <Switch>
               <Route path="/verify" component={VerifyPage} />
-              <Route><SignedIn><GuardedPages /></SignedIn></Route>
+              <Route>
+                <SignedIn>
+                  <GuardedPages />
+                </SignedIn>
+              </Route>
             </Switch>
           </Shell>
         </Route>

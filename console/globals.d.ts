@@ -5,7 +5,10 @@ declare module '*.css';
 
 interface Window {
   trustedTypes?: {
-    createPolicy<Rules extends { createScriptURL: () => string }>(name: string, rules: Rules): {
+    createPolicy<Rules extends { createScriptURL: () => string }>(
+      name: string,
+      rules: Rules,
+    ): {
       createScriptURL(input: string): string;
     };
   };

@@ -46,7 +46,13 @@ export function flatten(schema: unknown, root: JsonObject): Schema {
   let flat: Schema = {};
   for (let place = 0; place < Math.min(parts.length, MAX_MERGED); place++) {
     const part = parts[place];
-    const { $ref, allOf = [], properties, required = [], ...own }: Schema = isPlainObject(part) ? part : {};
+    const {
+      $ref,
+      allOf = [],
+      properties,
+      required = [],
+      ...own
+    }: Schema = isPlainObject(part) ? part : {};
     parts.push(...($ref ? [follow(root, $ref)] : []), ...allOf);
     flat = {
       ...own,
@@ -64,7 +70,10 @@ export function typeOf({ type, properties }: Schema): string | undefined {
 }
 
 /** The values that it allows, where it lists them. */
-export function choicesOf(schema: Schema, root: JsonObject): { value: Json; title?: string }[] | undefined {
+export function choicesOf(
+  schema: Schema,
+  root: JsonObject,
+): { value: Json; title?: string }[] | undefined {
   const listed = schema.const === undefined ? schema.enum : [schema.const];
   const branches = (schema.oneOf ?? schema.anyOf)?.map((branch) => flatten(branch, root));
   return (

@@ -37,7 +37,12 @@ export type Move = keyof typeof MOVES;
 
 /** Who may take each step through the HTTP API. */
 export const MOVERS: Record<Move, readonly Role[]> = {
-  submit: ['author'], approve: ['checker'], reject: ['checker'], return: ['author', 'checker'], discard: ['author', 'checker'], retire: ['checker'],
+  submit: ['author'],
+  approve: ['checker'],
+  reject: ['checker'],
+  return: ['author', 'checker'],
+  discard: ['author', 'checker'],
+  retire: ['checker'],
 };
 
 /** These undo someone's work, so they say why. */

@@ -27,3 +27,21 @@ export const LIMITS = {
   /** Votes that one episode holds unread. */
   pendingVotes: 1000,
 } as const;
+
+/** The bounds on what a verifier reads. `docs/receipts.md` lists them. */
+export const RECEIPT_LIMITS = {
+  receiptBytes: 64 * KIB * KIB,
+  keyFileBytes: KIB * KIB,
+  checkpointBytes: 64 * KIB,
+  nesting: 64,
+  /** Objects and arrays. Each costs far more memory than its two bytes. 100 results of 256 KiB hold fewer. */
+  containers: 10_000_000,
+  /** Hashes in one proof. A tree of 2^53 leaves needs 54 at most. */
+  pathLength: 64,
+  /** The receipts in `proof.keys`. */
+  supportingReceipts: 1000,
+  votes: 10_000,
+  attachments: 10_000,
+  /** The receipts in a packet or a dossier. */
+  bundledReceipts: 5000,
+} as const;

@@ -55,4 +55,3 @@ export async function verifyDocument(
   const note = 'Only the "receipt" member was verified. Nothing else in the file is signed.';
   return { ...verification, notes: [...verification.notes, note], kind: 'receipt' };
 }
-

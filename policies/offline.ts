@@ -115,7 +115,8 @@ export class OfflineGate {
       ...(consequences && { consequences }),
       ...(words && { words }),
       ...(verdict === 'review' && { approval }),
-      ...(shadow && shadow !== policy && { shadow: summarise(runTrial(shadow, trial, time, this.#library)) }),
+      ...(shadow &&
+        shadow !== policy && { shadow: summarise(runTrial(shadow, trial, time, this.#library)) }),
     };
   }
 }

@@ -1,5 +1,6 @@
+import { RECEIPT_LIMITS } from '../contracts/limits.js';
 import { assert, CountersignError } from '../contracts/errors.js';
-import { originSchema, RECEIPT_LIMITS } from '../contracts/schemas/receipt.js';
+import { originSchema } from '../contracts/schemas/receipt.js';
 import { concatBytes, equalBytes, fromBase64, toBase64, utf8 } from './bytes.js';
 import { isSize, type TreeHead } from './merkle.js';
 import type { Primitives, Signer } from './primitives.js';

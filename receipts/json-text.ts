@@ -1,6 +1,6 @@
+import { RECEIPT_LIMITS } from '../contracts/limits.js';
 import { CountersignError, messageOf, type ErrorCode } from '../contracts/errors.js';
 import { byteLength } from '../contracts/json.js';
-import { RECEIPT_LIMITS } from '../contracts/schemas/receipt.js';
 
 export interface JsonSource {
   /** Begins a sentence, such as "The receipt". */

@@ -1,7 +1,7 @@
 import { Point } from '@noble/ed25519';
+import { RECEIPT_LIMITS } from '../contracts/limits.js';
 import { CountersignError } from '../contracts/errors.js';
 import { isPlainObject } from '../contracts/json.js';
-import { RECEIPT_LIMITS } from '../contracts/schemas/receipt.js';
 import { equalBytes, fromBase64, fromBase64Url, toBase64Url } from './bytes.js';
 import { canonicalBytes } from './canonical.js';
 import { parseJsonText } from './json-text.js';

@@ -1,6 +1,7 @@
+import { RECEIPT_LIMITS } from '../contracts/limits.js';
 import { CountersignError } from '../contracts/errors.js';
 import { describeIssues } from '../contracts/schemas/fields.js';
-import { RECEIPT_LIMITS, receiptSchema, type Receipt } from '../contracts/schemas/receipt.js';
+import { receiptSchema, type Receipt } from '../contracts/schemas/receipt.js';
 import { parseJsonText } from './json-text.js';
 
 /** The JSON of a receipt, within its limits and not yet checked for shape. */

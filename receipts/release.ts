@@ -10,7 +10,6 @@ import { quote } from './json-text.js';
 import { portable, type Primitives } from './primitives.js';
 import { firstFault, verifyReceiptWith, type Verification, type VerifyOptions } from './verify.js';
 
-
 /** The entry that activated a version, after the earlier ones that it names. */
 export interface Release {
   format: typeof RELEASE_FORMAT;

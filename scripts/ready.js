@@ -43,5 +43,7 @@ if (!isInstalled) {
   );
 }
 
-const sources = filesUnder(ROOT, NOT_SOURCE).filter((file) => /\.(tsx?|js|sql|json|css|svg)$/.test(file));
+const sources = filesUnder(ROOT, NOT_SOURCE).filter((file) =>
+  /\.(tsx?|js|sql|json|css|svg)$/.test(file),
+);
 unlessCurrent('Building', 'dist/.built', sources, `"${process.execPath}" scripts/build.js`);

@@ -2,7 +2,7 @@
 import { join } from 'node:path';
 import pg from 'pg';
 import { pino } from 'pino';
-import { startTestStack } from '../dist/cli/testing.js';
+import { startTestStack } from 'countersign/testing';
 import { exampleConfig } from '../dist/examples/config.js';
 import { Directory } from '../dist/examples/quarantine/directory.js';
 import { Shop } from '../dist/examples/refund/shop.js';
@@ -12,7 +12,13 @@ import { launchChromium } from './chromium.js';
 import { ROOT } from './files.js';
 
 const FOLDER = join(ROOT, 'docs/pictures');
-const WAITING = [[2000, 1200], [640, 640], [3150, 890], [720, 515], [1480, 1480]];
+const WAITING = [
+  [2000, 1200],
+  [640, 640],
+  [3150, 890],
+  [720, 515],
+  [1480, 1480],
+];
 
 /** @param {import('../dist/examples/tour/setting.js').Setting} setting */
 async function fill(setting) {
@@ -34,11 +40,22 @@ try {
   await Promise.all([shop.createTables(), directory.createTables()]);
   const { worker, client, admin } = await stack.serve(exampleConfig(shop, directory));
   const { token } = await admin.createPrincipal({ id: 'support-lead-1', roles: ['support-lead'] });
-  const degraded = await fill({ client, admin, pool, shop, directory, approverToken: token, dir: '' });
+  const degraded = await fill({
+    client,
+    admin,
+    pool,
+    shop,
+    directory,
+    approverToken: token,
+    dir: '',
+  });
   const logger = pino({ level: 'silent' });
   const { server, link } = await openConsole(admin, { env: stack.env, worker, logger, port: 0 });
 
-  const page = await browser.newPage({ viewport: { width: 1280, height: 760 }, deviceScaleFactor: 1.5 });
+  const page = await browser.newPage({
+    viewport: { width: 1280, height: 760 },
+    deviceScaleFactor: 1.5,
+  });
   await page.goto(link);
   await page.getByRole('link', { name: /left/ }).first().click();
   await page.getByRole('button', { name: 'Approve' }).waitFor();

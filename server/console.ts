@@ -15,7 +15,9 @@ export const CONSOLE_PATHS = [
 
 const PAGE_POLICY = [
   "default-src 'none'",
-  ...['script-src', 'style-src', 'connect-src', 'worker-src', 'base-uri'].map((each) => `${each} 'self'`),
+  ...['script-src', 'style-src', 'connect-src', 'worker-src', 'base-uri'].map(
+    (each) => `${each} 'self'`,
+  ),
   "img-src 'self' blob:",
   "form-action 'none'",
   "frame-ancestors 'none'",
@@ -66,7 +68,9 @@ export async function serveConsole(app: FastifyInstance, { publicUrl }: Settings
   const page = pageOf(base, [...assets.keys()]);
   const pageHeaders = { 'content-security-policy': PAGE_POLICY, 'cache-control': 'no-cache' };
   for (const path of CONSOLE_PATHS) {
-    app.get(path, (_, reply) => reply.headers(pageHeaders).type('text/html; charset=utf-8').send(page));
+    app.get(path, (_, reply) =>
+      reply.headers(pageHeaders).type('text/html; charset=utf-8').send(page),
+    );
   }
 
   app.get<{ Params: { name: string } }>('/assets/:name', ({ params: { name }, headers }, reply) => {

@@ -40,7 +40,9 @@ export class UsageMeter {
     const spent = await chargeWithinQuota(this.#tenant, account, quotas);
     if (spent) {
       const detail = `The ${spent}'s quota of ${quotas[spent]} episodes is spent for this month.`;
-      throw new HttpProblem('QUOTA_EXCEEDED', detail, { retryAfterSeconds: secondsToNextMonth(now) });
+      throw new HttpProblem('QUOTA_EXCEEDED', detail, {
+        retryAfterSeconds: secondsToNextMonth(now),
+      });
     }
     return async () => {
       refund();

@@ -2,7 +2,6 @@ import { SECURITY_EVENT_KINDS } from '../contracts/principal.js';
 import { asJson, isoTime } from './database.js';
 import type { Tenant } from './tenant.js';
 
-
 /** For each tenant and kind, so that a flood of one kind pushes no other out. */
 export const KEPT_SECURITY_EVENTS = 5000;
 

@@ -44,12 +44,20 @@ const FOUND = 'tenant, principal_id AS id, wrapped_token AS wrapped';
 const IS_LIVE = 'secret_hash = $1 AND expires_at > now()';
 
 export function findSession(database: Session, secret: string): Promise<Found> {
-  return open(database, secret, `SELECT ${FOUND} FROM countersign.sessions WHERE ${IS_LIVE} AND NOT is_link`);
+  return open(
+    database,
+    secret,
+    `SELECT ${FOUND} FROM countersign.sessions WHERE ${IS_LIVE} AND NOT is_link`,
+  );
 }
 
 /** Of several who open one link, one gets it. */
 export function takeLink(database: Session, secret: string): Promise<Found> {
-  return open(database, secret, `DELETE FROM countersign.sessions WHERE ${IS_LIVE} AND is_link RETURNING ${FOUND}`);
+  return open(
+    database,
+    secret,
+    `DELETE FROM countersign.sessions WHERE ${IS_LIVE} AND is_link RETURNING ${FOUND}`,
+  );
 }
 
 async function open(database: Session, secret: string, source: string): Promise<Found> {

@@ -1,8 +1,8 @@
 import { hash } from 'node:crypto';
 import { existsSync } from 'node:fs';
 import { open, realpath, rename, rm } from 'node:fs/promises';
+import { RECEIPT_LIMITS } from '../../contracts/limits.js';
 import { CountersignError, messageOf } from '../../contracts/errors.js';
-import { RECEIPT_LIMITS } from '../../contracts/schemas/receipt.js';
 import { parseSavedCheckpoint, type Checkpoint } from '../../receipts/checkpoint.js';
 import { readTextFile } from '../files/read-file.js';
 

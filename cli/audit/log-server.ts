@@ -1,4 +1,5 @@
 import type { z } from 'zod';
+import { RECEIPT_LIMITS } from '../../contracts/limits.js';
 import { CountersignError, messageOf } from '../../contracts/errors.js';
 import { parseOrRefuse } from '../../contracts/schemas/fields.js';
 import {
@@ -6,7 +7,6 @@ import {
   keyHistorySchema,
   type KeyHistory,
 } from '../../contracts/schemas/log.js';
-import { RECEIPT_LIMITS } from '../../contracts/schemas/receipt.js';
 import type { Prover } from '../../receipts/audit/extension.js';
 import { parseCheckpoint } from '../../receipts/checkpoint.js';
 import { parseJsonText } from '../../receipts/json-text.js';

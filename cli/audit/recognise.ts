@@ -1,4 +1,4 @@
-import { RECEIPT_LIMITS } from '../../contracts/schemas/receipt.js';
+import { RECEIPT_LIMITS } from '../../contracts/limits.js';
 import { parseReceiptJson } from '../../receipts/parse.js';
 import { splitLines } from '../files/lines.js';
 import { readChunks } from '../files/read-file.js';

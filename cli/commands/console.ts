@@ -27,7 +27,9 @@ const BUDGET_COLUMNS: Columns<BudgetUse> = {
 
 export function addConsoleCommands(program: Command): void {
   command(program, 'console', 'print a link that signs a browser in to the console, once')
-    .addOption(new Option('--as <principal>', 'in a dev stack').choices(DEV_PRINCIPALS).default('approver1'))
+    .addOption(
+      new Option('--as <principal>', 'in a dev stack').choices(DEV_PRINCIPALS).default('approver1'),
+    )
     .action(async (flags: OutputFlags & { as: DevPrincipal }) => {
       const link = await (await findApi(flags.as)).signInLink();
       print(flags, link, ({ url }) => [url]);
@@ -40,12 +42,16 @@ export function addConsoleCommands(program: Command): void {
     .option('--decision <name>')
     .action(async ({ json, ...asked }: OutputFlags) => {
       const query = { since: ago('7d'), ...asked };
-      print({ json }, await (await findApi()).json<Overview>('/v1/overview', { query }), ({ outcomes, stages, budgets }) => [
-        ...table(outcomes, OUTCOME_COLUMNS, 'No episode began in this period.'),
-        '',
-        ...table(stages, STAGE_COLUMNS, 'No stage ran.'),
-        '',
-        ...table(budgets, BUDGET_COLUMNS, 'No active policy has a budget.'),
-      ]);
+      print(
+        { json },
+        await (await findApi()).json<Overview>('/v1/overview', { query }),
+        ({ outcomes, stages, budgets }) => [
+          ...table(outcomes, OUTCOME_COLUMNS, 'No episode began in this period.'),
+          '',
+          ...table(stages, STAGE_COLUMNS, 'No stage ran.'),
+          '',
+          ...table(budgets, BUDGET_COLUMNS, 'No active policy has a budget.'),
+        ],
+      );
     });
 }

@@ -1,13 +1,20 @@
 import { Option, type Command } from 'commander';
 import { FORM_ACCESS, FORM_LIMITS } from '../../contracts/form.js';
-import type { Form, FormChange, FormDetail, FormToken, IssuedToken } from '../../contracts/schemas/form.js';
+import type {
+  Form,
+  FormChange,
+  FormDetail,
+  FormToken,
+  IssuedToken,
+} from '../../contracts/schemas/form.js';
 import { findApi, segment } from '../api.js';
 import { readTextFile } from '../files/read-file.js';
 import { print, type OutputFlags } from '../terminal/output.js';
 import { shortTime, table, type Columns } from '../terminal/table.js';
 import { command, commaList, wholeNumber } from './define.js';
 
-interface SettingFlags extends OutputFlags, Omit<FormChange, 'version' | 'password' | 'subjectField'> {
+interface SettingFlags
+  extends OutputFlags, Omit<FormChange, 'version' | 'password' | 'subjectField'> {
   pin?: string | false;
   subjectField?: string | false;
   passwordFile?: string;
@@ -36,13 +43,21 @@ function describeForm(form: Form & Partial<FormDetail>): string[] {
     ...table([form], FORM_COLUMNS, ''),
     '',
     fault ? `It can take no submissions. ${fault}` : url,
-    ...(form.access === 'token' ? ['', ...table(tokens, TOKEN_COLUMNS, `Issue a token with: countersign forms token ${form.id}`)] : []),
+    ...(form.access === 'token'
+      ? [
+          '',
+          ...table(tokens, TOKEN_COLUMNS, `Issue a token with: countersign forms token ${form.id}`),
+        ]
+      : []),
     ...(contract ? ['', ...contract.examples.curl.split('\n')] : []),
   ];
 }
 
 /** A password is never a flag, since every process on the machine can read those. */
-async function save(path: string, { json, pin, subjectField, passwordFile, ...settings }: SettingFlags & { decision?: string }): Promise<void> {
+async function save(
+  path: string,
+  { json, pin, subjectField, passwordFile, ...settings }: SettingFlags & { decision?: string },
+): Promise<void> {
   const read = passwordFile && (await readTextFile(passwordFile, 4 * FORM_LIMITS.passwordLength));
   const body = {
     ...settings,
@@ -50,7 +65,11 @@ async function save(path: string, { json, pin, subjectField, passwordFile, ...se
     subjectField: subjectField === false ? null : subjectField,
     password: read ? read().replace(/\n+$/, '') : undefined,
   };
-  print({ json }, await (await findApi()).json<Form>(path, { body }), (form) => [...table([form], FORM_COLUMNS, ''), '', form.url]);
+  print({ json }, await (await findApi()).json<Form>(path, { body }), (form) => [
+    ...table([form], FORM_COLUMNS, ''),
+    '',
+    form.url,
+  ]);
 }
 
 function withSettings(parent: Command, isNew: boolean): Command {
@@ -74,17 +93,19 @@ function pathOf(id: string): string {
 export function addFormCommands(program: Command): void {
   const forms = program.command('forms').description('pages on which people ask for a decision');
 
-  withSettings(command(forms, 'publish <decision>', "publish a form, made from a decision's input schema"), true).action(
-    (decision: string, flags: SettingFlags) => save('/v1/forms', { ...flags, decision }),
-  );
+  withSettings(
+    command(forms, 'publish <decision>', "publish a form, made from a decision's input schema"),
+    true,
+  ).action((decision: string, flags: SettingFlags) => save('/v1/forms', { ...flags, decision }));
 
   command(forms, 'list', 'list the forms').action(async (flags: OutputFlags) => {
     const listed = await (await findApi()).json<{ items: Form[] }>('/v1/forms');
     print(flags, listed, ({ items }) => table(items, FORM_COLUMNS, 'There are none.'));
   });
 
-  command(forms, 'show <id>', 'show a form, with its tokens and its API contract').action(async (id: string, flags: OutputFlags) =>
-    print(flags, await (await findApi()).json<FormDetail>(pathOf(id)), describeForm),
+  command(forms, 'show <id>', 'show a form, with its tokens and its API contract').action(
+    async (id: string, flags: OutputFlags) =>
+      print(flags, await (await findApi()).json<FormDetail>(pathOf(id)), describeForm),
   );
 
   withSettings(command(forms, 'change <id>', 'change what you name, and leave the rest'), false)
@@ -93,8 +114,12 @@ export function addFormCommands(program: Command): void {
     .option('--no-attachment')
     .action((id: string, flags: SettingFlags) => save(pathOf(id), flags));
 
-  command(forms, 'close <id>', 'take no more submissions').action((id: string, flags: OutputFlags) => save(pathOf(id), { ...flags, closed: true }));
-  command(forms, 'reopen <id>', 'take submissions again').action((id: string, flags: OutputFlags) => save(pathOf(id), { ...flags, closed: false }));
+  command(forms, 'close <id>', 'take no more submissions').action(
+    (id: string, flags: OutputFlags) => save(pathOf(id), { ...flags, closed: true }),
+  );
+  command(forms, 'reopen <id>', 'take submissions again').action((id: string, flags: OutputFlags) =>
+    save(pathOf(id), { ...flags, closed: false }),
+  );
 
   command(forms, 'token <id>', 'issue a token, and print its link')
     .option('--label <text>', 'for whom it is')
@@ -102,11 +127,20 @@ export function addFormCommands(program: Command): void {
     .option('--expires-in <span>', '7d unless given')
     .action(async (id: string, { json, ...body }: OutputFlags) => {
       const issued = await (await findApi()).json<IssuedToken>(`${pathOf(id)}/tokens`, { body });
-      print({ json }, issued, ({ url }) => [...table([issued], TOKEN_COLUMNS, ''), '', 'Its link is shown only now:', url]);
+      print({ json }, issued, ({ url }) => [
+        ...table([issued], TOKEN_COLUMNS, ''),
+        '',
+        'Its link is shown only now:',
+        url,
+      ]);
     });
 
-  command(forms, 'revoke <id> <token-id>', 'revoke a token').action(async (id: string, token: string, flags: OutputFlags) => {
-    const revoked = await (await findApi()).json<FormToken>(`${pathOf(id)}/tokens/${segment(token)}/revoke`, { body: {} });
-    print(flags, revoked, () => table([revoked], TOKEN_COLUMNS, ''));
-  });
+  command(forms, 'revoke <id> <token-id>', 'revoke a token').action(
+    async (id: string, token: string, flags: OutputFlags) => {
+      const revoked = await (
+        await findApi()
+      ).json<FormToken>(`${pathOf(id)}/tokens/${segment(token)}/revoke`, { body: {} });
+      print(flags, revoked, () => table([revoked], TOKEN_COLUMNS, ''));
+    },
+  );
 }

@@ -38,8 +38,12 @@ function addAuthoring(policy: Command): void {
       (await import('../policy/test.js')).testCommand(paths, flags),
     );
 
-  command(policy, 'scenarios <ref>', 'make up a request for each verdict of a stored decision').action(
-    async (ref: string, flags: OutputFlags) => (await import('../policy/explore.js')).scenariosCommand(ref, flags),
+  command(
+    policy,
+    'scenarios <ref>',
+    'make up a request for each verdict of a stored decision',
+  ).action(async (ref: string, flags: OutputFlags) =>
+    (await import('../policy/explore.js')).scenariosCommand(ref, flags),
   );
 
   command(policy, 'try <ref>', 'ask the gate under a stored version, a draft too')

@@ -1,9 +1,10 @@
 import { LineCounter, parseDocument, visit } from 'yaml';
+import { RECEIPT_LIMITS } from '../../contracts/limits.js';
 import { CountersignError, messageOf } from '../../contracts/errors.js';
 import { bundleSchema, isBundle, type Bundle } from '../../contracts/schemas/bundle.js';
 import { dossierSchema } from '../../contracts/schemas/dossier.js';
 import { parseOrRefuse } from '../../contracts/schemas/fields.js';
-import { RECEIPT_LIMITS, type Receipt } from '../../contracts/schemas/receipt.js';
+import { type Receipt } from '../../contracts/schemas/receipt.js';
 import type { Flaw } from '../../policies/flaw.js';
 import { formatProblem, type PolicyProblem } from '../../policies/problem.js';
 import { parseShape } from '../../policies/shape.js';

@@ -1,5 +1,5 @@
 import { isUtf8 } from 'node:buffer';
-import { RECEIPT_LIMITS } from '../../contracts/schemas/receipt.js';
+import { RECEIPT_LIMITS } from '../../contracts/limits.js';
 import { detectEncoding } from '../../contracts/text.js';
 
 const LINE_FEED = 0x0a;

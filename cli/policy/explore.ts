@@ -15,13 +15,21 @@ async function pathOf(api: Api, ref: string): Promise<string> {
 export async function scenariosCommand(ref: string, flags: OutputFlags): Promise<void> {
   const api = await findApi();
   const found = await api.json<{ items: Scenario[] }>(`${await pathOf(api, ref)}/scenarios`);
-  print(flags, found, ({ items }) => items.map(({ verdict, request }) => `${verdict.padEnd(9)}${JSON.stringify(request)}`));
+  print(flags, found, ({ items }) =>
+    items.map(({ verdict, request }) => `${verdict.padEnd(9)}${JSON.stringify(request)}`),
+  );
 }
 
 /** `countersign policy try` */
-export async function tryCommand(ref: string, flags: OutputFlags & { request: string }): Promise<void> {
+export async function tryCommand(
+  ref: string,
+  flags: OutputFlags & { request: string },
+): Promise<void> {
   const body = await readObject(flags.request);
   const api = await findApi();
   const answer = await api.json<GateAnswer>(`${await pathOf(api, ref)}/trials`, { body });
-  print(flags, answer, ({ verdict, reasons }) => [verdict, ...reasons.map(({ code, message }) => `  ${code}: ${message}`)]);
+  print(flags, answer, ({ verdict, reasons }) => [
+    verdict,
+    ...reasons.map(({ code, message }) => `  ${code}: ${message}`),
+  ]);
 }

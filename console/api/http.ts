@@ -21,7 +21,12 @@ export class ApiError extends Error {
   readonly status: number;
   readonly faults: FieldFault[];
 
-  constructor({ code, status, detail, errors = [] }: Pick<Problem, 'code' | 'status' | 'detail' | 'errors'>) {
+  constructor({
+    code,
+    status,
+    detail,
+    errors = [],
+  }: Pick<Problem, 'code' | 'status' | 'detail' | 'errors'>) {
     super(detail);
     this.code = code;
     this.status = status;

@@ -55,7 +55,8 @@ export function useRead<Reply>(
     queryFn: () => call<Reply>(to, options),
     enabled,
     ...(isFixed && { staleTime: 'static', gcTime: 0 }),
-    refetchInterval: ({ state }) => (typeof everyMs === 'function' ? everyMs(state.data) : everyMs) ?? false,
+    refetchInterval: ({ state }) =>
+      (typeof everyMs === 'function' ? everyMs(state.data) : everyMs) ?? false,
     ...(isSteady && { placeholderData: keepPreviousData }),
   });
 }

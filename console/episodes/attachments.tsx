@@ -28,16 +28,34 @@ function Snapshot({ from }: { from: string }): ReactNode {
 function Content({ item, from }: { item: Attachment; from: string }): ReactNode {
   switch (item.kind) {
     case 'reasoning':
-      return <><Text>{item.text}</Text>{item.data !== undefined && <Value of={item.data} />}</>;
+      return (
+        <>
+          <Text>{item.text}</Text>
+          {item.data !== undefined && <Value of={item.data} />}
+        </>
+      );
     case 'snapshot':
       return (
         <>
-          {item.diff && <Diff lines={[`@@ ${item.diff.length > 0 ? 'Changes' : 'No change'} since number ${(item.base ?? 0) + 1}`, ...item.diff.map(lineOf)]} />}
+          {item.diff && (
+            <Diff
+              lines={[
+                `@@ ${item.diff.length > 0 ? 'Changes' : 'No change'} since number ${(item.base ?? 0) + 1}`,
+                ...item.diff.map(lineOf),
+              ]}
+            />
+          )}
           <Snapshot from={from} />
         </>
       );
     case 'file':
-      return <div><Download from={from} as={plain(item.name)}>Download, {size(item.bytes)}</Download></div>;
+      return (
+        <div>
+          <Download from={from} as={plain(item.name)}>
+            Download, {size(item.bytes)}
+          </Download>
+        </div>
+      );
     case 'omitted':
       return <Text>{item.why}</Text>;
   }
@@ -49,11 +67,19 @@ export function Attachments({ episode, of }: { episode: string; of: Attachment[]
       {of.map((item) => (
         <li key={item.sequence} className="stack">
           <div className="row">
-            <Tag>{item.sequence + 1}. {words(item.kind)}</Tag>
-            {'name' in item && <strong><Text>{item.name}</Text></strong>}
+            <Tag>
+              {item.sequence + 1}. {words(item.kind)}
+            </Tag>
+            {'name' in item && (
+              <strong>
+                <Text>{item.name}</Text>
+              </strong>
+            )}
             <small className="quiet">
               {words(item.stage)}, by <Text>{item.by}</Text>
-              {item.refs?.length ? `, resting on ${item.refs.map((ref) => ref + 1).join(', ')}` : ''}
+              {item.refs?.length
+                ? `, resting on ${item.refs.map((ref) => ref + 1).join(', ')}`
+                : ''}
             </small>
           </div>
           <Content item={item} from={path`/v1/episodes/${episode}/attachments/${item.sequence}`} />

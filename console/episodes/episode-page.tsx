@@ -23,7 +23,11 @@ function TemporalLink({ workflow }: KnownBody): ReactNode {
   }
   const { namespace, workflowId, runId } = workflow;
   const href = site + path`/namespaces/${namespace}/workflows/${workflowId}/${runId}/history`;
-  return <a className="button" href={href} target="_blank" rel="noreferrer">Open in Temporal</a>;
+  return (
+    <a className="button" href={href} target="_blank" rel="noreferrer">
+      Open in Temporal
+    </a>
+  );
 }
 
 function Actions({ episode }: { episode: Episode }): ReactNode {
@@ -31,9 +35,21 @@ function Actions({ episode }: { episode: Episode }): ReactNode {
   const isOverseer = holds(useMe(), OVERSEERS);
   return (
     <>
-      {(state === 'waiting' || isUnresolved(episode)) && <Link className="button solid primary" to={path`/inbox/${id}`}>Open in the inbox</Link>}
-      {state === 'sealed' && <Download from={path`/v1/episodes/${id}/receipt`} as={`${id}.receipt.json`}>Download receipt</Download>}
-      {state === 'sealed' && isOverseer && <Download from={path`/v1/episodes/${id}/packet`} body={{}} as={`${id}.packet.json`}>Download packet</Download>}
+      {(state === 'waiting' || isUnresolved(episode)) && (
+        <Link className="button solid primary" to={path`/inbox/${id}`}>
+          Open in the inbox
+        </Link>
+      )}
+      {state === 'sealed' && (
+        <Download from={path`/v1/episodes/${id}/receipt`} as={`${id}.receipt.json`}>
+          Download receipt
+        </Download>
+      )}
+      {state === 'sealed' && isOverseer && (
+        <Download from={path`/v1/episodes/${id}/packet`} body={{}} as={`${id}.packet.json`}>
+          Download packet
+        </Download>
+      )}
       <TemporalLink {...bodyOf(episode)} />
     </>
   );
@@ -44,21 +60,34 @@ function Summary({ episode }: { episode: Episode }): ReactNode {
   const { decision = '', policy, request, timings } = bodyOf(episode);
   return (
     <Card title="Explanation">
-      <p className="prose"><Text>{explanation?.paragraph ?? 'It is waiting for a worker.'}</Text></p>
+      <p className="prose">
+        <Text>{explanation?.paragraph ?? 'It is waiting for a worker.'}</Text>
+      </p>
       <Facts
         of={{
           Id: <Code>{id}</Code>,
           Key: request && <Text>{request.key}</Text>,
-          Policy: policy && <VersionLink kind="Decision" name={decision} version={policy.version} />,
+          Policy: policy && (
+            <VersionLink kind="Decision" name={decision} version={policy.version} />
+          ),
           Began: timings && <Time at={timings.admittedAt} />,
-          Sealed: receipt && <><Time at={receipt.header.sealedAt} />, as entry {receipt.header.index}</>,
+          Sealed: receipt && (
+            <>
+              <Time at={receipt.header.sealedAt} />, as entry {receipt.header.index}
+            </>
+          ),
         }}
       />
       {explanation && (
         <Fold title="Step by step">
           <ol className="timeline">
             {explanation.timeline.map(({ at, text }, place) => (
-              <li key={place}><small className="quiet figures"><Time at={at} /></small><Text>{text}</Text></li>
+              <li key={place}>
+                <small className="quiet figures">
+                  <Time at={at} />
+                </small>
+                <Text>{text}</Text>
+              </li>
             ))}
           </ol>
         </Fold>
@@ -78,13 +107,24 @@ export function EpisodePage({ id }: { id: string }): ReactNode {
     <Page
       title={(known && bodyOf(known).decision) ?? 'Episode'}
       back={<Link to="/episodes">← Episodes</Link>}
-      tags={known && <><Badge of={known.outcome ?? known.state} /><Badge of={bodyOf(known).risk} noun="risk" /></>}
+      tags={
+        known && (
+          <>
+            <Badge of={known.outcome ?? known.state} />
+            <Badge of={bodyOf(known).risk} noun="risk" />
+          </>
+        )
+      }
       actions={known && <Actions episode={known} />}
     >
       <Loaded from={read}>
         {(episode) => (
           <>
-            {withheld.length > 0 && <Notice title="Parts of it have been erased">Its receipt keeps only digests of: {withheld.join(', ')}.</Notice>}
+            {withheld.length > 0 && (
+              <Notice title="Parts of it have been erased">
+                Its receipt keeps only digests of: {withheld.join(', ')}.
+              </Notice>
+            )}
             <Summary episode={episode} />
             <Resolution episode={episode} />
             <Sections episode={episode} />

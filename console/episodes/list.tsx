@@ -14,12 +14,28 @@ import { Time } from '../parts/time.js';
 import { FILTER_NAMES, SearchBar } from './search-bar.js';
 
 const COLUMNS: Record<string, (episode: Summary) => ReactNode> = {
-  Episode: ({ id, key }) => <Link className="clipped" to={path`/episodes/${id}`}><Text>{key ?? id}</Text></Link>,
+  Episode: ({ id, key }) => (
+    <Link className="clipped" to={path`/episodes/${id}`}>
+      <Text>{key ?? id}</Text>
+    </Link>
+  ),
   Decision: ({ decision }) => <Text>{decision}</Text>,
   Outcome: ({ outcome, state }) => <Badge of={outcome ?? state} />,
-  Actor: ({ actor, principal }) => <span className="clipped"><Text>{actor ?? principal}</Text></span>,
-  Actions: ({ actionTypes }) => <span className="clipped"><Text>{actionTypes.join(', ')}</Text></span>,
-  Began: ({ admittedAt }) => <span className="quiet figures"><Time at={admittedAt} /></span>,
+  Actor: ({ actor, principal }) => (
+    <span className="clipped">
+      <Text>{actor ?? principal}</Text>
+    </span>
+  ),
+  Actions: ({ actionTypes }) => (
+    <span className="clipped">
+      <Text>{actionTypes.join(', ')}</Text>
+    </span>
+  ),
+  Began: ({ admittedAt }) => (
+    <span className="quiet figures">
+      <Time at={admittedAt} />
+    </span>
+  ),
 };
 
 export function EpisodeList(): ReactNode {
@@ -31,8 +47,16 @@ export function EpisodeList(): ReactNode {
       title="Episodes"
       actions={
         <>
-          <button type="button" onClick={() => void episodes.refetch()}>Refresh</button>
-          <Download from="/v1/episodes/export" query={{ ...filters, format: 'csv' }} as="episodes.csv">Export as CSV</Download>
+          <button type="button" onClick={() => void episodes.refetch()}>
+            Refresh
+          </button>
+          <Download
+            from="/v1/episodes/export"
+            query={{ ...filters, format: 'csv' }}
+            as="episodes.csv"
+          >
+            Export as CSV
+          </Download>
         </>
       }
     >
@@ -40,10 +64,14 @@ export function EpisodeList(): ReactNode {
       <Loaded from={episodes}>
         {(found) =>
           found.length > 0 ? (
-            <div className="card flush"><Table rows={found} columns={COLUMNS} /></div>
+            <div className="card flush">
+              <Table rows={found} columns={COLUMNS} />
+            </div>
           ) : (
             <Empty title={isFiltered ? 'No episode matches' : 'There are no episodes yet'}>
-              {isFiltered ? 'A search matches the whole of a value, and its case.' : 'Each request for a decision becomes one.'}
+              {isFiltered
+                ? 'A search matches the whole of a value, and its case.'
+                : 'Each request for a decision becomes one.'}
             </Empty>
           )
         }

@@ -13,7 +13,16 @@ const LISTED = { outcome: OUTCOMES, state: EPISODE_STATES, verdict: VERDICTS, ri
 const DAYS = { since: 'From', until: 'Before' };
 
 /** The address holds them under the names that the API gives them. */
-export const FILTER_NAMES = ['decision', 'outcome', 'state', 'verdict', 'risk', 'since', 'until', ...SEARCHED] as const;
+export const FILTER_NAMES = [
+  'decision',
+  'outcome',
+  'state',
+  'verdict',
+  'risk',
+  'since',
+  'until',
+  ...SEARCHED,
+] as const;
 type Filters = Record<(typeof FILTER_NAMES)[number], string>;
 
 interface SearchBarProps {
@@ -28,7 +37,15 @@ function dayOf(instant: string): string {
   return Number.isNaN(local.getTime()) ? '' : local.toISOString().slice(0, 10);
 }
 
-function Day({ label, value, onChange }: { label: string; value: string; onChange: (instant: string) => void }): ReactNode {
+function Day({
+  label,
+  value,
+  onChange,
+}: {
+  label: string;
+  value: string;
+  onChange: (instant: string) => void;
+}): ReactNode {
   // A year is typed digit by digit, and only a whole one is a filter.
   const [typed, setTyped] = useState<string>();
   function change(day: string): void {
@@ -40,7 +57,15 @@ function Day({ label, value, onChange }: { label: string; value: string; onChang
   }
   return (
     <Field label={label}>
-      {(control) => <input {...control} type="date" max="2999-12-31" value={typed ?? dayOf(value)} onChange={({ target }) => change(target.value)} />}
+      {(control) => (
+        <input
+          {...control}
+          type="date"
+          max="2999-12-31"
+          value={typed ?? dayOf(value)}
+          onChange={({ target }) => change(target.value)}
+        />
+      )}
     </Field>
   );
 }
@@ -66,27 +91,61 @@ export function SearchBar({ filters, onChange }: SearchBarProps): ReactNode {
       <form className="search" onSubmit={submitting(search)}>
         <Choose label="Search by" value={field} options={SEARCHED} onChange={setField} />
         <Field label="Search">
-          {(control) => <input {...control} type="search" value={text} placeholder="The whole value, or an episode's id" onChange={({ target }) => setText(target.value)} />}
+          {(control) => (
+            <input
+              {...control}
+              type="search"
+              value={text}
+              placeholder="The whole value, or an episode's id"
+              onChange={({ target }) => setText(target.value)}
+            />
+          )}
         </Field>
         <button>Find</button>
       </form>
       <div className="filters">
-        <Choose label="Decision" none="Any" value={filters.decision} options={decisions} onChange={(decision) => onChange({ decision })} />
+        <Choose
+          label="Decision"
+          none="Any"
+          value={filters.decision}
+          options={decisions}
+          onChange={(decision) => onChange({ decision })}
+        />
         {Object.entries(LISTED).map(([name, options]) => (
-          <Choose key={name} label={words(name)} none="Any" value={filters[name as keyof Filters]} options={options} onChange={(value) => onChange({ [name]: value })} />
+          <Choose
+            key={name}
+            label={words(name)}
+            none="Any"
+            value={filters[name as keyof Filters]}
+            options={options}
+            onChange={(value) => onChange({ [name]: value })}
+          />
         ))}
         {Object.entries(DAYS).map(([name, label]) => (
-          <Day key={name} label={label} value={filters[name as keyof Filters]} onChange={(value) => onChange({ [name]: value })} />
+          <Day
+            key={name}
+            label={label}
+            value={filters[name as keyof Filters]}
+            onChange={(value) => onChange({ [name]: value })}
+          />
         ))}
       </div>
       {Object.values(filters).some(Boolean) && (
         <div className="row">
           {SEARCHED.filter((name) => filters[name]).map((name) => (
-            <button key={name} type="button" className="chip" onClick={() => onChange({ [name]: '' })}>
-              <span className="unseen">Remove </span>{words(name)}: <Text>{filters[name]}</Text> <span aria-hidden>×</span>
+            <button
+              key={name}
+              type="button"
+              className="chip"
+              onClick={() => onChange({ [name]: '' })}
+            >
+              <span className="unseen">Remove </span>
+              {words(name)}: <Text>{filters[name]}</Text> <span aria-hidden>×</span>
             </button>
           ))}
-          <button type="button" className="chip" onClick={() => navigate('/episodes')}>Clear all</button>
+          <button type="button" className="chip" onClick={() => navigate('/episodes')}>
+            Clear all
+          </button>
         </div>
       )}
     </search>

@@ -3,7 +3,11 @@ import type { Contract } from '../../contracts/schemas/form.js';
 import { Copyable } from '../parts/copy.js';
 import { Segments } from '../parts/tabs.js';
 
-export function ContractView({ of: { examples, jsonSchema, openapi } }: { of: Contract }): ReactNode {
+export function ContractView({
+  of: { examples, jsonSchema, openapi },
+}: {
+  of: Contract;
+}): ReactNode {
   const texts = {
     curl: examples.curl,
     JavaScript: examples.javascript,
@@ -15,7 +19,12 @@ export function ContractView({ of: { examples, jsonSchema, openapi } }: { of: Co
   const [shown, setShown] = useState<keyof typeof texts>('curl');
   return (
     <>
-      <Segments label="Format" value={shown} options={names.map((name) => [name, name])} onChange={setShown} />
+      <Segments
+        label="Format"
+        value={shown}
+        options={names.map((name) => [name, name])}
+        onChange={setShown}
+      />
       <Copyable label={`the ${shown} text`} text={texts[shown]} />
     </>
   );

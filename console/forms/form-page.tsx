@@ -20,11 +20,27 @@ function Actions({ of }: { of: FormDetail }): ReactNode {
   const change = (body: object): Promise<unknown> => call(path`/v1/forms/${id}`, { body });
   return (
     <>
-      {access !== 'sign_in' && <Link className="button" to={withQuery('/episodes', { principal: id })}>Its episodes</Link>}
+      {access !== 'sign_in' && (
+        <Link className="button" to={withQuery('/episodes', { principal: id })}>
+          Its episodes
+        </Link>
+      )}
       {holds(useMe(), []) && (
         <>
-          <Ask label="Edit" title="Edit the form" confirm="Save" send={(text) => change(readSettings(text))}><SettingsFields of={of} /></Ask>
-          <Ask label={closed ? 'Reopen' : 'Close'} title={closed ? 'Take submissions again?' : 'Take no more submissions?'} confirm={closed ? 'Reopen the form' : 'Close the form'} send={() => change({ closed: !closed })}>
+          <Ask
+            label="Edit"
+            title="Edit the form"
+            confirm="Save"
+            send={(text) => change(readSettings(text))}
+          >
+            <SettingsFields of={of} />
+          </Ask>
+          <Ask
+            label={closed ? 'Reopen' : 'Close'}
+            title={closed ? 'Take submissions again?' : 'Take no more submissions?'}
+            confirm={closed ? 'Reopen the form' : 'Close the form'}
+            send={() => change({ closed: !closed })}
+          >
             {!closed && <p>Those who have submitted can still read their results.</p>}
           </Ask>
         </>
@@ -35,12 +51,23 @@ function Actions({ of }: { of: FormDetail }): ReactNode {
 
 function Settings({ of }: { of: FormDetail }): ReactNode {
   return (
-    <Card title="Settings" aside={<a href={of.url} target="_blank" rel="noreferrer">Open the form</a>}>
+    <Card
+      title="Settings"
+      aside={
+        <a href={of.url} target="_blank" rel="noreferrer">
+          Open the form
+        </a>
+      }
+    >
       <Copyable label="the form's address" text={of.url} />
       <Facts
         of={{
           Decision: <Text>{of.decision}</Text>,
-          Version: <Text>{of.version === null ? 'It follows the active one' : `Pinned to ${of.version}`}</Text>,
+          Version: (
+            <Text>
+              {of.version === null ? 'It follows the active one' : `Pinned to ${of.version}`}
+            </Text>
+          ),
           Description: of.description && <Text>{of.description}</Text>,
           Access: ACCESS_LABELS[of.access],
           Roles: of.access === 'sign_in' && <Text>{of.roles.join(', ') || 'Any'}</Text>,
@@ -57,14 +84,27 @@ export function FormPage({ id }: { id: string }): ReactNode {
   const read = useRead<FormDetail>(path`/v1/forms/${id}`);
   const known = read.data;
   return (
-    <Page title={known?.title ?? 'Form'} back={<Link to="/forms">← Forms</Link>} tags={known && <FormState {...known} />} actions={known && <Actions of={known} />}>
+    <Page
+      title={known?.title ?? 'Form'}
+      back={<Link to="/forms">← Forms</Link>}
+      tags={known && <FormState {...known} />}
+      actions={known && <Actions of={known} />}
+    >
       <Loaded from={read}>
         {(form) => (
           <>
-            {form.fault && <Notice tone="bad" title="It can take no submissions"><Text>{form.fault}</Text></Notice>}
+            {form.fault && (
+              <Notice tone="bad" title="It can take no submissions">
+                <Text>{form.fault}</Text>
+              </Notice>
+            )}
             <Settings of={form} />
             {form.access === 'token' && <Tokens of={form} />}
-            {form.contract && <Card title="API contract"><ContractView of={form.contract} /></Card>}
+            {form.contract && (
+              <Card title="API contract">
+                <ContractView of={form.contract} />
+              </Card>
+            )}
           </>
         )}
       </Loaded>

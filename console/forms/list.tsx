@@ -17,7 +17,11 @@ export function FormState({ closed }: Form): ReactNode {
 }
 
 const COLUMNS: Record<string, (form: Form) => ReactNode> = {
-  Form: ({ id, title }) => <Link to={path`/forms/${id}`}><Text>{title}</Text></Link>,
+  Form: ({ id, title }) => (
+    <Link to={path`/forms/${id}`}>
+      <Text>{title}</Text>
+    </Link>
+  ),
   State: (form) => <FormState {...form} />,
   Decision: ({ decision }) => <Text>{decision}</Text>,
   Version: ({ version }) => <Text>{version ?? 'The active one'}</Text>,
@@ -30,21 +34,39 @@ export function FormList(): ReactNode {
   const isAdmin = holds(useMe(), []);
 
   async function publish(text: (name: string) => string): Promise<void> {
-    const { id } = await call<Form>('/v1/forms', { body: { decision: text('decision'), ...readSettings(text) } });
+    const { id } = await call<Form>('/v1/forms', {
+      body: { decision: text('decision'), ...readSettings(text) },
+    });
     navigate(path`/forms/${id}`);
   }
 
   return (
     <Page
       title="Forms"
-      actions={isAdmin && <Ask label="Publish a form" title="Publish a form" confirm="Publish" look="primary" send={publish}><SettingsFields /></Ask>}
+      actions={
+        isAdmin && (
+          <Ask
+            label="Publish a form"
+            title="Publish a form"
+            confirm="Publish"
+            look="primary"
+            send={publish}
+          >
+            <SettingsFields />
+          </Ask>
+        )
+      }
     >
       <Loaded from={forms}>
         {({ items }) =>
           items.length > 0 ? (
-            <div className="card flush"><Table rows={items} columns={COLUMNS} /></div>
+            <div className="card flush">
+              <Table rows={items} columns={COLUMNS} />
+            </div>
           ) : (
-            <Empty title="There are no forms yet">A form lets people ask for a decision with no code. An admin publishes it.</Empty>
+            <Empty title="There are no forms yet">
+              A form lets people ask for a decision with no code. An admin publishes it.
+            </Empty>
           )
         }
       </Loaded>

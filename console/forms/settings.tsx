@@ -24,7 +24,10 @@ export function readSettings(text: (name: string) => string): FormChange {
     version: text('version') || null,
     access: text('access') as FormAccess,
     password: text('password') || undefined,
-    roles: text('roles').split(',').map((role) => role.trim()).filter(Boolean),
+    roles: text('roles')
+      .split(',')
+      .map((role) => role.trim())
+      .filter(Boolean),
     subjectField: text('subjectField').trim() || null,
     attachment: text('attachment') !== '',
     perMinute: Number(text('perMinute')),
@@ -32,16 +35,36 @@ export function readSettings(text: (name: string) => string): FormChange {
   };
 }
 
-export function Input({ label, hint, ...input }: InputHTMLAttributes<HTMLInputElement> & { label: string; hint?: string }): ReactNode {
-  return <Field label={label} hint={hint}>{(control) => <input {...control} {...input} />}</Field>;
+export function Input({
+  label,
+  hint,
+  ...input
+}: InputHTMLAttributes<HTMLInputElement> & { label: string; hint?: string }): ReactNode {
+  return (
+    <Field label={label} hint={hint}>
+      {(control) => <input {...control} {...input} />}
+    </Field>
+  );
 }
 
 function VersionChoice({ decision, pinned }: { decision: string; pinned: string }): ReactNode {
   const [version, setVersion] = useState(pinned);
   const query = { kind: 'Decision', name: decision, state: 'active,deprecated' };
-  const { items = [] } = useRead<Page<Version>>('/v1/policies', { query, enabled: decision !== '' }).data ?? {};
-  const options = items.filter(({ shadow }) => !shadow).map((each): [string, string] => [each.version, `Pin to ${plain(each.version)}`]);
-  return <Choose label="Version" name="version" none="Follow the active version" value={version} options={options} onChange={setVersion} />;
+  const { items = [] } =
+    useRead<Page<Version>>('/v1/policies', { query, enabled: decision !== '' }).data ?? {};
+  const options = items
+    .filter(({ shadow }) => !shadow)
+    .map((each): [string, string] => [each.version, `Pin to ${plain(each.version)}`]);
+  return (
+    <Choose
+      label="Version"
+      name="version"
+      none="Follow the active version"
+      value={version}
+      options={options}
+      onChange={setVersion}
+    />
+  );
 }
 
 /** The controls of a new form, or of a change to one. `readSettings` reads them. */
@@ -53,24 +76,47 @@ export function SettingsFields({ of }: { of?: Form }): ReactNode {
   const hasPassword = of?.access === 'password';
   return (
     <>
-      {!of && <Choose label="Decision" name="decision" value={decision} options={decisions} onChange={setDecision} />}
+      {!of && (
+        <Choose
+          label="Decision"
+          name="decision"
+          value={decision}
+          options={decisions}
+          onChange={setDecision}
+        />
+      )}
       <VersionChoice key={decision} decision={decision} pinned={now.version ?? ''} />
       <Input label="Title" name="title" defaultValue={of?.title} required maxLength={200} />
       <Field label="Description (optional)">
-        {(control) => <textarea {...control} name="description" rows={2} defaultValue={now.description} maxLength={LIMITS.textLength} />}
+        {(control) => (
+          <textarea
+            {...control}
+            name="description"
+            rows={2}
+            defaultValue={now.description}
+            maxLength={LIMITS.textLength}
+          />
+        )}
       </Field>
       <Choose
         label="Access"
         name="access"
         value={access}
         options={FORM_ACCESS.map((each) => [each, ACCESS_LABELS[each]])}
-        hint={access === 'open' && 'A stranger can then start whatever the policy allows without review.'}
+        hint={
+          access === 'open' &&
+          'A stranger can then start whatever the policy allows without review.'
+        }
         onChange={setAccess}
       />
       {access === 'password' && (
         <Input
           label="Password"
-          hint={hasPassword ? 'Leave it empty to keep the present one.' : `At least ${FORM_LIMITS.minPasswordLength} characters.`}
+          hint={
+            hasPassword
+              ? 'Leave it empty to keep the present one.'
+              : `At least ${FORM_LIMITS.minPasswordLength} characters.`
+          }
           name="password"
           type="password"
           autoComplete="new-password"
@@ -78,12 +124,37 @@ export function SettingsFields({ of }: { of?: Form }): ReactNode {
           minLength={FORM_LIMITS.minPasswordLength}
         />
       )}
-      {access === 'sign_in' && <Input label="Roles (optional)" hint="With commas. A submitter needs one of them." name="roles" defaultValue={now.roles.join(', ')} />}
-      <label className="check"><input type="checkbox" name="attachment" defaultChecked={now.attachment} />Take a document, as its hash</label>
+      {access === 'sign_in' && (
+        <Input
+          label="Roles (optional)"
+          hint="With commas. A submitter needs one of them."
+          name="roles"
+          defaultValue={now.roles.join(', ')}
+        />
+      )}
+      <label className="check">
+        <input type="checkbox" name="attachment" defaultChecked={now.attachment} />
+        Take a document, as its hash
+      </label>
       <Fold title="Subject and rate limits">
-        <Input label="Subject field (optional)" hint="The input field that says whose data it is, for erasure." name="subjectField" defaultValue={now.subjectField ?? ''} />
-        <Input label="Submissions a minute, in all" name="perMinute" inputMode="numeric" defaultValue={now.perMinute} />
-        <Input label="Submissions a minute, from one address" name="perAddressPerMinute" inputMode="numeric" defaultValue={now.perAddressPerMinute} />
+        <Input
+          label="Subject field (optional)"
+          hint="The input field that says whose data it is, for erasure."
+          name="subjectField"
+          defaultValue={now.subjectField ?? ''}
+        />
+        <Input
+          label="Submissions a minute, in all"
+          name="perMinute"
+          inputMode="numeric"
+          defaultValue={now.perMinute}
+        />
+        <Input
+          label="Submissions a minute, from one address"
+          name="perAddressPerMinute"
+          inputMode="numeric"
+          defaultValue={now.perAddressPerMinute}
+        />
       </Fold>
     </>
   );

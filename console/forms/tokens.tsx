@@ -18,13 +18,22 @@ export function Tokens({ of: { id, tokens } }: { of: FormDetail }): ReactNode {
   const [issued, setIssued] = useState<IssuedToken>();
 
   async function issue(text: (name: string) => string): Promise<void> {
-    const body = { label: text('label').trim() || undefined, uses: Number(text('uses')), expiresIn: `${text('days')}d` };
+    const body = {
+      label: text('label').trim() || undefined,
+      uses: Number(text('uses')),
+      expiresIn: `${text('days')}d`,
+    };
     setIssued(await call<IssuedToken>(path`/v1/forms/${id}/tokens`, { body }));
   }
 
   const revoking = (token: FormToken): ReactNode =>
     ['active', 'used_up'].includes(token.state) && (
-      <Ask label="Revoke" title={`Revoke ${token.label ?? token.id}?`} look="danger" send={() => call(path`/v1/forms/${id}/tokens/${token.id}/revoke`, { body: {} })}>
+      <Ask
+        label="Revoke"
+        title={`Revoke ${token.label ?? token.id}?`}
+        look="danger"
+        send={() => call(path`/v1/forms/${id}/tokens/${token.id}/revoke`, { body: {} })}
+      >
         <p>Its holder can then neither submit nor read a result.</p>
       </Ask>
     );
@@ -35,9 +44,21 @@ export function Tokens({ of: { id, tokens } }: { of: FormDetail }): ReactNode {
       aside={
         isAdmin && (
           <Ask label="Issue a token" title="Issue a token" confirm="Issue" send={issue}>
-            <Input label="For whom (optional)" hint="An approver sees this as the name of who asked." name="label" maxLength={200} />
+            <Input
+              label="For whom (optional)"
+              hint="An approver sees this as the name of who asked."
+              name="label"
+              maxLength={200}
+            />
             <Input label="Uses" name="uses" type="number" min={1} defaultValue={1} required />
-            <Input label="Days until it expires" name="days" type="number" min={1} defaultValue={7} required />
+            <Input
+              label="Days until it expires"
+              name="days"
+              type="number"
+              min={1}
+              defaultValue={7}
+              required
+            />
           </Ask>
         )
       }

@@ -28,8 +28,17 @@ function isOwn(episode: Asking, me: Me): boolean {
 }
 
 /** The vote carries the digest of what is on the screen, whatever the server holds by then. */
-function cast({ id, approval }: Asking, vote: BallotAct, said: { reason: string; phrase?: string }): Promise<unknown> {
-  const body = { vote, digest: approval.digest, reason: said.reason.trim() || undefined, phrase: said.phrase || undefined };
+function cast(
+  { id, approval }: Asking,
+  vote: BallotAct,
+  said: { reason: string; phrase?: string },
+): Promise<unknown> {
+  const body = {
+    vote,
+    digest: approval.digest,
+    reason: said.reason.trim() || undefined,
+    phrase: said.phrase || undefined,
+  };
   return call(path`/v1/episodes/${id}/votes`, { body });
 }
 
@@ -41,7 +50,9 @@ function findObstacle(episode: Asking, me: Me): string | undefined {
   if (isOwn(episode, me) && !terms.solo) {
     return 'You asked for this, so someone else must decide.';
   }
-  return asked.some((role) => me.roles.includes(role)) ? undefined : `To vote on it you need the role ${listOf(asked, 'disjunction')}.`;
+  return asked.some((role) => me.roles.includes(role))
+    ? undefined
+    : `To vote on it you need the role ${listOf(asked, 'disjunction')}.`;
 }
 
 function Bypass({ episode }: { episode: Asking }): ReactNode {
@@ -49,9 +60,21 @@ function Bypass({ episode }: { episode: Asking }): ReactNode {
   const { terms, votes } = episode.approval;
   const hasSigned = votes.some(({ voter, act }) => voter === me.id && act === 'bypass');
   return (
-    terms.bypassRoles?.some((role) => me.roles.includes(role)) && !isOwn(episode, me) && !hasSigned && (
-      <Ask label="Bypass" title="Sign a bypass?" confirm="Sign the bypass" look="danger" reason="required" send={(text) => cast(episode, 'bypass', { reason: text('reason') })}>
-        <p>With a second signature it goes ahead without its review, its deadline or fresh facts. That is recorded as red drift.</p>
+    terms.bypassRoles?.some((role) => me.roles.includes(role)) &&
+    !isOwn(episode, me) &&
+    !hasSigned && (
+      <Ask
+        label="Bypass"
+        title="Sign a bypass?"
+        confirm="Sign the bypass"
+        look="danger"
+        reason="required"
+        send={(text) => cast(episode, 'bypass', { reason: text('reason') })}
+      >
+        <p>
+          With a second signature it goes ahead without its review, its deadline or fresh facts.
+          That is recorded as red drift.
+        </p>
       </Ask>
     )
   );
@@ -80,22 +103,56 @@ function Choices({ episode, reason, onReason }: BallotProps): ReactNode {
       <Fault of={voting.error} />
       {solo && (
         <Field
-          label={<>This is your own request. To approve it, type <Code>{solo.phrase}</Code></>}
-          hint={isTooSoon && <>You can approve it <Ago at={new Date(approvableAt).toISOString()} />.</>}
+          label={
+            <>
+              This is your own request. To approve it, type <Code>{solo.phrase}</Code>
+            </>
+          }
+          hint={
+            isTooSoon && (
+              <>
+                You can approve it <Ago at={new Date(approvableAt).toISOString()} />.
+              </>
+            )
+          }
         >
-          {(control) => <input {...control} value={phrase} autoComplete="off" autoCapitalize="off" onChange={({ target }) => setPhrase(target.value)} />}
+          {(control) => (
+            <input
+              {...control}
+              value={phrase}
+              autoComplete="off"
+              autoCapitalize="off"
+              onChange={({ target }) => setPhrase(target.value)}
+            />
+          )}
         </Field>
       )}
       <div className="choices">
         <Field label="Reason" fault={fault}>
           {(control) => (
-            <textarea {...control} rows={1} value={reason} maxLength={LIMITS.textLength} placeholder="A denial needs one" onChange={({ target }) => onReason(target.value)} />
+            <textarea
+              {...control}
+              rows={1}
+              value={reason}
+              maxLength={LIMITS.textLength}
+              placeholder="A denial needs one"
+              onChange={({ target }) => onReason(target.value)}
+            />
           )}
         </Field>
         <div className="row">
           <Bypass episode={episode} />
-          <button type="button" className="danger" disabled={isBusy} onClick={() => vote('deny')}>Deny</button>
-          <button type="button" className="solid primary" disabled={isBusy || isTooSoon} onClick={() => vote('approve')}>Approve</button>
+          <button type="button" className="danger" disabled={isBusy} onClick={() => vote('deny')}>
+            Deny
+          </button>
+          <button
+            type="button"
+            className="solid primary"
+            disabled={isBusy || isTooSoon}
+            onClick={() => vote('approve')}
+          >
+            Approve
+          </button>
         </div>
       </div>
     </>
@@ -121,11 +178,18 @@ export function Ballot(props: BallotProps): ReactNode {
   return (
     <section className="ballot stack" aria-label="Your vote">
       {obstacle ? (
-        <div className="spread"><p role="status"><Text>{obstacle}</Text></p><Bypass episode={episode} /></div>
+        <div className="spread">
+          <p role="status">
+            <Text>{obstacle}</Text>
+          </p>
+          <Bypass episode={episode} />
+        </div>
       ) : (
         <Choices {...props} />
       )}
-      <small className="quiet">A vote signs this plan alone: <Code>{episode.approval.digest}</Code></small>
+      <small className="quiet">
+        A vote signs this plan alone: <Code>{episode.approval.digest}</Code>
+      </small>
     </section>
   );
 }

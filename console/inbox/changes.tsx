@@ -17,7 +17,9 @@ interface Change {
 function compare(before: unknown, after: unknown, place: string[] = []): Change[] {
   if (isPlainObject(before) && isPlainObject(after)) {
     const names = new Set([...Object.keys(before), ...Object.keys(after)]);
-    return [...names].flatMap((name) => compare(ownMember(before, name), ownMember(after, name), [...place, name]));
+    return [...names].flatMap((name) =>
+      compare(ownMember(before, name), ownMember(after, name), [...place, name]),
+    );
   }
   return JSON.stringify(before) === JSON.stringify(after) ? [] : [{ place, before, after }];
 }
@@ -46,7 +48,8 @@ interface ChangesProps {
 }
 
 export function Changes({ before, after, onSeen }: ChangesProps): ReactNode {
-  const shown = (value: unknown): ReactNode => (value === undefined ? <span className="quiet">Absent</span> : <Value of={value} />);
+  const shown = (value: unknown): ReactNode =>
+    value === undefined ? <span className="quiet">Absent</span> : <Value of={value} />;
   return (
     <div ref={reveal}>
       <Notice tone="warn" title="This request has changed since you opened it">
@@ -60,7 +63,11 @@ export function Changes({ before, after, onSeen }: ChangesProps): ReactNode {
             Now: (change) => shown(change.after),
           }}
         />
-        <div><button type="button" onClick={onSeen}>I have read the changes</button></div>
+        <div>
+          <button type="button" onClick={onSeen}>
+            I have read the changes
+          </button>
+        </div>
       </Notice>
     </div>
   );

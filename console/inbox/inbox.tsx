@@ -35,32 +35,52 @@ export function Inbox({ chosen }: { chosen?: string }): ReactNode {
     <div className={chosen ? 'inbox opened' : 'inbox'}>
       <section className="queue" aria-labelledby="inbox-title">
         <header className="spread">
-          <h1 id="inbox-title">Inbox {total > 0 && <span className="quiet">{number(total)}</span>}</h1>
+          <h1 id="inbox-title">
+            Inbox {total > 0 && <span className="quiet">{number(total)}</span>}
+          </h1>
           {isOverseer && (
-            <Segments label="Whose" value={show} options={[['', 'For me'], ['all', 'Everyone']]} onChange={(value) => setFilters({ show: value })} />
+            <Segments
+              label="Whose"
+              value={show}
+              options={[
+                ['', 'For me'],
+                ['all', 'Everyone'],
+              ]}
+              onChange={(value) => setFilters({ show: value })}
+            />
           )}
         </header>
         <Loaded from={queue}>
           {() =>
             items.length === 0 ? (
-              <Empty title={show === 'all' ? 'Nothing waits for anyone' : 'Nothing waits for you'}>A new request shows here by itself.</Empty>
+              <Empty title={show === 'all' ? 'Nothing waits for anyone' : 'Nothing waits for you'}>
+                A new request shows here by itself.
+              </Empty>
             ) : (
               <QueueList items={items} chosen={chosen} pathOf={pathOf} />
             )
           }
         </Loaded>
         {items.length === limit && total > limit && limit < MAX_LISTED && (
-          <button type="button" onClick={() => setLimit(Math.min(2 * limit, MAX_LISTED))}>Show more</button>
+          <button type="button" onClick={() => setLimit(Math.min(2 * limit, MAX_LISTED))}>
+            Show more
+          </button>
         )}
       </section>
       <div className="pane">
         {chosen ? (
           <>
-            <Link className="back" to={pathOf()}>← Inbox</Link>
+            <Link className="back" to={pathOf()}>
+              ← Inbox
+            </Link>
             <RequestPane key={chosen} id={chosen} next={next && pathOf(next.episode)} />
           </>
         ) : (
-          items.length > 0 && <Empty title="Choose a request"><kbd>J</kbd> and <kbd>K</kbd> move through the list.</Empty>
+          items.length > 0 && (
+            <Empty title="Choose a request">
+              <kbd>J</kbd> and <kbd>K</kbd> move through the list.
+            </Empty>
+          )
         )}
       </div>
     </div>

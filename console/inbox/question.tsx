@@ -16,12 +16,15 @@ export type Asking = Episode & { approval: ApprovalRequest };
 function KnownFacts({ episode }: { episode: Asking }): ReactNode {
   const { context = {} } = bodyOf(episode);
   const { pin } = episode.approval.terms;
-  const pinned = pin.length > 0 ? ` If ${listOf(pin, 'disjunction')} has changed, you are asked again.` : '';
+  const pinned =
+    pin.length > 0 ? ` If ${listOf(pin, 'disjunction')} has changed, you are asked again.` : '';
   return (
     <Card title="On which facts" level="h3">
       <FeatureList of={context} ttlsMs={episode.traits?.ttlsMs} asOf={[useNow(), '']} />
       {Object.keys(context).length > 0 && (
-        <small className="quiet"><Text>{`After the approval they are fetched again, and the rules run again.${pinned}`}</Text></small>
+        <small className="quiet">
+          <Text>{`After the approval they are fetched again, and the rules run again.${pinned}`}</Text>
+        </small>
       )}
     </Card>
   );
@@ -33,21 +36,39 @@ export function Question({ episode }: { episode: Asking }): ReactNode {
   const body = bodyOf(episode);
   return (
     <>
-      <Card title="What will happen" level="h3" aside={traits?.executor === 'caller' && 'The caller does it, once it is allowed'}>
+      <Card
+        title="What will happen"
+        level="h3"
+        aside={traits?.executor === 'caller' && 'The caller does it, once it is allowed'}
+      >
         {approval.plan ? (
-          <><PlanView plan={approval.plan} traits={traits} /><Consequences of={body.consequences} /></>
+          <>
+            <PlanView plan={approval.plan} traits={traits} />
+            <Consequences of={body.consequences} />
+          </>
         ) : (
-          <p>There is no plan yet, because a step failed. An approval tries that step again, and the plan that comes of it must still pass the rules.</p>
+          <p>
+            There is no plan yet, because a step failed. An approval tries that step again, and the
+            plan that comes of it must still pass the rules.
+          </p>
         )}
       </Card>
       <div className="columns">
-        <Card title="Why it needs you" level="h3"><Reasons of={approval.reasons} /></Card>
+        <Card title="Why it needs you" level="h3">
+          <Reasons of={approval.reasons} />
+        </Card>
         <Card title="Who has voted" level="h3">
           <Votes body={body} open={approval} />
           <Needs terms={approval.terms} asked={approval.asked} />
-          {approval.escalatesAt && <small className="quiet">The next role is asked <Ago at={approval.escalatesAt} />.</small>}
+          {approval.escalatesAt && (
+            <small className="quiet">
+              The next role is asked <Ago at={approval.escalatesAt} />.
+            </small>
+          )}
         </Card>
-        <Card title="Who asked" level="h3"><Asker body={body} /></Card>
+        <Card title="Who asked" level="h3">
+          <Asker body={body} />
+        </Card>
         <KnownFacts episode={episode} />
       </div>
     </>

@@ -35,11 +35,23 @@ function Entry({ item, now }: { item: QueueItem; now: number }): ReactNode {
   return (
     <>
       <div className="line">
-        <strong><Text>{headline ?? (actionTypes.join(', ') || decision)}</Text></strong>
-        <small className={leftMs < 0 ? 'fault' : 'quiet'}>{roughSpan(Math.abs(leftMs))} {leftMs < 0 ? 'late' : 'left'}</small>
+        <strong>
+          <Text>{headline ?? (actionTypes.join(', ') || decision)}</Text>
+        </strong>
+        <small className={leftMs < 0 ? 'fault' : 'quiet'}>
+          {roughSpan(Math.abs(leftMs))} {leftMs < 0 ? 'late' : 'left'}
+        </small>
       </div>
       <div className="line">
-        <small className="quiet"><Text>{decision}</Text>{actor && <> · <Text>{actor}</Text></>}</small>
+        <small className="quiet">
+          <Text>{decision}</Text>
+          {actor && (
+            <>
+              {' '}
+              · <Text>{actor}</Text>
+            </>
+          )}
+        </small>
         <span className="row">
           {state === 'unresolved' && <Badge of={state} />}
           {hasVoted && <Tag tone="good">You voted</Tag>}
@@ -63,7 +75,8 @@ export function QueueList({ items, chosen, pathOf }: QueueListProps): ReactNode 
   useEffect(() => {
     function move({ key, target, ctrlKey, metaKey, altKey }: KeyboardEvent): void {
       const step = STEPS[key];
-      const isTyping = target instanceof Element && target.closest('input, textarea, select, dialog');
+      const isTyping =
+        target instanceof Element && target.closest('input, textarea, select, dialog');
       if (step && !isTyping && !ctrlKey && !metaKey && !altKey) {
         const links = [...(list.current?.querySelectorAll('a') ?? [])];
         const next = links[links.findIndex((link) => link.hasAttribute('aria-current')) + step];
@@ -79,7 +92,10 @@ export function QueueList({ items, chosen, pathOf }: QueueListProps): ReactNode 
     <ul ref={list}>
       {items.map((item) => (
         <li key={item.episode}>
-          <Link to={pathOf(item.episode)} aria-current={item.episode === chosen ? 'true' : undefined}>
+          <Link
+            to={pathOf(item.episode)}
+            aria-current={item.episode === chosen ? 'true' : undefined}
+          >
             <Entry item={item} now={now} />
           </Link>
         </li>

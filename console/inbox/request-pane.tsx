@@ -14,7 +14,7 @@ import { Votes } from '../story/votes.js';
 import { Ballot } from './ballot.js';
 import { Changes } from './changes.js';
 import { Question, type Asking } from './question.js';
-import { isUnresolved, Resolve } from './resolve.js';
+import { isUnresolved, Resolution, Resolve } from './resolve.js';
 
 function Heading({ episode }: { episode: Episode }): ReactNode {
   const { decision, plan, risk } = bodyOf(episode);
@@ -23,14 +23,24 @@ function Heading({ episode }: { episode: Episode }): ReactNode {
     <header className="stack">
       <div className="spread">
         <div className="row">
-          <span className="quiet"><Text>{decision}</Text></span>
+          <span className="quiet">
+            <Text>{decision}</Text>
+          </span>
           <Badge of={approval?.terms.priority} noun="priority" />
           <Badge of={risk} noun="risk" />
-          {approval && <small className="quiet">Asked <Ago at={approval.openedAt} />, expires <Ago at={approval.expiresAt} /></small>}
+          {approval && (
+            <small className="quiet">
+              Asked <Ago at={approval.openedAt} />, expires <Ago at={approval.expiresAt} />
+            </small>
+          )}
         </div>
         <Link to={path`/episodes/${id}`}>Open the episode</Link>
       </div>
-      <h2 className="headline"><Text>{(approval?.plan ?? plan)?.summary || `A request for ${decision ?? 'a decision'}`}</Text></h2>
+      <h2 className="headline">
+        <Text>
+          {(approval?.plan ?? plan)?.summary || `A request for ${decision ?? 'a decision'}`}
+        </Text>
+      </h2>
     </header>
   );
 }
@@ -39,9 +49,28 @@ function Afterwards({ episode, next }: { episode: Episode; next?: string }): Rea
   const { outcome, reasons = [] } = episode;
   return (
     <>
-      {outcome ? <Ending outcome={outcome}><Reasons of={reasons} /></Ending> : <Loading doing="It is being checked and carried out" />}
-      {isUnresolved(episode) ? <Resolve episode={episode} /> : <Card title="Votes" level="h3"><Votes body={bodyOf(episode)} /></Card>}
-      {next && <div><Link className="button" to={next}>Next request</Link></div>}
+      {outcome ? (
+        <Ending outcome={outcome}>
+          <Reasons of={reasons} />
+        </Ending>
+      ) : (
+        <Loading doing="It is being checked and carried out" />
+      )}
+      {isUnresolved(episode) ? (
+        <Resolve episode={episode} />
+      ) : (
+        <Card title="Votes" level="h3">
+          <Votes body={bodyOf(episode)} />
+        </Card>
+      )}
+      <Resolution episode={episode} />
+      {next && (
+        <div>
+          <Link className="button" to={next}>
+            Next request
+          </Link>
+        </div>
+      )}
     </>
   );
 }
@@ -55,7 +84,12 @@ function Request({ episode, next }: { episode: Episode; next?: string }): ReactN
   const [seen, setSeen] = useState<Asking>();
   const [reason, setReason] = useState('');
   if (!isAsking(episode)) {
-    return <><Heading episode={episode} /><Afterwards episode={episode} next={next} /></>;
+    return (
+      <>
+        <Heading episode={episode} />
+        <Afterwards episode={episode} next={next} />
+      </>
+    );
   }
   if (seen === undefined) {
     setSeen(episode);
@@ -66,7 +100,14 @@ function Request({ episode, next }: { episode: Episode; next?: string }): ReactN
       <Heading episode={episode} />
       {hasChanged && <Changes before={seen} after={episode} onSeen={() => setSeen(episode)} />}
       <Question episode={episode} />
-      {!hasChanged && <Ballot key={episode.approval.digest} episode={episode} reason={reason} onReason={setReason} />}
+      {!hasChanged && (
+        <Ballot
+          key={episode.approval.digest}
+          episode={episode}
+          reason={reason}
+          onReason={setReason}
+        />
+      )}
     </>
   );
 }

@@ -28,7 +28,12 @@ export function Resolution({ episode: { followUps = [] } }: { episode: Episode }
   return (
     entry && (
       <Card title="Resolved">
-        {found && <><strong>{FINDINGS[found.finding]}</strong><Text>{found.reason}</Text></>}
+        {found && (
+          <>
+            <strong>{FINDINGS[found.finding]}</strong>
+            <Text>{found.reason}</Text>
+          </>
+        )}
       </Card>
     )
   );
@@ -36,29 +41,55 @@ export function Resolution({ episode: { followUps = [] } }: { episode: Episode }
 
 export function Resolve({ episode }: { episode: Episode }): ReactNode {
   const body = bodyOf(episode);
-  const resolving = useSend((found: object) => call(path`/v1/episodes/${episode.id}/resolve`, { body: found }));
+  const resolving = useSend((found: object) =>
+    call(path`/v1/episodes/${episode.id}/resolve`, { body: found }),
+  );
   return (
     <>
       <Card title="What is known" level="h3">
         <Effects of={body.effects ?? []} />
-        {body.errors?.map(({ subject, message }, place) => <p key={place}><Text>{`${subject}: ${message}`}</Text></p>)}
+        {body.errors?.map(({ subject, message }, place) => (
+          <p key={place}>
+            <Text>{`${subject}: ${message}`}</Text>
+          </p>
+        ))}
       </Card>
       <div className="columns">
-        {body.plan && <Card title="What was planned" level="h3"><PlanView plan={body.plan} traits={episode.traits} /></Card>}
-        <Card title="Who asked" level="h3"><Asker body={body} /></Card>
+        {body.plan && (
+          <Card title="What was planned" level="h3">
+            <PlanView plan={body.plan} traits={episode.traits} />
+          </Card>
+        )}
+        <Card title="Who asked" level="h3">
+          <Asker body={body} />
+        </Card>
       </div>
-      <form className="card stack" onSubmit={submitting((text) => resolving.mutate({ finding: text('finding'), reason: text('reason') }))}>
+      <form
+        className="card stack"
+        onSubmit={submitting((text) =>
+          resolving.mutate({ finding: text('finding'), reason: text('reason') }),
+        )}
+      >
         <fieldset className="stack">
           <legend>Look at the target. What did you find?</legend>
           {Object.entries(FINDINGS).map(([finding, said]) => (
-            <label key={finding} className="check"><input type="radio" name="finding" value={finding} required />{said}</label>
+            <label key={finding} className="check">
+              <input type="radio" name="finding" value={finding} required />
+              {said}
+            </label>
           ))}
         </fieldset>
         <Field label="How you know" hint="You sign this, and it is recorded in the log.">
-          {(control) => <textarea {...control} name="reason" rows={2} required maxLength={LIMITS.textLength} />}
+          {(control) => (
+            <textarea {...control} name="reason" rows={2} required maxLength={LIMITS.textLength} />
+          )}
         </Field>
         <Fault of={resolving.error} />
-        <div><button className="solid primary" disabled={resolving.isPending}>Resolve</button></div>
+        <div>
+          <button className="solid primary" disabled={resolving.isPending}>
+            Resolve
+          </button>
+        </div>
       </form>
     </>
   );

@@ -10,7 +10,11 @@ const Canvas = lazy(async () => ({ default: (await import('./canvas.js')).Canvas
 export function BarChart({ children, ...chart }: CanvasProps & { children: ReactNode }): ReactNode {
   return (
     <>
-      <div className="chart"><Suspense fallback={<Loading />}><Canvas {...chart} /></Suspense></div>
+      <div className="chart">
+        <Suspense fallback={<Loading />}>
+          <Canvas {...chart} />
+        </Suspense>
+      </div>
       <Fold title="As a table">{children}</Fold>
     </>
   );

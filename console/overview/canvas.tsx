@@ -1,4 +1,13 @@
-import { BarController, BarElement, CategoryScale, Chart, Legend, LinearScale, Tooltip, type ChartConfiguration } from 'chart.js';
+import {
+  BarController,
+  BarElement,
+  CategoryScale,
+  Chart,
+  Legend,
+  LinearScale,
+  Tooltip,
+  type ChartConfiguration,
+} from 'chart.js';
 import { useEffect, useRef, type ReactNode } from 'react';
 
 Chart.register(BarController, BarElement, CategoryScale, Legend, LinearScale, Tooltip);
@@ -13,23 +22,43 @@ export interface CanvasProps {
   isPercent?: boolean;
 }
 
-function configure({ labels, series, isStacked: stacked, isSideways, isPercent }: CanvasProps, style: CSSStyleDeclaration): ChartConfiguration<'bar'> {
+function configure(
+  { labels, series, isStacked: stacked, isSideways, isPercent }: CanvasProps,
+  style: CSSStyleDeclaration,
+): ChartConfiguration<'bar'> {
   const [color, line] = [style.getPropertyValue('--quiet'), style.getPropertyValue('--line')];
   const font = { family: style.fontFamily };
   const unit = isPercent ? '%' : '';
-  const names = { stacked, grid: { display: false }, border: { color: line }, ticks: { color, font, maxRotation: 0, autoSkipPadding: isSideways ? 0 : 16 } };
+  const names = {
+    stacked,
+    grid: { display: false },
+    border: { color: line },
+    ticks: { color, font, maxRotation: 0, autoSkipPadding: isSideways ? 0 : 16 },
+  };
   const amounts = {
     stacked,
     suggestedMax: isPercent ? 100 : undefined,
     grid: { color: line },
     border: { display: false },
-    ticks: { color, font, precision: 0, maxTicksLimit: 6, callback: (value: string | number) => `${value}${unit}` },
+    ticks: {
+      color,
+      font,
+      precision: 0,
+      maxTicksLimit: 6,
+      callback: (value: string | number) => `${value}${unit}`,
+    },
   };
   return {
     type: 'bar',
     data: {
       labels,
-      datasets: series.map(({ label, colour, values }) => ({ label, data: values, backgroundColor: style.getPropertyValue(colour), maxBarThickness: 28, borderRadius: 2 })),
+      datasets: series.map(({ label, colour, values }) => ({
+        label,
+        data: values,
+        backgroundColor: style.getPropertyValue(colour),
+        maxBarThickness: 28,
+        borderRadius: 2,
+      })),
     },
     options: {
       animation: false,
@@ -37,8 +66,16 @@ function configure({ labels, series, isStacked: stacked, isSideways, isPercent }
       indexAxis: isSideways ? 'y' : 'x',
       scales: isSideways ? { y: names, x: amounts } : { x: names, y: amounts },
       plugins: {
-        legend: { position: 'bottom', align: 'start', labels: { color, font, boxWidth: 10, boxHeight: 10 } },
-        tooltip: { callbacks: { label: ({ dataset, formattedValue }) => `${dataset.label}: ${formattedValue}${unit}` } },
+        legend: {
+          position: 'bottom',
+          align: 'start',
+          labels: { color, font, boxWidth: 10, boxHeight: 10 },
+        },
+        tooltip: {
+          callbacks: {
+            label: ({ dataset, formattedValue }) => `${dataset.label}: ${formattedValue}${unit}`,
+          },
+        },
       },
     },
   };
@@ -53,7 +90,10 @@ export function Canvas(props: CanvasProps): ReactNode {
     function draw(): void {
       chart?.destroy();
       if (canvas.current) {
-        chart = new Chart(canvas.current, configure(JSON.parse(figures) as CanvasProps, getComputedStyle(canvas.current)));
+        chart = new Chart(
+          canvas.current,
+          configure(JSON.parse(figures) as CanvasProps, getComputedStyle(canvas.current)),
+        );
       }
     }
     draw();

@@ -14,7 +14,13 @@ import type { Period } from './period.js';
 
 const NEARLY_SPENT = 0.8;
 
-export function OutcomeChart({ of, period }: { of: Overview['outcomes']; period: Period }): ReactNode {
+export function OutcomeChart({
+  of,
+  period,
+}: {
+  of: Overview['outcomes'];
+  period: Period;
+}): ReactNode {
   if (of.length === 0) {
     return <Empty title="No episode began in this period" />;
   }
@@ -26,12 +32,23 @@ export function OutcomeChart({ of, period }: { of: Overview['outcomes']; period:
     colour: `--outcome-${name ?? 'open'}`,
     values: period.steps.map(({ from }) => countAt(from, name)),
   }));
-  const rows = period.steps.flatMap(({ from, label }) => seen.map((name) => ({ label, name, episodes: countAt(from, name) })));
+  const rows = period.steps.flatMap(({ from, label }) =>
+    seen.map((name) => ({ label, name, episodes: countAt(from, name) })),
+  );
   return (
-    <BarChart name="Episodes by outcome" labels={period.steps.map(({ label }) => label)} series={series} isStacked>
+    <BarChart
+      name="Episodes by outcome"
+      labels={period.steps.map(({ label }) => label)}
+      series={series}
+      isStacked
+    >
       <Table
         rows={rows.filter(({ episodes }) => episodes > 0)}
-        columns={{ When: ({ label }) => label, Outcome: ({ name }) => words(name ?? 'open'), Episodes: ({ episodes }) => number(episodes) }}
+        columns={{
+          When: ({ label }) => label,
+          Outcome: ({ name }) => words(name ?? 'open'),
+          Episodes: ({ episodes }) => number(episodes),
+        }}
       />
     </BarChart>
   );
@@ -43,11 +60,25 @@ export function StageChart({ of }: { of: StageUse[] }): ReactNode {
   }
   const percent = (share: number): number => Math.round(1000 * share) / 10;
   const series = [
-    { label: 'Median', colour: '--chart', values: of.map(({ medianShare }) => percent(medianShare)) },
-    { label: '95th percentile', colour: '--chart-soft', values: of.map(({ p95Share }) => percent(p95Share)) },
+    {
+      label: 'Median',
+      colour: '--chart',
+      values: of.map(({ medianShare }) => percent(medianShare)),
+    },
+    {
+      label: '95th percentile',
+      colour: '--chart-soft',
+      values: of.map(({ p95Share }) => percent(p95Share)),
+    },
   ];
   return (
-    <BarChart name="Stage times, as shares of their budgets" labels={of.map(({ stage }) => words(stage))} series={series} isSideways isPercent>
+    <BarChart
+      name="Stage times, as shares of their budgets"
+      labels={of.map(({ stage }) => words(stage))}
+      series={series}
+      isSideways
+      isPercent
+    >
       <Table
         rows={of}
         columns={{
@@ -62,17 +93,41 @@ export function StageChart({ of }: { of: StageUse[] }): ReactNode {
 }
 
 export function QueueChart({ of }: { of: Queue['depth'] }): ReactNode {
-  const rows = PRIORITIES.toReversed().map((priority) => ({ priority: words(priority), ...of[priority] }));
+  const rows = PRIORITIES.toReversed().map((priority) => ({
+    priority: words(priority),
+    ...of[priority],
+  }));
   if (rows.every(({ depth }) => depth === 0)) {
     return <Empty title="Nothing needs a person" />;
   }
   const series = [
-    { label: 'Past due', colour: '--outcome-unresolved', values: rows.map(({ breaches }) => breaches) },
-    { label: 'In time', colour: '--chart', values: rows.map(({ depth, breaches }) => depth - breaches) },
+    {
+      label: 'Past due',
+      colour: '--outcome-unresolved',
+      values: rows.map(({ breaches }) => breaches),
+    },
+    {
+      label: 'In time',
+      colour: '--chart',
+      values: rows.map(({ depth, breaches }) => depth - breaches),
+    },
   ];
   return (
-    <BarChart name="Requests by priority" labels={rows.map(({ priority }) => priority)} series={series} isSideways isStacked>
-      <Table rows={rows} columns={{ Priority: ({ priority }) => priority, Waiting: ({ depth }) => number(depth), 'Past due': ({ breaches }) => number(breaches) }} />
+    <BarChart
+      name="Requests by priority"
+      labels={rows.map(({ priority }) => priority)}
+      series={series}
+      isSideways
+      isStacked
+    >
+      <Table
+        rows={rows}
+        columns={{
+          Priority: ({ priority }) => priority,
+          Waiting: ({ depth }) => number(depth),
+          'Past due': ({ breaches }) => number(breaches),
+        }}
+      />
     </BarChart>
   );
 }
@@ -86,7 +141,15 @@ export function DriftBars({ of }: { of: DriftGroup[] }): ReactNode {
       {of.map(({ fingerprint, events, severity, fix }) => (
         <Meter
           key={fingerprint}
-          label={<><Code>{fingerprint}</Code><br /><small className="quiet">{words(severity)}. {fix}</small></>}
+          label={
+            <>
+              <Code>{fingerprint}</Code>
+              <br />
+              <small className="quiet">
+                {words(severity)}. {fix}
+              </small>
+            </>
+          }
           said={number(events)}
           share={events / most}
           tone={toneOf(severity)}
@@ -107,7 +170,15 @@ export function BudgetBars({ of }: { of: BudgetUse[] }): ReactNode {
         return (
           <Meter
             key={place}
-            label={<><Text>{`${document}: ${budget}`}</Text><br /><small className="quiet">In {span(windowMs)}.{whose}</small></>}
+            label={
+              <>
+                <Text>{`${document}: ${budget}`}</Text>
+                <br />
+                <small className="quiet">
+                  In {span(windowMs)}.{whose}
+                </small>
+              </>
+            }
             said={`${number(highest)} of ${number(limit)}`}
             share={share}
             tone={share >= NEARLY_SPENT ? 'warn' : 'info'}

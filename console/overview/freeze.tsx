@@ -10,7 +10,16 @@ import { holds, useDecisions, useMe, useVisitor } from '../shell/session.js';
 
 function Scope(): ReactNode {
   const [decision, setDecision] = useState('');
-  return <Choose label="What to freeze" name="decision" none="Every decision" value={decision} options={useDecisions()} onChange={setDecision} />;
+  return (
+    <Choose
+      label="What to freeze"
+      name="decision"
+      none="Every decision"
+      value={decision}
+      options={useDecisions()}
+      onChange={setDecision}
+    />
+  );
 }
 
 export function FreezeSwitch(): ReactNode {
@@ -22,9 +31,16 @@ export function FreezeSwitch(): ReactNode {
         confirm="Freeze now"
         look="danger"
         reason="required"
-        send={(text) => call('/v1/freeze', { body: { decision: text('decision') || undefined, reason: text('reason') } })}
+        send={(text) =>
+          call('/v1/freeze', {
+            body: { decision: text('decision') || undefined, reason: text('reason') },
+          })
+        }
       >
-        <p>No new action begins until the freeze is lifted. Episodes that are running or waiting for approval end, and lifting it does not bring them back.</p>
+        <p>
+          No new action begins until the freeze is lifted. Episodes that are running or waiting for
+          approval end, and lifting it does not bring them back.
+        </p>
         <Scope />
       </Ask>
     )
@@ -38,12 +54,27 @@ export function FreezeBanner(): ReactNode {
   return items.map(({ decision, step, reason, by, setAt }) => {
     const said = `${decision ?? 'Every decision'} is ${step === 'abstain' ? 'frozen' : `held at ${step}`}`;
     return (
-      <div key={`${decision} ${step}`} className={`banner spread ${step === 'abstain' ? 'bad' : 'warn'}`}>
-        <p role="status"><strong><Text>{said}</Text>.</strong> Set by <Text>{by}</Text>: <Text>{reason}</Text></p>
+      <div
+        key={`${decision} ${step}`}
+        className={`banner spread ${step === 'abstain' ? 'bad' : 'warn'}`}
+      >
+        <p role="status">
+          <strong>
+            <Text>{said}</Text>.
+          </strong>{' '}
+          Set by <Text>{by}</Text>: <Text>{reason}</Text>
+        </p>
         <div className="row">
           <Ago at={setAt} />
           {isOperator && (
-            <Ask label="Lift" title={`${said}. Lift that?`} reason="required" send={(text) => call('/v1/degrades/lift', { body: { decision, step, reason: text('reason') } })} />
+            <Ask
+              label="Lift"
+              title={`${said}. Lift that?`}
+              reason="required"
+              send={(text) =>
+                call('/v1/degrades/lift', { body: { decision, step, reason: text('reason') } })
+              }
+            />
           )}
         </div>
       </div>

@@ -18,9 +18,12 @@ import { periodOf, RANGES } from './period.js';
 const DRIFT_SHOWN = 8;
 
 function Tiles({ overview, queue }: { overview?: Overview; queue?: Queue }): ReactNode {
-  const sum = (counts: number[] | undefined): string => (counts ? number(counts.reduce((all, each) => all + each, 0)) : '–');
+  const sum = (counts: number[] | undefined): string =>
+    counts ? number(counts.reduce((all, each) => all + each, 0)) : '–';
   const depths = queue && Object.values(queue.depth);
-  const wentAhead = overview?.outcomes.filter(({ outcome }) => outcome && WENT_AHEAD.includes(outcome));
+  const wentAhead = overview?.outcomes.filter(
+    ({ outcome }) => outcome && WENT_AHEAD.includes(outcome),
+  );
   const tiles = {
     Episodes: sum(overview?.outcomes.map((each) => each.count)),
     'Went ahead': sum(wentAhead?.map((each) => each.count)),
@@ -29,7 +32,12 @@ function Tiles({ overview, queue }: { overview?: Overview; queue?: Queue }): Rea
   };
   return (
     <dl className="tiles">
-      {Object.entries(tiles).map(([label, figure]) => <div key={label} className="card"><dt>{label}</dt><dd>{figure}</dd></div>)}
+      {Object.entries(tiles).map(([label, figure]) => (
+        <div key={label} className="card">
+          <dt>{label}</dt>
+          <dd>{figure}</dd>
+        </div>
+      ))}
     </dl>
   );
 }
@@ -40,21 +48,40 @@ export function OverviewPage(): ReactNode {
   const { since, step } = period;
   const everyMs = CALM_MS;
   const overview = useRead<Overview>('/v1/overview', { query: { since, step, decision }, everyMs });
-  const drift = useRead<{ items: DriftGroup[] }>('/v1/drift/fingerprints', { query: { since, decision, limit: DRIFT_SHOWN }, everyMs });
+  const drift = useRead<{ items: DriftGroup[] }>('/v1/drift/fingerprints', {
+    query: { since, decision, limit: DRIFT_SHOWN },
+    everyMs,
+  });
   const queue = useRead<Queue>('/v1/approvals', { query: { decision, limit: 1 }, everyMs });
   const sampled = overview.data?.sampled;
   return (
     <Page title="Overview" actions={<FreezeSwitch />}>
       <div className="filters few">
-        <Choose label="Period" value={period.range} options={Object.entries(RANGES).map(([name, { label }]) => [name, label])} onChange={(value) => setFilters({ range: value })} />
-        <Choose label="Decision" none="All" value={decision} options={useDecisions()} onChange={(value) => setFilters({ decision: value })} />
+        <Choose
+          label="Period"
+          value={period.range}
+          options={Object.entries(RANGES).map(([name, { label }]) => [name, label])}
+          onChange={(value) => setFilters({ range: value })}
+        />
+        <Choose
+          label="Decision"
+          none="All"
+          value={decision}
+          options={useDecisions()}
+          onChange={(value) => setFilters({ decision: value })}
+        />
       </div>
       <Tiles overview={overview.data} queue={queue.data} />
       <Card title="Outcomes over time">
-        <Loaded from={overview}>{({ outcomes }) => <OutcomeChart of={outcomes} period={period} />}</Loaded>
+        <Loaded from={overview}>
+          {({ outcomes }) => <OutcomeChart of={outcomes} period={period} />}
+        </Loaded>
       </Card>
       <div className="columns">
-        <Card title="Stage times against budgets" aside={sampled ? `The newest ${count(sampled, 'episode')}` : undefined}>
+        <Card
+          title="Stage times against budgets"
+          aside={sampled ? `The newest ${count(sampled, 'episode')}` : undefined}
+        >
           <Loaded from={overview}>{({ stages }) => <StageChart of={stages} />}</Loaded>
         </Card>
         <Card title="Queue and breaches" aside={<Link to="/inbox?show=all">Open the queue</Link>}>

@@ -20,7 +20,10 @@ export function periodOf(asked: string, now: number): Period {
   const { step, steps: length } = RANGES[range];
   const present = new Date(now);
   const last = step === 'day' ? present.setHours(0, 0, 0, 0) : present.setMinutes(0, 0, 0);
-  const format = new Intl.DateTimeFormat(undefined, step === 'day' ? { month: 'short', day: 'numeric' } : { hour: 'numeric' });
+  const format = new Intl.DateTimeFormat(
+    undefined,
+    step === 'day' ? { month: 'short', day: 'numeric' } : { hour: 'numeric' },
+  );
   const first = last - (length - 1) * STEPS_MS[step];
   const steps = Array.from({ length }, (_, place) => {
     const from = first + place * STEPS_MS[step];

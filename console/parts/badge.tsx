@@ -4,9 +4,30 @@ import { words } from './format.js';
 export type Tone = 'good' | 'warn' | 'bad' | 'info' | 'plain';
 
 const TONES: Record<Exclude<Tone, 'plain'>, string[]> = {
-  good: ['verified', 'executed', 'allowed', 'allow', 'approve', 'pass', 'done', 'active', 'green', 'permitted'],
+  good: [
+    'verified',
+    'executed',
+    'allowed',
+    'allow',
+    'approve',
+    'pass',
+    'done',
+    'active',
+    'green',
+    'permitted',
+  ],
   warn: [
-    ...['waiting', 'review', 'rolled_back', 'incomplete', 'clarify', 'warn', 'urgent', 'high', 'yellow'],
+    ...[
+      'waiting',
+      'review',
+      'rolled_back',
+      'incomplete',
+      'clarify',
+      'warn',
+      'urgent',
+      'high',
+      'yellow',
+    ],
     ...['inconclusive', 'suspended', 'deprecated', 'expiring', 'pending'],
   ],
   bad: [

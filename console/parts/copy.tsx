@@ -18,7 +18,9 @@ export function Copyable({ label, text }: { label: string; text: string }): Reac
 
   return (
     <div className="copyable">
-      <pre ref={shown} tabIndex={0} role="group" aria-label={label}>{text}</pre>
+      <pre ref={shown} tabIndex={0} role="group" aria-label={label}>
+        {text}
+      </pre>
       <button type="button" aria-live="polite" onClick={() => void copy()}>
         {result?.text === text ? result.said : 'Copy'}
         <span className="unseen"> {label}</span>

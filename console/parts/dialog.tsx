@@ -32,17 +32,34 @@ function Question({ onClose, ...asked }: AskProps & { onClose: () => void }): Re
   return (
     <dialog id={id} ref={showModal} aria-labelledby={`${id}-title`} onClose={onClose}>
       <form className="stack" onSubmit={submitting(sending.mutate)}>
-        <h2 id={`${id}-title`}><Text>{title}</Text></h2>
+        <h2 id={`${id}-title`}>
+          <Text>{title}</Text>
+        </h2>
         {children}
         {reason && (
-          <Field label={reason === 'required' ? 'Reason' : 'Reason (optional)'} hint="It is recorded in the log.">
-            {(control) => <textarea {...control} name="reason" rows={2} required={reason === 'required'} maxLength={LIMITS.textLength} />}
+          <Field
+            label={reason === 'required' ? 'Reason' : 'Reason (optional)'}
+            hint="It is recorded in the log."
+          >
+            {(control) => (
+              <textarea
+                {...control}
+                name="reason"
+                rows={2}
+                required={reason === 'required'}
+                maxLength={LIMITS.textLength}
+              />
+            )}
           </Field>
         )}
         <Fault of={sending.error} />
         <div className="row end">
-          <button type="button" onClick={close}>Cancel</button>
-          <button className={`solid ${look}`} disabled={sending.isPending}>{confirm}</button>
+          <button type="button" onClick={close}>
+            Cancel
+          </button>
+          <button className={`solid ${look}`} disabled={sending.isPending}>
+            {confirm}
+          </button>
         </div>
       </form>
     </dialog>
@@ -54,7 +71,12 @@ export function Ask(props: AskProps): ReactNode {
   const [isOpen, setOpen] = useState(false);
   return (
     <>
-      <button type="button" className={props.look === 'primary' ? 'solid primary' : props.look} aria-haspopup="dialog" onClick={() => setOpen(true)}>
+      <button
+        type="button"
+        className={props.look === 'primary' ? 'solid primary' : props.look}
+        aria-haspopup="dialog"
+        onClick={() => setOpen(true)}
+      >
         {props.label}
       </button>
       {isOpen && <Question {...props} onClose={() => setOpen(false)} />}

@@ -7,7 +7,11 @@ const LOOKS: Record<string, string> = { '+': 'good', '-': 'bad', '@': 'quiet' };
 export function Diff({ lines }: { lines: string[] }): ReactNode {
   return (
     <div className="diff">
-      {lines.map((line, place) => <div key={place} className={LOOKS[line.charAt(0)]}><Text>{line}</Text></div>)}
+      {lines.map((line, place) => (
+        <div key={place} className={LOOKS[line.charAt(0)]}>
+          <Text>{line}</Text>
+        </div>
+      ))}
     </div>
   );
 }

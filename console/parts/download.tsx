@@ -23,7 +23,9 @@ export function Download({ from, as, children, ...options }: DownloadProps): Rea
   const saving = useSend(() => save(from, options, as));
   return (
     <>
-      <button type="button" disabled={saving.isPending} onClick={() => saving.mutate()}>{children}</button>
+      <button type="button" disabled={saving.isPending} onClick={() => saving.mutate()}>
+        {children}
+      </button>
       <Fault of={saving.error} />
     </>
   );

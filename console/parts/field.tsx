@@ -23,7 +23,11 @@ export function Field({ label, hint, fault, children }: FieldProps): ReactNode {
       {children({ id, 'aria-describedby': notes, 'aria-invalid': fault ? true : undefined })}
       {notes && (
         <div id={notes}>
-          {fault && <p className="fault"><bdi>{fault}</bdi></p>}
+          {fault && (
+            <p className="fault">
+              <bdi>{fault}</bdi>
+            </p>
+          )}
           {hint && <p className="quiet">{hint}</p>}
         </div>
       )}
@@ -43,16 +47,34 @@ interface ChooseProps {
   onChange: (value: string) => void;
 }
 
-export function Choose({ label, name, value, options, none, hint, onChange }: ChooseProps): ReactNode {
+export function Choose({
+  label,
+  name,
+  value,
+  options,
+  none,
+  hint,
+  onChange,
+}: ChooseProps): ReactNode {
   const pairs = options.map((each) => (typeof each === 'string' ? [each, words(each)] : each));
   // An address may name what is not on offer, and the list must not then claim another choice.
   const isOffered = value === '' || pairs.some(([each]) => each === value);
   return (
     <Field label={label} hint={hint}>
       {(control) => (
-        <select {...control} name={name} value={value} required={none === undefined} onChange={({ target }) => onChange(target.value)}>
+        <select
+          {...control}
+          name={name}
+          value={value}
+          required={none === undefined}
+          onChange={({ target }) => onChange(target.value)}
+        >
           {(none !== undefined || value === '') && <option value="">{none}</option>}
-          {[...pairs, ...(isOffered ? [] : [[value, value]])].map(([each, said]) => <option key={each} value={each}>{said}</option>)}
+          {[...pairs, ...(isOffered ? [] : [[value, value]])].map(([each, said]) => (
+            <option key={each} value={each}>
+              {said}
+            </option>
+          ))}
         </select>
       )}
     </Field>

@@ -33,9 +33,22 @@ export function FileDrop({ file, onChange, ...field }: FileDropProps): ReactNode
             onDrop={() => setOver(false)}
           />
           <span aria-live="polite">
-            {file ? <><strong><Text>{file.name}</Text></strong> {size(file.size)}</> : 'Drop a file here, or choose one'}
+            {file ? (
+              <>
+                <strong>
+                  <Text>{file.name}</Text>
+                </strong>{' '}
+                {size(file.size)}
+              </>
+            ) : (
+              'Drop a file here, or choose one'
+            )}
           </span>
-          {file && <button type="button" onClick={() => onChange(undefined)}>Remove</button>}
+          {file && (
+            <button type="button" onClick={() => onChange(undefined)}>
+              Remove
+            </button>
+          )}
         </div>
       )}
     </Field>

@@ -47,6 +47,9 @@ export function words(name: string): string {
     .replace(/^./, (letter) => letter.toUpperCase());
 }
 
-export function listOf(items: string[], type: 'conjunction' | 'disjunction' = 'conjunction'): string {
+export function listOf(
+  items: string[],
+  type: 'conjunction' | 'disjunction' = 'conjunction',
+): string {
   return new Intl.ListFormat('en-GB', { type }).format(items);
 }

@@ -24,7 +24,12 @@ export function Page({ title, back, tags, actions, children }: PageProps): React
       <header>
         {back && <div className="back">{back}</div>}
         <div className="spread">
-          <div className="row"><h1><Text>{title}</Text></h1>{tags}</div>
+          <div className="row">
+            <h1>
+              <Text>{title}</Text>
+            </h1>
+            {tags}
+          </div>
           {actions && <div className="row">{actions}</div>}
         </div>
       </header>
@@ -45,7 +50,9 @@ export function Card({ title, aside, level: Heading = 'h2', children }: CardProp
   return (
     <section className="card stack" aria-labelledby={id}>
       <header className="spread">
-        <Heading id={id}><Text>{title}</Text></Heading>
+        <Heading id={id}>
+          <Text>{title}</Text>
+        </Heading>
         {aside && <div className="row quiet">{aside}</div>}
       </header>
       {children}
@@ -58,7 +65,13 @@ export function Facts({ of }: { of: Record<string, ReactNode> }): ReactNode {
   return (
     <dl className="members">
       {Object.entries(of).map(
-        ([label, value]) => (value || value === 0) && <div key={label}><dt>{label}</dt><dd>{value}</dd></div>,
+        ([label, value]) =>
+          (value || value === 0) && (
+            <div key={label}>
+              <dt>{label}</dt>
+              <dd>{value}</dd>
+            </div>
+          ),
       )}
     </dl>
   );
@@ -79,7 +92,9 @@ export function Sheet({ title, children }: { title: string; children: ReactNode 
   return (
     <main className="sheet stack">
       <div className="card stack">
-        <h1><bdi>{title}</bdi></h1>
+        <h1>
+          <bdi>{title}</bdi>
+        </h1>
         {children}
       </div>
       <p className="brand quiet">Countersign</p>

@@ -15,11 +15,24 @@ interface MeterProps {
 
 const percent = (share: number): string => `${100 * Math.min(Math.max(share, 0), 1)}%`;
 
-export function Meter({ label, said, from = 0, share, allowed, tone = 'info' }: MeterProps): ReactNode {
-  const place = (length: number): object => ({ left: percent(from), width: percent(Math.min(length, 1 - from)) });
+export function Meter({
+  label,
+  said,
+  from = 0,
+  share,
+  allowed,
+  tone = 'info',
+}: MeterProps): ReactNode {
+  const place = (length: number): object => ({
+    left: percent(from),
+    width: percent(Math.min(length, 1 - from)),
+  });
   return (
     <li className="meter">
-      <div className="spread"><span>{label}</span><span className="quiet figures">{said}</span></div>
+      <div className="spread">
+        <span>{label}</span>
+        <span className="quiet figures">{said}</span>
+      </div>
       <div className="track">
         {allowed !== undefined && <span className="allowed" style={place(allowed)} />}
         {share > 0 && <span className={`bar ${tone}`} style={place(share)} />}

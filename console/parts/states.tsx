@@ -20,7 +20,13 @@ export function Notice({ tone = 'info', title, children }: NoticeProps): ReactNo
 }
 
 export function Fault({ of }: { of: Error | null | undefined }): ReactNode {
-  return of && <Notice tone="bad"><Text>{of.message}</Text></Notice>;
+  return (
+    of && (
+      <Notice tone="bad">
+        <Text>{of.message}</Text>
+      </Notice>
+    )
+  );
 }
 
 export function Empty({ title, children }: { title: string; children?: ReactNode }): ReactNode {
@@ -33,7 +39,11 @@ export function Empty({ title, children }: { title: string; children?: ReactNode
 }
 
 export function Loading({ doing = 'Loading' }: { doing?: string }): ReactNode {
-  return <p className="loading" role="status">{doing}…</p>;
+  return (
+    <p className="loading" role="status">
+      {doing}…
+    </p>
+  );
 }
 
 interface LoadedProps<Data> {
@@ -42,19 +52,37 @@ interface LoadedProps<Data> {
 }
 
 /** What was read stays on the page through an outage, and is marked as old. */
-export function Loaded<Data>({ from: { data, error, refetch }, children }: LoadedProps<Data>): ReactNode {
+export function Loaded<Data>({
+  from: { data, error, refetch },
+  children,
+}: LoadedProps<Data>): ReactNode {
   const isPassing = isOutage(error) || codeOf(error) === 'RATE_LIMITED';
   if (error && (data === undefined || !isPassing)) {
     return (
-      <Notice tone="bad" title={codeOf(error) === 'FORBIDDEN' ? 'You have no access to this' : 'This could not be loaded'}>
+      <Notice
+        tone="bad"
+        title={
+          codeOf(error) === 'FORBIDDEN' ? 'You have no access to this' : 'This could not be loaded'
+        }
+      >
         <Text>{error.message}</Text>
-        {isPassing && <div><button type="button" onClick={() => refetch()}>Try again</button></div>}
+        {isPassing && (
+          <div>
+            <button type="button" onClick={() => refetch()}>
+              Try again
+            </button>
+          </div>
+        )}
       </Notice>
     );
   }
   return (
     <>
-      {error && <Notice tone="warn" title="This may be out of date"><Text>{error.message}</Text></Notice>}
+      {error && (
+        <Notice tone="warn" title="This may be out of date">
+          <Text>{error.message}</Text>
+        </Notice>
+      )}
       {data === undefined ? <Loading /> : children(data)}
     </>
   );
@@ -64,7 +92,13 @@ export function More({ of }: { of: UseInfiniteQueryResult<unknown> }): ReactNode
   return (
     of.hasNextPage && (
       <div>
-        <button type="button" disabled={of.isFetchingNextPage} onClick={() => void of.fetchNextPage()}>Show more</button>
+        <button
+          type="button"
+          disabled={of.isFetchingNextPage}
+          onClick={() => void of.fetchNextPage()}
+        >
+          Show more
+        </button>
       </div>
     )
   );

@@ -15,12 +15,22 @@ export function Table<Row>({ rows, columns, none }: TableProps<Row>): ReactNode 
   return (
     <table>
       <thead>
-        <tr>{Object.keys(columns).map((head) => <th key={head} scope="col">{head}</th>)}</tr>
+        <tr>
+          {Object.keys(columns).map((head) => (
+            <th key={head} scope="col">
+              {head}
+            </th>
+          ))}
+        </tr>
       </thead>
       <tbody>
         {rows.map((row, place) => (
           <tr key={place}>
-            {Object.entries(columns).map(([head, cell]) => <td key={head} data-head={head}>{cell(row)}</td>)}
+            {Object.entries(columns).map(([head, cell]) => (
+              <td key={head} data-head={head}>
+                {cell(row)}
+              </td>
+            ))}
           </tr>
         ))}
       </tbody>

@@ -51,5 +51,9 @@ export function Text({ children }: { children: string | undefined }): ReactNode 
 
 /** A name, an id or a hash. */
 export function Code({ children }: { children: string | undefined }): ReactNode {
-  return <code><Text>{children}</Text></code>;
+  return (
+    <code>
+      <Text>{children}</Text>
+    </code>
+  );
 }

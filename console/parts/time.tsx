@@ -14,11 +14,19 @@ export function useNow(everyMs = 1000): number {
 
 /** In the reader's own time zone. */
 export function Time({ at }: { at: string }): ReactNode {
-  return <time dateTime={at} title={at}>{FULL.format(new Date(at))}</time>;
+  return (
+    <time dateTime={at} title={at}>
+      {FULL.format(new Date(at))}
+    </time>
+  );
 }
 
 export function Ago({ at }: { at: string }): ReactNode {
   const pastMs = useNow() - Date.parse(at);
   const said = pastMs > -1000 ? `${roughSpan(pastMs)} ago` : `in ${roughSpan(-pastMs)}`;
-  return <time dateTime={at} title={FULL.format(new Date(at))}>{said}</time>;
+  return (
+    <time dateTime={at} title={FULL.format(new Date(at))}>
+      {said}
+    </time>
+  );
 }

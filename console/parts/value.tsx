@@ -16,20 +16,30 @@ function Members({ of, depth }: { of: object; depth: number }): ReactNode {
     <>
       {Array.isArray(of) ? (
         <ol className="items">
-          {shown.map(([place, item]) => <li key={place}><Value of={item} depth={depth + 1} /></li>)}
+          {shown.map(([place, item]) => (
+            <li key={place}>
+              <Value of={item} depth={depth + 1} />
+            </li>
+          ))}
         </ol>
       ) : (
         <dl className="members">
           {shown.map(([name, member]) => (
             <div key={name}>
-              <dt><Text>{name}</Text></dt>
-              <dd><Value of={member} depth={depth + 1} /></dd>
+              <dt>
+                <Text>{name}</Text>
+              </dt>
+              <dd>
+                <Value of={member} depth={depth + 1} />
+              </dd>
             </div>
           ))}
         </dl>
       )}
       {shown.length < all.length && (
-        <button type="button" onClick={() => setWhole(true)}>Show {all.length - shown.length} more</button>
+        <button type="button" onClick={() => setWhole(true)}>
+          Show {all.length - shown.length} more
+        </button>
       )}
     </>
   );
@@ -38,10 +48,20 @@ function Members({ of, depth }: { of: object; depth: number }): ReactNode {
 /** Any JSON, exactly, for someone who does not read JSON. */
 export function Value({ of, depth = 0 }: { of: unknown; depth?: number }): ReactNode {
   if (typeof of === 'string') {
-    return AMBIGUOUS.test(of) ? <q><Text>{of}</Text></q> : <Text>{of}</Text>;
+    return AMBIGUOUS.test(of) ? (
+      <q>
+        <Text>{of}</Text>
+      </q>
+    ) : (
+      <Text>{of}</Text>
+    );
   }
   if (typeof of !== 'object' || of === null || Object.keys(of).length === 0 || depth >= MAX_DEPTH) {
-    return <span className="literal"><Text>{JSON.stringify(of)}</Text></span>;
+    return (
+      <span className="literal">
+        <Text>{JSON.stringify(of)}</Text>
+      </span>
+    );
   }
   return <Members of={of} depth={depth} />;
 }

@@ -32,7 +32,11 @@ interface StandingProps {
 function Standing({ of, name, standing }: StandingProps): ReactNode {
   const me = useMe();
   const changes: StandingChange[] = [standing === 'suspended' ? 'reinstate' : 'suspend', 'revoke'];
-  const offered = changes.filter((change) => standing !== 'revoked' && holds(me, change === 'reinstate' ? ['checker'] : ['operator', 'checker']));
+  const offered = changes.filter(
+    (change) =>
+      standing !== 'revoked' &&
+      holds(me, change === 'reinstate' ? ['checker'] : ['operator', 'checker']),
+  );
   return (
     <div className="row">
       {offered.map((change) => (
@@ -42,7 +46,9 @@ function Standing({ of, name, standing }: StandingProps): ReactNode {
           title={`${words(change)} ${name}?`}
           look={change === 'revoke' ? 'danger' : undefined}
           reason="required"
-          send={(text) => call(path`/v1/${of}/${name}/${change}`, { body: { reason: text('reason') } })}
+          send={(text) =>
+            call(path`/v1/${of}/${name}/${change}`, { body: { reason: text('reason') } })
+          }
         >
           <p>{EFFECTS[change]}</p>
         </Ask>
@@ -51,25 +57,50 @@ function Standing({ of, name, standing }: StandingProps): ReactNode {
   );
 }
 
-function Claims({ of, index, none }: { of: ClaimIndex['permitted']; index: ClaimIndex; none: string }): ReactNode {
+function Claims({
+  of,
+  index,
+  none,
+}: {
+  of: ClaimIndex['permitted'];
+  index: ClaimIndex;
+  none: string;
+}): ReactNode {
   const standingOf = (mandate: string): string | undefined =>
-    index.history.findLast(({ kind, name, event }) => kind === 'Mandate' && name === mandate && ['suspended', 'revoked', 'reinstated'].includes(event))?.event;
+    index.history.findLast(
+      ({ kind, name, event }) =>
+        kind === 'Mandate' &&
+        name === mandate &&
+        ['suspended', 'revoked', 'reinstated'].includes(event),
+    )?.event;
   return (
     <Table
       rows={of}
       none={none}
       columns={{
-        Claim: ({ claim, mandate, version }) => <VersionLink kind="Mandate" name={mandate} version={version} label={claim} />,
-        Status: ({ status, causes }) => <><Badge of={status} /> <Text>{causes.join(' ')}</Text></>,
+        Claim: ({ claim, mandate, version }) => (
+          <VersionLink kind="Mandate" name={mandate} version={version} label={claim} />
+        ),
+        Status: ({ status, causes }) => (
+          <>
+            <Badge of={status} /> <Text>{causes.join(' ')}</Text>
+          </>
+        ),
         Covers: ({ decision, allowedActions, agents = [], limitations = [] }) => (
           <>
-            <p><Text>{`${decision}: ${allowedActions.join(', ')}${agents.length > 0 ? `, by ${agents.join(', ')}` : ''}`}</Text></p>
-            <small className="quiet"><Text>{limitations.join(' ')}</Text></small>
+            <p>
+              <Text>{`${decision}: ${allowedActions.join(', ')}${agents.length > 0 ? `, by ${agents.join(', ')}` : ''}`}</Text>
+            </p>
+            <small className="quiet">
+              <Text>{limitations.join(' ')}</Text>
+            </small>
           </>
         ),
         Owner: ({ owner }) => <Text>{owner}</Text>,
         Until: ({ until }) => until && <Time at={until} />,
-        Change: ({ mandate }) => <Standing of="mandates" name={mandate} standing={standingOf(mandate)} />,
+        Change: ({ mandate }) => (
+          <Standing of="mandates" name={mandate} standing={standingOf(mandate)} />
+        ),
       }}
     />
   );
@@ -82,7 +113,11 @@ function Index({ of }: { of: ClaimIndex }): ReactNode {
         <Table
           rows={of.needsAction}
           none="Nothing does."
-          columns={{ What: ({ message }) => <Text>{message}</Text>, Owner: ({ owner }) => <Text>{owner}</Text>, Due: ({ due }) => <Time at={due} /> }}
+          columns={{
+            What: ({ message }) => <Text>{message}</Text>,
+            Owner: ({ owner }) => <Text>{owner}</Text>,
+            Due: ({ due }) => <Time at={due} />,
+          }}
         />
       </Card>
       <Card title="Grants">
@@ -90,18 +125,29 @@ function Index({ of }: { of: ClaimIndex }): ReactNode {
           rows={of.grants}
           none="No agent has been granted a profile."
           columns={{
-            Grant: ({ grant, version }) => <VersionLink kind="Grant" name={grant} version={version} />,
+            Grant: ({ grant, version }) => (
+              <VersionLink kind="Grant" name={grant} version={version} />
+            ),
             Status: ({ status }) => <Badge of={status} />,
             Agent: ({ agent }) => <Text>{agent}</Text>,
-            Profile: ({ profile, decision }) => <Text>{decision ? `${profile}, for ${decision}` : profile}</Text>,
+            Profile: ({ profile, decision }) => (
+              <Text>{decision ? `${profile}, for ${decision}` : profile}</Text>
+            ),
             Until: ({ until }) => until && <Time at={until} />,
             Change: ({ grant, status }) => <Standing of="grants" name={grant} standing={status} />,
           }}
         />
       </Card>
-      <Card title="Permitted claims"><Claims of={of.permitted} index={of} none="No mandate permits anything." /></Card>
-      <Card title="Claims that are not permitted"><Claims of={of.notPermitted} index={of} none="There are none." /></Card>
-      <Card title="History" aside={of.history.length > HISTORY_SHOWN && `The newest ${HISTORY_SHOWN}`}>
+      <Card title="Permitted claims">
+        <Claims of={of.permitted} index={of} none="No mandate permits anything." />
+      </Card>
+      <Card title="Claims that are not permitted">
+        <Claims of={of.notPermitted} index={of} none="There are none." />
+      </Card>
+      <Card
+        title="History"
+        aside={of.history.length > HISTORY_SHOWN && `The newest ${HISTORY_SHOWN}`}
+      >
         <Table
           rows={of.history.slice(-HISTORY_SHOWN).reverse()}
           none="No grant or mandate has been stored."
@@ -114,5 +160,9 @@ function Index({ of }: { of: ClaimIndex }): ReactNode {
 
 export function AuthorityPage(): ReactNode {
   const index = useRead<ClaimIndex>('/v1/claims');
-  return <PoliciesPage><Loaded from={index}>{(found) => <Index of={found} />}</Loaded></PoliciesPage>;
+  return (
+    <PoliciesPage>
+      <Loaded from={index}>{(found) => <Index of={found} />}</Loaded>
+    </PoliciesPage>
+  );
 }

@@ -37,7 +37,10 @@ function parseRequest(text: string): object {
 function Answer({ of }: { of: TrialAnswer }): ReactNode {
   return (
     <>
-      <p className="row" role="status">Verdict <Badge of={of.verdict} /><Badge of={of.risk} noun="risk" /></p>
+      <p className="row" role="status">
+        Verdict <Badge of={of.verdict} />
+        <Badge of={of.risk} noun="risk" />
+      </p>
       <Reasons of={of.reasons} />
       {of.approval && <Needs terms={of.approval} />}
       <Consequences of={of.consequences} />
@@ -49,11 +52,17 @@ function Answer({ of }: { of: TrialAnswer }): ReactNode {
 function Bench({ at, scenarios }: { at: string; scenarios: Scenarios['items'] }): ReactNode {
   const [text, setText] = useState('{\n  "input": {},\n  "context": {},\n  "actions": []\n}');
   const [chosen, setChosen] = useState<Verdict>();
-  const trial = useSend(async (written: string) => call<TrialAnswer>(`${at}/trials`, { body: parseRequest(written) }));
+  const trial = useSend(async (written: string) =>
+    call<TrialAnswer>(`${at}/trials`, { body: parseRequest(written) }),
+  );
   const missing = VERDICTS.filter((name) => !scenarios.some(({ verdict }) => verdict === name));
 
   function choose(name: Verdict): void {
-    const written = JSON.stringify(scenarios.find(({ verdict }) => verdict === name)?.request, undefined, 2);
+    const written = JSON.stringify(
+      scenarios.find(({ verdict }) => verdict === name)?.request,
+      undefined,
+      2,
+    );
     setChosen(name);
     setText(written);
     trial.mutate(written);
@@ -67,18 +76,50 @@ function Bench({ at, scenarios }: { at: string; scenarios: Scenarios['items'] })
 
   return (
     <div className="columns">
-      <Card title="Request" aside={<Segments label="Ready scenarios" value={chosen} options={scenarios.map(({ verdict }) => [verdict, words(verdict)])} onChange={choose} />}>
-        {missing.length > 0 && <small className="quiet">No ready request was found for {listOf(missing, 'disjunction')}.</small>}
+      <Card
+        title="Request"
+        aside={
+          <Segments
+            label="Ready scenarios"
+            value={chosen}
+            options={scenarios.map(({ verdict }) => [verdict, words(verdict)])}
+            onChange={choose}
+          />
+        }
+      >
+        {missing.length > 0 && (
+          <small className="quiet">
+            No ready request was found for {listOf(missing, 'disjunction')}.
+          </small>
+        )}
         <form className="stack" onSubmit={submitting(() => trial.mutate(text))}>
-          <Field label="The request, as JSON" hint="No handler runs, so give the facts as context and the plan as actions.">
-            {(control) => <textarea {...control} className="code" rows={20} spellCheck={false} value={text} onChange={({ target }) => edit(target.value)} />}
+          <Field
+            label="The request, as JSON"
+            hint="No handler runs, so give the facts as context and the plan as actions."
+          >
+            {(control) => (
+              <textarea
+                {...control}
+                className="code"
+                rows={20}
+                spellCheck={false}
+                value={text}
+                onChange={({ target }) => edit(target.value)}
+              />
+            )}
           </Field>
-          <div><button className="solid primary">Run the gate</button></div>
+          <div>
+            <button className="solid primary">Run the gate</button>
+          </div>
         </form>
       </Card>
       <Card title="Answer" aside="No effect, and no entry">
         <Fault of={trial.error} />
-        {trial.isIdle && <Empty title="Nothing has been asked">Choose a ready scenario, or run a request of your own.</Empty>}
+        {trial.isIdle && (
+          <Empty title="Nothing has been asked">
+            Choose a ready scenario, or run a request of your own.
+          </Empty>
+        )}
         {trial.isPending && <Loading />}
         {trial.data && <Answer of={trial.data} />}
       </Card>
@@ -89,7 +130,9 @@ function Bench({ at, scenarios }: { at: string; scenarios: Scenarios['items'] })
 function Trials({ name, version }: Choice): ReactNode {
   const at = path`/v1/decisions/${name}/${version}`;
   const scenarios = useRead<Scenarios>(`${at}/scenarios`, { isFixed: true });
-  return <Loaded from={scenarios}>{({ items }) => <Bench key={at} at={at} scenarios={items} />}</Loaded>;
+  return (
+    <Loaded from={scenarios}>{({ items }) => <Bench key={at} at={at} scenarios={items} />}</Loaded>
+  );
 }
 
 /** A decision's name holds no space. */
@@ -99,13 +142,19 @@ function keyOf({ name, version }: Choice): string {
 
 export function Explorer(): ReactNode {
   const [asked, setAsked] = useFilters(['name', 'version']);
-  const query = { kind: 'Decision', state: 'draft,review,scheduled,active,deprecated', limit: 1000 };
+  const query = {
+    kind: 'Decision',
+    state: 'draft,review,scheduled,active,deprecated',
+    limit: 1000,
+  };
   const versions = useRead<Page<Version>>('/v1/policies', { query });
   return (
     <PoliciesPage>
       <Loaded from={versions}>
         {({ items }) => {
-          const chosen = asked.name ? asked : (items.find(({ state }) => state === 'active') ?? items[0]);
+          const chosen = asked.name
+            ? asked
+            : (items.find(({ state }) => state === 'active') ?? items[0]);
           const choose = (key: string): void => {
             const { name, version } = items.find((each) => keyOf(each) === key) ?? {};
             setAsked({ name, version });
@@ -113,7 +162,15 @@ export function Explorer(): ReactNode {
           return chosen ? (
             <>
               <div className="filters few">
-                <Choose label="Decision" value={keyOf(chosen)} options={items.map((each) => [keyOf(each), plain(`${keyOf(each)} (${each.state})`)])} onChange={choose} />
+                <Choose
+                  label="Decision"
+                  value={keyOf(chosen)}
+                  options={items.map((each) => [
+                    keyOf(each),
+                    plain(`${keyOf(each)} (${each.state})`),
+                  ])}
+                  onChange={choose}
+                />
               </div>
               <Trials {...chosen} />
             </>

@@ -18,9 +18,18 @@ export function apiPathOf({ kind, name, version }: VersionRef): string {
   return path`/v1/policies/${kind}/${name}/${version}`;
 }
 
-export function VersionLink({ kind, name, version, label = `${name} ${version}` }: VersionRef & { label?: string }): ReactNode {
+export function VersionLink({
+  kind,
+  name,
+  version,
+  label = `${name} ${version}`,
+}: VersionRef & { label?: string }): ReactNode {
   const said = <Text>{label}</Text>;
-  return holds(useMe(), POLICY_READERS) ? <Link to={withQuery('/policies/version', { kind, name, version })}>{said}</Link> : said;
+  return holds(useMe(), POLICY_READERS) ? (
+    <Link to={withQuery('/policies/version', { kind, name, version })}>{said}</Link>
+  ) : (
+    said
+  );
 }
 
 export function PoliciesPage({ children }: { children: ReactNode }): ReactNode {
@@ -28,7 +37,11 @@ export function PoliciesPage({ children }: { children: ReactNode }): ReactNode {
   return (
     <Page title="Policies">
       <nav className="tabs" aria-label="Policies">
-        {Object.entries(TABS).map(([to, label]) => <Link key={to} to={to} aria-current={here === to ? 'page' : undefined}>{label}</Link>)}
+        {Object.entries(TABS).map(([to, label]) => (
+          <Link key={to} to={to} aria-current={here === to ? 'page' : undefined}>
+            {label}
+          </Link>
+        ))}
       </nav>
       {children}
     </Page>

@@ -14,36 +14,77 @@ import { PoliciesPage, VersionLink } from './links.js';
 const CURRENT = 'draft,review,scheduled,active,deprecated';
 
 export function States({ of }: { of: Version }): ReactNode {
-  return <span className="row"><Badge of={of.state} /><Badge of={of.standing} />{of.shadow && <Tag>Shadow</Tag>}</span>;
+  return (
+    <span className="row">
+      <Badge of={of.state} />
+      <Badge of={of.standing} />
+      {of.shadow && <Tag>Shadow</Tag>}
+    </span>
+  );
 }
 
 const COLUMNS: Record<string, (version: Version) => ReactNode> = {
   Version: (version) => <VersionLink {...version} />,
   Kind: ({ kind }) => words(kind),
   State: (version) => <States of={version} />,
-  Description: ({ description }) => <span className="clipped"><Text>{description}</Text></span>,
-  Stored: ({ createdAt }) => <span className="quiet figures"><Time at={createdAt} /></span>,
+  Description: ({ description }) => (
+    <span className="clipped">
+      <Text>{description}</Text>
+    </span>
+  ),
+  Stored: ({ createdAt }) => (
+    <span className="quiet figures">
+      <Time at={createdAt} />
+    </span>
+  ),
 };
 
 export function VersionList(): ReactNode {
   const [{ search, kind, state }, setFilters] = useFilters(['search', 'kind', 'state']);
-  const versions = usePages<Version>('/v1/policies', { search, kind, state: state === 'all' ? undefined : state || CURRENT });
+  const versions = usePages<Version>('/v1/policies', {
+    search,
+    kind,
+    state: state === 'all' ? undefined : state || CURRENT,
+  });
   return (
     <PoliciesPage>
       <search>
-        <form className="search" onSubmit={submitting((text) => setFilters({ search: text('search').trim() }))}>
-          <Choose label="Kind" none="Any" value={kind} options={DOCUMENT_KINDS} onChange={(value) => setFilters({ kind: value })} />
-          <Choose label="State" none="Current" value={state} options={['all', ...VERSION_STATES]} onChange={(value) => setFilters({ state: value })} />
-          <Field label="Search">{(control) => <input {...control} key={search} name="search" type="search" defaultValue={search} />}</Field>
+        <form
+          className="search"
+          onSubmit={submitting((text) => setFilters({ search: text('search').trim() }))}
+        >
+          <Choose
+            label="Kind"
+            none="Any"
+            value={kind}
+            options={DOCUMENT_KINDS}
+            onChange={(value) => setFilters({ kind: value })}
+          />
+          <Choose
+            label="State"
+            none="Current"
+            value={state}
+            options={['all', ...VERSION_STATES]}
+            onChange={(value) => setFilters({ state: value })}
+          />
+          <Field label="Search">
+            {(control) => (
+              <input {...control} key={search} name="search" type="search" defaultValue={search} />
+            )}
+          </Field>
           <button>Find</button>
         </form>
       </search>
       <Loaded from={versions}>
         {(found) =>
           found.length > 0 ? (
-            <div className="card flush"><Table rows={found} columns={COLUMNS} /></div>
+            <div className="card flush">
+              <Table rows={found} columns={COLUMNS} />
+            </div>
           ) : (
-            <Empty title="No version matches">An author stores one with <code>countersign policy apply</code>.</Empty>
+            <Empty title="No version matches">
+              An author stores one with <code>countersign policy apply</code>.
+            </Empty>
           )
         }
       </Loaded>

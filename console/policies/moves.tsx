@@ -1,5 +1,11 @@
 import type { ReactNode } from 'react';
-import { EXPLAINED_MOVES, MOVERS, MOVES, type Move, type Version } from '../../contracts/lifecycle.js';
+import {
+  EXPLAINED_MOVES,
+  MOVERS,
+  MOVES,
+  type Move,
+  type Version,
+} from '../../contracts/lifecycle.js';
 import { call } from '../api/http.js';
 import { Ask } from '../parts/dialog.js';
 import { count, words } from '../parts/format.js';
@@ -15,15 +21,26 @@ const EFFECTS: Record<Move, string> = {
 };
 
 /** Each step names the hash of what is on the screen, so a revision since then is refused. */
-export function MoveButton({ move, of, label = words(move) }: { move: Move; of: Version[]; label?: string }): ReactNode {
+export function MoveButton({
+  move,
+  of,
+  label = words(move),
+}: {
+  move: Move;
+  of: Version[];
+  label?: string;
+}): ReactNode {
   const me = useMe();
   const isOpen = of.every(({ state }) => (MOVES[move] as readonly string[]).includes(state));
-  const isOwn = move === 'approve' && of.some(({ maker, submitter }) => [maker, submitter].includes(me.id));
+  const isOwn =
+    move === 'approve' && of.some(({ maker, submitter }) => [maker, submitter].includes(me.id));
   if (!isOpen || !holds(me, MOVERS[move])) {
     return undefined;
   }
   if (isOwn) {
-    return <span className="quiet">You wrote or submitted it, so another checker must approve.</span>;
+    return (
+      <span className="quiet">You wrote or submitted it, so another checker must approve.</span>
+    );
   }
   const versions = of.map(({ kind, name, version, hash }) => ({ kind, name, version, hash }));
   const named = of.length > 1 ? count(of.length, 'version') : `${of[0]?.name} ${of[0]?.version}`;
@@ -33,7 +50,11 @@ export function MoveButton({ move, of, label = words(move) }: { move: Move; of: 
       title={`${words(move)} ${named}?`}
       look={move === 'approve' || move === 'submit' ? 'primary' : undefined}
       reason={EXPLAINED_MOVES.includes(move) ? 'required' : 'optional'}
-      send={(text) => call(`/v1/policies/${move}`, { body: { versions, reason: text('reason').trim() || undefined } })}
+      send={(text) =>
+        call(`/v1/policies/${move}`, {
+          body: { versions, reason: text('reason').trim() || undefined },
+        })
+      }
     >
       <p>{EFFECTS[move]}</p>
     </Ask>
@@ -41,5 +62,7 @@ export function MoveButton({ move, of, label = words(move) }: { move: Move; of: 
 }
 
 export function Moves({ of }: { of: Version }): ReactNode {
-  return (Object.keys(EFFECTS) as Move[]).map((move) => <MoveButton key={move} move={move} of={[of]} />);
+  return (Object.keys(EFFECTS) as Move[]).map((move) => (
+    <MoveButton key={move} move={move} of={[of]} />
+  ));
 }

@@ -17,7 +17,13 @@ export function Comparison({ of: { diff, against } }: { of: VersionDetail }): Re
   return (
     <>
       <p className="quiet">
-        {against === undefined ? 'It is the first version.' : <>Against version <Text>{against}</Text>.</>}
+        {against === undefined ? (
+          'It is the first version.'
+        ) : (
+          <>
+            Against version <Text>{against}</Text>.
+          </>
+        )}
         {diff.length === 0 && ' Nothing differs.'}
       </p>
       {diff.length > 0 && <Diff lines={diff} />}
@@ -27,7 +33,10 @@ export function Comparison({ of: { diff, against } }: { of: VersionDetail }): Re
 
 function Submitted({ items, next }: Page<Version>): ReactNode {
   const details = useQueries({
-    queries: items.map((item) => ({ queryKey: [apiPathOf(item), item.hash], queryFn: () => call<VersionDetail>(apiPathOf(item)) })),
+    queries: items.map((item) => ({
+      queryKey: [apiPathOf(item), item.hash],
+      queryFn: () => call<VersionDetail>(apiPathOf(item)),
+    })),
   });
   const read = details.flatMap(({ data }) => data ?? []);
   return (
@@ -35,14 +44,23 @@ function Submitted({ items, next }: Page<Version>): ReactNode {
       {items.map((item, place) => {
         const detail = details[place];
         return (
-          <Card key={nameOf(item)} title={nameOf(item)} aside={<VersionLink {...item} label="The whole version" />}>
+          <Card
+            key={nameOf(item)}
+            title={nameOf(item)}
+            aside={<VersionLink {...item} label="The whole version" />}
+          >
             {detail && (
               <Loaded from={detail}>
                 {(version) => (
                   <>
-                    <p>Submitted by <Text>{version.submitter}</Text>. <Text>{version.steps.at(-1)?.reason}</Text></p>
+                    <p>
+                      Submitted by <Text>{version.submitter}</Text>.{' '}
+                      <Text>{version.steps.at(-1)?.reason}</Text>
+                    </p>
                     <Comparison of={version} />
-                    <div className="row end"><Moves of={version} /></div>
+                    <div className="row end">
+                      <Moves of={version} />
+                    </div>
                   </>
                 )}
               </Loaded>
@@ -51,19 +69,32 @@ function Submitted({ items, next }: Page<Version>): ReactNode {
         );
       })}
       {read.length > 1 && read.length === items.length && (
-        <div className="row end"><MoveButton move="approve" of={read} label={`Approve all ${read.length}`} /></div>
+        <div className="row end">
+          <MoveButton move="approve" of={read} label={`Approve all ${read.length}`} />
+        </div>
       )}
-      {next && <p className="quiet">These are the oldest {PAGE_SIZE}. More follow as you finish them.</p>}
+      {next && (
+        <p className="quiet">These are the oldest {PAGE_SIZE}. More follow as you finish them.</p>
+      )}
     </>
   );
 }
 
 export function ReviewPage(): ReactNode {
-  const waiting = useRead<Page<Version>>('/v1/policies', { query: { state: 'review', limit: PAGE_SIZE }, everyMs: CALM_MS });
+  const waiting = useRead<Page<Version>>('/v1/policies', {
+    query: { state: 'review', limit: PAGE_SIZE },
+    everyMs: CALM_MS,
+  });
   return (
     <PoliciesPage>
       <Loaded from={waiting}>
-        {(page) => (page.items.length > 0 ? <Submitted {...page} /> : <Empty title="No version waits for review" />)}
+        {(page) =>
+          page.items.length > 0 ? (
+            <Submitted {...page} />
+          ) : (
+            <Empty title="No version waits for review" />
+          )
+        }
       </Loaded>
     </PoliciesPage>
   );

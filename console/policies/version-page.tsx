@@ -22,7 +22,11 @@ export const STEP_COLUMNS: Record<string, (step: Step) => ReactNode> = {
   Step: ({ event }) => words(event),
   By: ({ by }) => <Text>{by ?? 'A worker'}</Text>,
   Reason: ({ reason }) => <Text>{reason}</Text>,
-  When: ({ at }) => <span className="quiet figures"><Time at={at} /></span>,
+  When: ({ at }) => (
+    <span className="quiet figures">
+      <Time at={at} />
+    </span>
+  ),
 };
 
 function Siblings({ kind, name }: VersionRef): ReactNode {
@@ -30,7 +34,15 @@ function Siblings({ kind, name }: VersionRef): ReactNode {
   return (
     <Card title="All its versions">
       <Loaded from={versions}>
-        {(all) => <Table rows={all} columns={{ Version: (each) => <VersionLink {...each} label={each.version} />, State: (each) => <States of={each} /> }} />}
+        {(all) => (
+          <Table
+            rows={all}
+            columns={{
+              Version: (each) => <VersionLink {...each} label={each.version} />,
+              State: (each) => <States of={each} />,
+            }}
+          />
+        )}
       </Loaded>
       <More of={versions} />
     </Card>
@@ -41,7 +53,11 @@ function About({ of }: { of: VersionDetail }): ReactNode {
   const named = (id: string | undefined): ReactNode => id && <Text>{id}</Text>;
   return (
     <Card title="About">
-      {of.description && <p><Text>{of.description}</Text></p>}
+      {of.description && (
+        <p>
+          <Text>{of.description}</Text>
+        </p>
+      )}
       <Facts
         of={{
           Kind: words(of.kind),
@@ -64,8 +80,16 @@ function Actions({ of }: { of: VersionDetail }): ReactNode {
   const { kind, name, version, servesFrom } = of;
   return (
     <>
-      {kind === 'Decision' && <Link className="button" to={withQuery('/policies/explorer', { name, version })}>Try it in the explorer</Link>}
-      {servesFrom && <Download from={`${apiPathOf(of)}/release`} as={`${name}.release.json`}>Download release</Download>}
+      {kind === 'Decision' && (
+        <Link className="button" to={withQuery('/policies/explorer', { name, version })}>
+          Try it in the explorer
+        </Link>
+      )}
+      {servesFrom && (
+        <Download from={`${apiPathOf(of)}/release`} as={`${name}.release.json`}>
+          Download release
+        </Download>
+      )}
       <Moves of={of} />
     </>
   );
@@ -85,10 +109,21 @@ export function VersionPage(): ReactNode {
       <Loaded from={read}>
         {(version) => (
           <>
-            <div className="columns"><About of={version} /><Siblings {...version} /></div>
-            <Card title="Changes"><Comparison of={version} /></Card>
-            {version.against !== undefined && <Card title="Document"><Value of={version.document} /></Card>}
-            <Card title="History"><Table rows={version.steps} columns={STEP_COLUMNS} /></Card>
+            <div className="columns">
+              <About of={version} />
+              <Siblings {...version} />
+            </div>
+            <Card title="Changes">
+              <Comparison of={version} />
+            </Card>
+            {version.against !== undefined && (
+              <Card title="Document">
+                <Value of={version.document} />
+              </Card>
+            )}
+            <Card title="History">
+              <Table rows={version.steps} columns={STEP_COLUMNS} />
+            </Card>
           </>
         )}
       </Loaded>

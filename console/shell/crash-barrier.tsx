@@ -23,7 +23,11 @@ export class CrashBarrier extends Component<{ children: ReactNode }, State> {
       <div className="page">
         <Notice tone="bad" title="This page could not be shown">
           <Text>{this.state.cause}</Text>
-          <div><button type="button" onClick={() => location.reload()}>Load it again</button></div>
+          <div>
+            <button type="button" onClick={() => location.reload()}>
+              Load it again
+            </button>
+          </div>
         </Notice>
       </div>
     );

@@ -50,7 +50,9 @@ export function useDecisions(): [string, string][] {
 /** The way to the sign-in page, and from there back to this one. */
 export function useSignInPath(): string {
   const [here] = useLocation();
-  return withQuery('/sign-in', { next: here === '/' ? undefined : here + location.search + location.hash });
+  return withQuery('/sign-in', {
+    next: here === '/' ? undefined : here + location.search + location.hash,
+  });
 }
 
 export function SignedIn({ children }: { children: ReactNode }): ReactNode {
@@ -58,7 +60,15 @@ export function SignedIn({ children }: { children: ReactNode }): ReactNode {
   const signIn = useSignInPath();
   return (
     <Loaded from={visitor}>
-      {(me) => (me ? <MeContext value={me} key={me.id}>{children}</MeContext> : <Redirect to={signIn} replace />)}
+      {(me) =>
+        me ? (
+          <MeContext value={me} key={me.id}>
+            {children}
+          </MeContext>
+        ) : (
+          <Redirect to={signIn} replace />
+        )
+      }
     </Loaded>
   );
 }

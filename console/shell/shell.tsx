@@ -10,14 +10,15 @@ import { Text } from '../parts/text.js';
 import { CrashBarrier } from './crash-barrier.js';
 import { holds, useSignInPath, useVisitor } from './session.js';
 
-const SECTIONS: [path: string, label: string, access: readonly Role[] | 'signed-in' | 'public'][] = [
-  ['/inbox', 'Inbox', 'signed-in'],
-  ['/episodes', 'Episodes', 'signed-in'],
-  ['/overview', 'Overview', OVERSEERS],
-  ['/policies', 'Policies', POLICY_READERS],
-  ['/forms', 'Forms', ['operator', 'auditor']],
-  ['/verify', 'Verify', 'public'],
-];
+const SECTIONS: [path: string, label: string, access: readonly Role[] | 'signed-in' | 'public'][] =
+  [
+    ['/inbox', 'Inbox', 'signed-in'],
+    ['/episodes', 'Episodes', 'signed-in'],
+    ['/overview', 'Overview', OVERSEERS],
+    ['/policies', 'Policies', POLICY_READERS],
+    ['/forms', 'Forms', ['operator', 'auditor']],
+    ['/verify', 'Verify', 'public'],
+  ];
 
 function Account({ me }: { me: Me | null | undefined }): ReactNode {
   const signIn = useSignInPath();
@@ -27,15 +28,25 @@ function Account({ me }: { me: Me | null | undefined }): ReactNode {
     () => location.assign(`${BASE_PATH}/sign-in`),
   );
   if (!me) {
-    return me === null && <div className="account"><Link to={signIn}>Sign in</Link></div>;
+    return (
+      me === null && (
+        <div className="account">
+          <Link to={signIn}>Sign in</Link>
+        </div>
+      )
+    );
   }
   return (
     <div className="account">
       <div className="who">
         <Text>{me.id}</Text>
-        <small className="quiet"><Text>{`${me.tenant} · ${me.roles.join(', ')}`}</Text></small>
+        <small className="quiet">
+          <Text>{`${me.tenant} · ${me.roles.join(', ')}`}</Text>
+        </small>
       </div>
-      <button type="button" onClick={() => leaving.mutate()}>Sign out</button>
+      <button type="button" onClick={() => leaving.mutate()}>
+        Sign out
+      </button>
       <Fault of={leaving.error} />
     </div>
   );
@@ -64,11 +75,15 @@ export function Shell({ children }: { children: ReactNode }): ReactNode {
   return (
     <div className="shell">
       <header className="side">
-        <button type="button" className="skip" onClick={() => main.current?.focus()}>Skip to the content</button>
+        <button type="button" className="skip" onClick={() => main.current?.focus()}>
+          Skip to the content
+        </button>
         <span className="brand">Countersign</span>
         <nav aria-label="Sections">
           {offered.map(([path, label]) => (
-            <Link key={path} to={path} aria-current={here.startsWith(path) ? 'page' : undefined}>{label}</Link>
+            <Link key={path} to={path} aria-current={here.startsWith(path) ? 'page' : undefined}>
+              {label}
+            </Link>
           ))}
         </nav>
         <Account me={me} />

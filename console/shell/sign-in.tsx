@@ -27,15 +27,29 @@ function Ways({ methods: { site, oidc }, next, onToken }: WaysProps): ReactNode 
   }
   return (
     <>
-      {oidc && <a className="button solid primary" href={site + withQuery('/auth/login', { next })}>Sign in with your organisation</a>}
+      {oidc && (
+        <a className="button solid primary" href={site + withQuery('/auth/login', { next })}>
+          Sign in with your organisation
+        </a>
+      )}
       <form className="stack" onSubmit={submitting((text) => onToken(text('token')))}>
         <Field label="Token" hint="An admin issues it. It begins with cst_.">
-          {(control) => <input {...control} name="token" type="password" autoComplete="current-password" required />}
+          {(control) => (
+            <input
+              {...control}
+              name="token"
+              type="password"
+              autoComplete="current-password"
+              required
+            />
+          )}
         </Field>
         <button className={oidc ? undefined : 'solid primary'}>Sign in with a token</button>
       </form>
       {new URL(site).origin !== location.origin && (
-        <p className="quiet">This server's own address is <a href={`${site}/sign-in`}>{site}</a>.</p>
+        <p className="quiet">
+          This server's own address is <a href={`${site}/sign-in`}>{site}</a>.
+        </p>
       )}
     </>
   );
@@ -47,7 +61,8 @@ export function SignIn(): ReactNode {
   const secret = useFragment().get('link');
   const methods = useRead<SignInMethods>('/auth/methods');
   const { mutate, error, isPending, isSuccess } = useSend(
-    (body: { token: string } | { secret: string }) => call('token' in body ? '/auth/token' : '/auth/link', { body }),
+    (body: { token: string } | { secret: string }) =>
+      call('token' in body ? '/auth/token' : '/auth/link', { body }),
     // Loading anew leaves nothing in memory of whoever was signed in before.
     () => location.replace(BASE_PATH + next),
   );
@@ -64,9 +79,13 @@ export function SignIn(): ReactNode {
       {isPending || isSuccess ? (
         <Loading doing="Signing in" />
       ) : (
-        <Loaded from={methods}>{(found) => <Ways methods={found} next={next} onToken={(token) => mutate({ token })} />}</Loaded>
+        <Loaded from={methods}>
+          {(found) => <Ways methods={found} next={next} onToken={(token) => mutate({ token })} />}
+        </Loaded>
       )}
-      <p className="quiet">You can <Link to="/verify">verify a receipt</Link> without signing in.</p>
+      <p className="quiet">
+        You can <Link to="/verify">verify a receipt</Link> without signing in.
+      </p>
     </Sheet>
   );
 }

@@ -16,8 +16,14 @@ function Actor({ actor, principal }: KnownBody): ReactNode {
   const standing = principal ? 'Named by the sender' : 'Not authenticated';
   return (
     <div className="row">
-      <strong><Text>{name ?? id}</Text></strong>
-      {details && <span className="quiet"><Text>{details}</Text></span>}
+      <strong>
+        <Text>{name ?? id}</Text>
+      </strong>
+      {details && (
+        <span className="quiet">
+          <Text>{details}</Text>
+        </span>
+      )}
       {authenticated ? <Tag tone="good">Authenticated</Tag> : <Tag>{standing}</Tag>}
     </div>
   );
@@ -33,7 +39,11 @@ export function Asker({ body }: { body: KnownBody }): ReactNode {
         Actor: <Actor {...body} />,
         'Sent by': principal && !actor?.authenticated && <Text>{principal.id}</Text>,
         About: subject && <Text>{subject}</Text>,
-        'As part of': parent && <Link to={path`/episodes/${parent}`}><Code>{parent}</Code></Link>,
+        'As part of': parent && (
+          <Link to={path`/episodes/${parent}`}>
+            <Code>{parent}</Code>
+          </Link>
+        ),
         Confidence: confidence,
         Input: input && <Value of={input} />,
         Evidence: evidence && <Value of={evidence} />,

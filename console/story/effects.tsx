@@ -27,7 +27,15 @@ export function Effects({ of }: { of: Effect[] }): ReactNode {
             <p>
               {direction === 'rollback' && 'Rollback of '}
               <Code>{type}</Code>
-              {target !== undefined && <> on <strong><Value of={target} /></strong></>}
+              {target !== undefined && (
+                <>
+                  {' '}
+                  on{' '}
+                  <strong>
+                    <Value of={target} />
+                  </strong>
+                </>
+              )}
             </p>
             <Tag tone={toneOf(state)}>{STATES[state]}</Tag>
           </div>
@@ -36,7 +44,9 @@ export function Effects({ of }: { of: Effect[] }): ReactNode {
               Claimed: <Time at={effect.claimedAt} />,
               'Idempotency key': <Code>{effect.idempotencyKey}</Code>,
               Calls: effect.attempts.map(({ ended = 'no answer' }) => ended).join(', '),
-              [lookedUp ? 'A look-up found' : 'Result']: result !== undefined && <Value of={result} />,
+              [lookedUp ? 'A look-up found' : 'Result']: result !== undefined && (
+                <Value of={result} />
+              ),
             }}
           />
         </li>

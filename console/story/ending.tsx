@@ -4,6 +4,16 @@ import { toneOf } from '../parts/badge.js';
 import { words } from '../parts/format.js';
 import { Notice } from '../parts/states.js';
 
-export function Ending({ outcome, children }: { outcome: Outcome; children?: ReactNode }): ReactNode {
-  return <Notice tone={toneOf(outcome)} title={`${words(outcome)}: ${ENDINGS[outcome]}.`}>{children}</Notice>;
+export function Ending({
+  outcome,
+  children,
+}: {
+  outcome: Outcome;
+  children?: ReactNode;
+}): ReactNode {
+  return (
+    <Notice tone={toneOf(outcome)} title={`${words(outcome)}: ${ENDINGS[outcome]}.`}>
+      {children}
+    </Notice>
+  );
 }

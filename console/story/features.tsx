@@ -25,8 +25,12 @@ export function FeatureList({ of, ttlsMs, asOf: [time, said] }: FeaturesProps): 
         return (
           <li key={name} className="feature">
             <div className="row">
-              <strong><Text>{name}</Text></strong>
-              <time className="quiet" dateTime={observedAt} title={observedAt}>{roughSpan(ageMs)} old {said}</time>
+              <strong>
+                <Text>{name}</Text>
+              </strong>
+              <time className="quiet" dateTime={observedAt} title={observedAt}>
+                {roughSpan(ageMs)} old {said}
+              </time>
               {ageMs > ttlMs && <Tag tone="warn">Fresh for {span(ttlMs)} only</Tag>}
             </div>
             <Value of={value} />

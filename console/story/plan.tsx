@@ -21,18 +21,41 @@ function Undoing({ reversibility, rollback }: Trait): ReactNode {
   if (rollback) {
     return <Tag tone="good">Can be undone: it has a rollback</Tag>;
   }
-  return <Tag tone="warn">{reversibility ? 'Can be undone only by hand' : 'No way to undo it is known'}</Tag>;
+  return (
+    <Tag tone="warn">
+      {reversibility ? 'Can be undone only by hand' : 'No way to undo it is known'}
+    </Tag>
+  );
 }
 
-function Step({ action: { type, target, params = {} }, trait }: { action: Action; trait?: Trait }): ReactNode {
+function Step({
+  action: { type, target, params = {} },
+  trait,
+}: {
+  action: Action;
+  trait?: Trait;
+}): ReactNode {
   return (
     <li className="stack">
       <p className="deed">
         <Code>{type}</Code>
-        {target !== undefined && <> on <strong><Value of={target} /></strong></>}
+        {target !== undefined && (
+          <>
+            {' '}
+            on{' '}
+            <strong>
+              <Value of={target} />
+            </strong>
+          </>
+        )}
       </p>
       {Object.keys(params).length > 0 && <Value of={params} />}
-      {trait && <div className="row"><Undoing {...trait} /><Tag>Blast radius: {trait.blastRadius}</Tag></div>}
+      {trait && (
+        <div className="row">
+          <Undoing {...trait} />
+          <Tag>Blast radius: {trait.blastRadius}</Tag>
+        </div>
+      )}
     </li>
   );
 }
@@ -40,7 +63,10 @@ function Step({ action: { type, target, params = {} }, trait }: { action: Action
 export function Consequences({ of = [] }: { of?: Consequence[] }): ReactNode {
   const listed = of.map(({ id, type, value, unit = '' }) => (
     <p key={id}>
-      <Text>{id}</Text>: <strong><Text>{type === 'duration' ? span(Number(value)) : `${value} ${unit}`.trim()}</Text></strong>
+      <Text>{id}</Text>:{' '}
+      <strong>
+        <Text>{type === 'duration' ? span(Number(value)) : `${value} ${unit}`.trim()}</Text>
+      </strong>
     </p>
   ));
   return of.length > 0 && <Facts of={{ 'In all': listed }} />;
@@ -51,12 +77,15 @@ export function PlanView({ plan, traits }: { plan: Plan; traits?: Traits }): Rea
     <>
       {hasHidden(plan) && (
         <Notice tone="warn">
-          This plan holds characters that are invisible, or that change the direction of text. Each is marked where it stands.
+          This plan holds characters that are invisible, or that change the direction of text. Each
+          is marked where it stands.
         </Notice>
       )}
       {plan.actions.length === 0 && <p className="quiet">The plan has no action.</p>}
       <ol className="steps">
-        {plan.actions.map((action, place) => <Step key={place} action={action} trait={traits?.actions[place]} />)}
+        {plan.actions.map((action, place) => (
+          <Step key={place} action={action} trait={traits?.actions[place]} />
+        ))}
       </ol>
     </>
   );

@@ -16,9 +16,17 @@ export function Reasons({ of }: { of: Reason[] }): ReactNode {
     <ul className="stack">
       {of.map(({ code, message, rule, position, next }, place) => (
         <li key={place}>
-          <p><Text>{next ? `${message} ${next}` : message}</Text></p>
+          <p>
+            <Text>{next ? `${message} ${next}` : message}</Text>
+          </p>
           <small className="quiet">
-            {rule === undefined ? <Code>{code}</Code> : <>Rule <Code>{rule}</Code></>}
+            {rule === undefined ? (
+              <Code>{code}</Code>
+            ) : (
+              <>
+                Rule <Code>{rule}</Code>
+              </>
+            )}
             {position !== undefined && `, action ${position + 1}`}
           </small>
         </li>
@@ -31,5 +39,9 @@ export function Needs({ terms, asked }: { terms: ApprovalTerms; asked?: string[]
   const { quorum, roles, escalation } = terms;
   const from = listOf(asked ?? escalation.map(({ role }) => role), 'disjunction');
   const among = roles.length > 0 ? `, among them one each by ${listOf(roles)}` : '';
-  return <p><Text>{`It needs ${count(quorum, 'approval')} from ${from}${among}. One denial ends it.`}</Text></p>;
+  return (
+    <p>
+      <Text>{`It needs ${count(quorum, 'approval')} from ${from}${among}. One denial ends it.`}</Text>
+    </p>
+  );
 }

@@ -26,7 +26,12 @@ function ruleDetail({ then, fired, errored, skipped }: RuleTrace): string {
 }
 
 function CheckDetail({ code, detail }: CheckTrace): ReactNode {
-  return <>{code && <Code>{code}</Code>}{detail && <Value of={detail} />}</>;
+  return (
+    <>
+      {code && <Code>{code}</Code>}
+      {detail && <Value of={detail} />}
+    </>
+  );
 }
 
 export function Trace({ of }: { of: GateAnswer['trace'] }): ReactNode {
@@ -37,7 +42,12 @@ export function Trace({ of }: { of: GateAnswer['trace'] }): ReactNode {
       columns={{
         'Rule or check': (step) => <Code>{'rule' in step ? step.rule : step.check}</Code>,
         Result: (step) => ('rule' in step ? <RuleResult {...step} /> : <Badge of={step.result} />),
-        Detail: (step) => ('rule' in step ? <span className="quiet">{ruleDetail(step)}</span> : <CheckDetail {...step} />),
+        Detail: (step) =>
+          'rule' in step ? (
+            <span className="quiet">{ruleDetail(step)}</span>
+          ) : (
+            <CheckDetail {...step} />
+          ),
       }}
     />
   );

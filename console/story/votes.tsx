@@ -27,17 +27,28 @@ export function Votes({ body: { votes = [], remarks = [] }, open }: VotesProps):
     <ul className="stack">
       {votes.map(({ voter, act, at, round, signedBy }, place) => {
         const remark = remarks.find(({ vote }) => vote === place);
-        const counts = open?.round === round && open.votes.some((each) => each.voter === voter.id && each.act === act);
+        const counts =
+          open?.round === round &&
+          open.votes.some((each) => each.voter === voter.id && each.act === act);
         return (
           <li key={place}>
             <div className="row">
-              <strong><Text>{voter.id}</Text></strong>
+              <strong>
+                <Text>{voter.id}</Text>
+              </strong>
               <Tag tone={toneOf(act)}>{ACTS[act]}</Tag>
               {signedBy === 'nobody' && <Tag tone="warn">Unsigned</Tag>}
               {open && !counts && <Tag>Counts no more</Tag>}
-              <small className="quiet">{hasRounds && `Round ${round}, `}<Time at={at} /></small>
+              <small className="quiet">
+                {hasRounds && `Round ${round}, `}
+                <Time at={at} />
+              </small>
             </div>
-            {remark && <p><Text>{remark.text}</Text></p>}
+            {remark && (
+              <p>
+                <Text>{remark.text}</Text>
+              </p>
+            )}
           </li>
         );
       })}

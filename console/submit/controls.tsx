@@ -19,14 +19,28 @@ interface ControlsProps extends Place {
 }
 
 export function faultAt(faults: FieldFault[], place: string): string {
-  return faults.filter(({ field }) => field === place).map(({ message }) => message).join(' ');
+  return faults
+    .filter(({ field }) => field === place)
+    .map(({ message }) => message)
+    .join(' ');
 }
 
 export function Label({ text, isRequired }: { text: string; isRequired: boolean }): ReactNode {
-  return <><bdi>{text}</bdi>{!isRequired && <span className="quiet"> (optional)</span>}</>;
+  return (
+    <>
+      <bdi>{text}</bdi>
+      {!isRequired && <span className="quiet"> (optional)</span>}
+    </>
+  );
 }
 
-function Scalar({ shape, draft, isRequired, onChange, control }: ControlsProps & { control: Control }): ReactNode {
+function Scalar({
+  shape,
+  draft,
+  isRequired,
+  onChange,
+  control,
+}: ControlsProps & { control: Control }): ReactNode {
   const { format = '', maxLength = 0, type } = shape.schema;
   const shared = {
     ...control,
@@ -39,20 +53,43 @@ function Scalar({ shape, draft, isRequired, onChange, control }: ControlsProps &
       <select {...shared}>
         <option value="" />
         {shape.choices.map(({ value, title }, place) => (
-          <option key={place} value={place}>{title ?? plain(typeof value === 'string' ? value : JSON.stringify(value))}</option>
+          <option key={place} value={place}>
+            {title ?? plain(typeof value === 'string' ? value : JSON.stringify(value))}
+          </option>
         ))}
       </select>
     );
   }
   if (shape.kind === 'json' || maxLength > LONG_TEXT) {
-    return <textarea {...shared} rows={3} dir="auto" placeholder={shape.kind === 'json' && type ? 'As JSON' : undefined} />;
+    return (
+      <textarea
+        {...shared}
+        rows={3}
+        dir="auto"
+        placeholder={shape.kind === 'json' && type ? 'As JSON' : undefined}
+      />
+    );
   }
   // A phone's number pad may lack a minus sign, or have a comma and no point.
-  const isCount = type === 'integer' && (shape.schema.minimum ?? shape.schema.exclusiveMinimum ?? -1) >= 0;
-  return <input {...shared} type={ownMember(INPUT_TYPES, format) ?? 'text'} inputMode={isCount ? 'numeric' : undefined} dir="auto" />;
+  const isCount =
+    type === 'integer' && (shape.schema.minimum ?? shape.schema.exclusiveMinimum ?? -1) >= 0;
+  return (
+    <input
+      {...shared}
+      type={ownMember(INPUT_TYPES, format) ?? 'text'}
+      inputMode={isCount ? 'numeric' : undefined}
+      dir="auto"
+    />
+  );
 }
 
-export function Members({ shape, draft, field, faults, onChange }: Omit<ControlsProps, 'label'>): ReactNode {
+export function Members({
+  shape,
+  draft,
+  field,
+  faults,
+  onChange,
+}: Omit<ControlsProps, 'label'>): ReactNode {
   const drafts = draft as Draft[];
   return (
     shape.kind === 'object' &&
@@ -83,11 +120,25 @@ function Items({ label, shape, draft, field, faults, onChange }: ControlsProps):
               draft={item}
               onChange={(changed) => onChange(drafts.with(place, changed))}
             />
-            <button type="button" aria-label={`Remove ${label} ${place + 1}`} onClick={() => onChange(drafts.toSpliced(place, 1))}>Remove</button>
+            <button
+              type="button"
+              aria-label={`Remove ${label} ${place + 1}`}
+              onClick={() => onChange(drafts.toSpliced(place, 1))}
+            >
+              Remove
+            </button>
           </div>
         ))}
         {drafts.length < (shape.schema.maxItems ?? Infinity) && (
-          <div><button type="button" aria-label={`Add to ${label}`} onClick={() => onChange([...drafts, draftOf(shape.item)])}>Add</button></div>
+          <div>
+            <button
+              type="button"
+              aria-label={`Add to ${label}`}
+              onClick={() => onChange([...drafts, draftOf(shape.item)])}
+            >
+              Add
+            </button>
+          </div>
         )}
       </>
     )
@@ -100,7 +151,11 @@ export function Controls(props: ControlsProps): ReactNode {
   const hint = shape.schema.description && <bdi>{shape.schema.description}</bdi>;
   const fault = faultAt(faults, field);
   if (shape.kind !== 'object' && shape.kind !== 'list') {
-    return <Field {...{ label, hint, fault }}>{(control) => <Scalar {...props} control={control} />}</Field>;
+    return (
+      <Field {...{ label, hint, fault }}>
+        {(control) => <Scalar {...props} control={control} />}
+      </Field>
+    );
   }
   return (
     <fieldset className="group stack">

@@ -12,7 +12,10 @@ export interface Door {
   headers: Record<string, string>;
 }
 
-export function doorOf(id: string, { token, password }: { token?: string; password?: string }): Door {
+export function doorOf(
+  id: string,
+  { token, password }: { token?: string; password?: string },
+): Door {
   const basic = password && `Basic ${toBase64(utf8(`:${password}`))}`;
   // A header cannot carry whatever a mangled link may hold.
   const authorization = basic ?? (token && `Bearer ${encodeURIComponent(token)}`);
@@ -20,7 +23,9 @@ export function doorOf(id: string, { token, password }: { token?: string; passwo
 }
 
 export function isLocked(error: unknown): boolean {
-  return ['FORM_TOKEN_REQUIRED', 'FORM_PASSWORD_REQUIRED', 'NOT_AUTHENTICATED'].includes(codeOf(error) ?? '');
+  return ['FORM_TOKEN_REQUIRED', 'FORM_PASSWORD_REQUIRED', 'NOT_AUTHENTICATED'].includes(
+    codeOf(error) ?? '',
+  );
 }
 
 interface LockProps {
@@ -33,14 +38,28 @@ export function Lock({ error, wasTried, onPassword }: LockProps): ReactNode {
   const signIn = useSignInPath();
   const ticket = useFragment().get('ticket') ?? undefined;
   if (codeOf(error) === 'NOT_AUTHENTICATED') {
-    return <><p>This form is for people who have signed in.</p><Link className="button solid primary" to={signIn}>Sign in</Link></>;
+    return (
+      <>
+        <p>This form is for people who have signed in.</p>
+        <Link className="button solid primary" to={signIn}>
+          Sign in
+        </Link>
+      </>
+    );
   }
   const isByToken = codeOf(error) === 'FORM_TOKEN_REQUIRED';
-  const enter = (secret: string): void => (isByToken ? setFragment({ token: secret.trim(), ticket }) : onPassword(secret));
+  const enter = (secret: string): void =>
+    isByToken ? setFragment({ token: secret.trim(), ticket }) : onPassword(secret);
   return (
     <form className="stack" onSubmit={submitting((text) => enter(text('secret')))}>
-      <Field label={isByToken ? 'Token' : 'Password'} fault={wasTried ? error.message : undefined} hint={!wasTried && error.message}>
-        {(control) => <input {...control} name="secret" type="password" autoComplete="off" autoFocus required />}
+      <Field
+        label={isByToken ? 'Token' : 'Password'}
+        fault={wasTried ? error.message : undefined}
+        hint={!wasTried && error.message}
+      >
+        {(control) => (
+          <input {...control} name="secret" type="password" autoComplete="off" autoFocus required />
+        )}
       </Field>
       <button className="solid primary">Open the form</button>
     </form>

@@ -16,16 +16,29 @@ import { draftOf, shapeOf, type Draft, type Shape } from './shape.js';
 
 const INPUT = { field: 'input', isRequired: true };
 
-async function assemble(sheet: Sheet, shape: Shape, draft: Draft, given: Given[]): Promise<Submission> {
+async function assemble(
+  sheet: Sheet,
+  shape: Shape,
+  draft: Draft,
+  given: Given[],
+): Promise<Submission> {
   const errors: FieldFault[] = [];
   const input = readDraft(shape, draft, INPUT, errors) as JsonObject;
   const items = await Promise.all(
     sheet.evidence.map((slot, place) =>
-      readEvidence(slot, given[place]).catch((error: unknown) => void errors.push({ field: `evidence.${slot.name}`, message: messageOf(error) })),
+      readEvidence(slot, given[place]).catch(
+        (error: unknown) =>
+          void errors.push({ field: `evidence.${slot.name}`, message: messageOf(error) }),
+      ),
     ),
   );
   if (errors.length > 0) {
-    throw new ApiError({ code: 'REQUEST_INVALID', status: 400, detail: 'Nothing was sent. Correct what is marked.', errors });
+    throw new ApiError({
+      code: 'REQUEST_INVALID',
+      status: 400,
+      detail: 'Nothing was sent. Correct what is marked.',
+      errors,
+    });
   }
   const key = toHex(crypto.getRandomValues(new Uint8Array(16)));
   return { key, input, evidence: items.filter((item) => item !== undefined) };
@@ -46,10 +59,12 @@ export function Entry({ door, sheet, onSent }: EntryProps): ReactNode {
   const { mutate, error, isPending } = useSend(async () => {
     const body = unanswered ?? (await assemble(sheet, shape, draft, given));
     const headers = { ...door.headers, prefer: 'wait=5' };
-    return call<SubmissionResult>(`${door.path}/submissions`, { body, headers }).catch((failure: unknown) => {
-      setUnanswered(isOutage(failure) ? body : unanswered);
-      throw failure;
-    });
+    return call<SubmissionResult>(`${door.path}/submissions`, { body, headers }).catch(
+      (failure: unknown) => {
+        setUnanswered(isOutage(failure) ? body : unanswered);
+        throw failure;
+      },
+    );
   }, onSent);
   const faults = error instanceof ApiError ? error.faults : [];
 
@@ -60,14 +75,31 @@ export function Entry({ door, sheet, onSent }: EntryProps): ReactNode {
   return (
     <form ref={form} className="stack loose" onSubmit={submitting(() => mutate())}>
       <fieldset className="stack loose" disabled={isPending || unanswered !== undefined}>
-        {shape.kind === 'object' ? <Members {...controls} /> : <Controls {...controls} label="Input" />}
+        {shape.kind === 'object' ? (
+          <Members {...controls} />
+        ) : (
+          <Controls {...controls} label="Input" />
+        )}
         {sheet.evidence.map((slot, place) => (
-          <EvidenceControl key={slot.name} slot={slot} given={given[place]} fault={faultAt(faults, `evidence.${slot.name}`)} onChange={(value) => setGiven(given.with(place, value))} />
+          <EvidenceControl
+            key={slot.name}
+            slot={slot}
+            given={given[place]}
+            fault={faultAt(faults, `evidence.${slot.name}`)}
+            onChange={(value) => setGiven(given.with(place, value))}
+          />
         ))}
       </fieldset>
       <Fault of={error} />
-      {unanswered && <Notice tone="warn">It may or may not have arrived. Keep this page open, and send it again: it is never carried out twice.</Notice>}
-      <button className="solid primary" disabled={isPending}>{unanswered ? 'Send again' : 'Submit'}</button>
+      {unanswered && (
+        <Notice tone="warn">
+          It may or may not have arrived. Keep this page open, and send it again: it is never
+          carried out twice.
+        </Notice>
+      )}
+      <button className="solid primary" disabled={isPending}>
+        {unanswered ? 'Send again' : 'Submit'}
+      </button>
     </form>
   );
 }

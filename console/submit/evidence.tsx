@@ -23,16 +23,25 @@ async function hashOf(file: File): Promise<string> {
 }
 
 /** Throws words for the submitter. */
-export async function readEvidence({ name, type, required }: Slot, given: Given): Promise<Item | undefined> {
+export async function readEvidence(
+  { name, type, required }: Slot,
+  given: Given,
+): Promise<Item | undefined> {
   if (!(given instanceof File)) {
     const text = given?.trim();
     if (!text && required) {
       throw new Error('This is required.');
     }
-    return text ? { name, ...(type === 'receipt' ? { receipt: text } : { data: text }) } : undefined;
+    return text
+      ? { name, ...(type === 'receipt' ? { receipt: text } : { data: text }) }
+      : undefined;
   }
   if (given.size === 0 || given.size > FORM_LIMITS.documentBytes) {
-    throw new Error(given.size === 0 ? 'The file is empty.' : `The file is larger than ${size(FORM_LIMITS.documentBytes)}.`);
+    throw new Error(
+      given.size === 0
+        ? 'The file is empty.'
+        : `The file is larger than ${size(FORM_LIMITS.documentBytes)}.`,
+    );
   }
   const digest = await hashOf(given).catch((cause: unknown) => {
     throw new Error('The file cannot be read. Choose it again.', { cause });
@@ -47,15 +56,31 @@ interface EvidenceProps {
   onChange: (given: Given) => void;
 }
 
-export function EvidenceControl({ slot: { name, type, required }, given, fault, onChange }: EvidenceProps): ReactNode {
+export function EvidenceControl({
+  slot: { name, type, required },
+  given,
+  fault,
+  onChange,
+}: EvidenceProps): ReactNode {
   const label = <Label text={words(name)} isRequired={required} />;
   if (type === 'document') {
-    const hint = 'The file stays on your device. Only its name, its size and its SHA-256 fingerprint are sent, so keep it.';
+    const hint =
+      'The file stays on your device. Only its name, its size and its SHA-256 fingerprint are sent, so keep it.';
     return <FileDrop {...{ label, hint, fault, onChange }} file={given as File | undefined} />;
   }
   return (
-    <Field {...{ label, fault }} hint={type === 'receipt' && 'The id of an earlier request. It begins with ep_.'}>
-      {(control) => <input {...control} aria-required={required} value={(given as string | undefined) ?? ''} onChange={({ target }) => onChange(target.value)} />}
+    <Field
+      {...{ label, fault }}
+      hint={type === 'receipt' && 'The id of an earlier request. It begins with ep_.'}
+    >
+      {(control) => (
+        <input
+          {...control}
+          aria-required={required}
+          value={(given as string | undefined) ?? ''}
+          onChange={({ target }) => onChange(target.value)}
+        />
+      )}
     </Field>
   );
 }

@@ -20,7 +20,9 @@ function isBlank(draft: Draft): boolean {
 function readNumber(typed: string): number {
   // "1,250" is over a thousand in one country, and a little over one in the next.
   if (!/^[+-]?(\d+\.?\d*|\.\d+)$/.test(typed)) {
-    throw new Error('Write a number such as 1250.50, with a point and with no commas, spaces or units.');
+    throw new Error(
+      'Write a number such as 1250.50, with a point and with no commas, spaces or units.',
+    );
   }
   const digits = typed.replace(/\D/g, '').replace(/^0+/, '');
   if ((typed.includes('.') ? digits.replace(/0+$/, '') : digits).length > MAX_DIGITS) {
@@ -55,18 +57,31 @@ function readScalar(shape: Shape, typed: string): Json {
 }
 
 /** Gives nothing for what was left empty. It adds to `faults` what cannot be read. */
-export function readDraft(shape: Shape, draft: Draft, { field, isRequired }: Place, faults: FieldFault[]): Json | undefined {
+export function readDraft(
+  shape: Shape,
+  draft: Draft,
+  { field, isRequired }: Place,
+  faults: FieldFault[],
+): Json | undefined {
   if (isBlank(draft) && !isRequired) {
     return undefined;
   }
   if (typeof draft !== 'string') {
     const inner = (member: Shape, place: number, name: string, needed: boolean): Json | undefined =>
-      readDraft(member, draft[place] ?? '', { field: `${field}.${name}`, isRequired: needed }, faults);
+      readDraft(
+        member,
+        draft[place] ?? '',
+        { field: `${field}.${name}`, isRequired: needed },
+        faults,
+      );
     if (shape.kind === 'list') {
       return draft.map((_, place) => inner(shape.item, place, String(place), true) ?? null);
     }
     const members = shape.kind === 'object' ? shape.members : [];
-    const read = members.map((member, place) => [member.name, inner(member.shape, place, member.name, member.isRequired)]);
+    const read = members.map((member, place) => [
+      member.name,
+      inner(member.shape, place, member.name, member.isRequired),
+    ]);
     return Object.fromEntries(read.filter(([, value]) => value !== undefined)) as Json;
   }
   try {

@@ -22,24 +22,48 @@ const SAID: Record<Outcome | 'running' | 'waiting', string> = {
   cancelled: 'It was stopped, and nothing was done',
   failed: 'It could not be done',
   rolled_back: 'It went wrong, and was undone',
-  unresolved: 'It may or may not have been done. A person has been asked to check, so do not send it again',
+  unresolved:
+    'It may or may not have been done. A person has been asked to check, so do not send it again',
 };
 
-export function Result({ door, of, onAgain }: { door: Door; of: SubmissionResult; onAgain: () => void }): ReactNode {
+export function Result({
+  door,
+  of,
+  onAgain,
+}: {
+  door: Door;
+  of: SubmissionResult;
+  onAgain: () => void;
+}): ReactNode {
   const { id, ticket, state, outcome, reasons } = of;
   const standing = outcome ?? (state as 'running' | 'waiting');
   return (
     <>
       <Notice tone={toneOf(standing)} title={SAID[standing]}>
-        {reasons.map(({ message }, place) => <p key={place}><Text>{message}</Text></p>)}
+        {reasons.map(({ message }, place) => (
+          <p key={place}>
+            <Text>{message}</Text>
+          </p>
+        ))}
       </Notice>
       <Facts of={{ Reference: <Code>{id}</Code> }} />
       <p className="quiet">
-        {!outcome && 'This page updates by itself. '}Keep its address to come back, and keep it private.
+        {!outcome && 'This page updates by itself. '}Keep its address to come back, and keep it
+        private.
       </p>
       <div className="row">
-        {outcome && <Download from={`${door.path}/submissions/${ticket}/receipt`} headers={door.headers} as={`${id}.receipt.json`}>Download receipt</Download>}
-        <button type="button" onClick={onAgain}>Submit another</button>
+        {outcome && (
+          <Download
+            from={`${door.path}/submissions/${ticket}/receipt`}
+            headers={door.headers}
+            as={`${id}.receipt.json`}
+          >
+            Download receipt
+          </Download>
+        )}
+        <button type="button" onClick={onAgain}>
+          Submit another
+        </button>
       </div>
     </>
   );

@@ -41,7 +41,11 @@ export function shapeOf(root: JsonObject): Shape {
     if (type === 'object' && schema.properties && canNest) {
       const members = Object.entries(schema.properties)
         .filter(([, member]) => member !== false)
-        .map(([name, member]) => ({ name, isRequired: schema.required?.includes(name) ?? false, shape: visit(member, depth + 1) }));
+        .map(([name, member]) => ({
+          name,
+          isRequired: schema.required?.includes(name) ?? false,
+          shape: visit(member, depth + 1),
+        }));
       return { schema, kind: 'object', members };
     }
     if (type === 'array' && schema.items && canNest) {
@@ -56,11 +60,15 @@ export function shapeOf(root: JsonObject): Shape {
 export function draftOf(shape: Shape, value: Json | undefined = shape.schema.default): Draft {
   switch (shape.kind) {
     case 'object':
-      return shape.members.map(({ name, shape: member }) => draftOf(member, ownMember((value ?? {}) as JsonObject, name)));
+      return shape.members.map(({ name, shape: member }) =>
+        draftOf(member, ownMember((value ?? {}) as JsonObject, name)),
+      );
     case 'list':
       return Array.isArray(value) ? value.map((item) => draftOf(shape.item, item)) : [];
     case 'choice': {
-      const place = shape.choices.findIndex((choice) => JSON.stringify(choice.value) === JSON.stringify(value));
+      const place = shape.choices.findIndex(
+        (choice) => JSON.stringify(choice.value) === JSON.stringify(value),
+      );
       return place < 0 ? '' : String(place);
     }
     case 'text':

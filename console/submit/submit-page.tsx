@@ -18,11 +18,18 @@ interface BehindProps<Data> {
   children: (data: Data) => ReactNode;
 }
 
-function Behind<Data extends { title: string }>({ door, from, onPassword, children }: BehindProps<Data>): ReactNode {
+function Behind<Data extends { title: string }>({
+  door,
+  from,
+  onPassword,
+  children,
+}: BehindProps<Data>): ReactNode {
   const { error, data } = from;
   let content = <Loaded from={from}>{children}</Loaded>;
   if (error && isLocked(error)) {
-    content = <Lock error={error} wasTried={'authorization' in door.headers} onPassword={onPassword} />;
+    content = (
+      <Lock error={error} wasTried={'authorization' in door.headers} onPassword={onPassword} />
+    );
   } else if (codeOf(error) === 'FORM_CLOSED') {
     content = <Notice tone="plain">{error?.message}</Notice>;
   }
@@ -31,17 +38,23 @@ function Behind<Data extends { title: string }>({ door, from, onPassword, childr
 
 /** A form, as a submitter sees it. */
 export function SubmitPage({ id }: { id: string }): ReactNode {
-  const { token, ticket } = Object.fromEntries(useFragment()) as { token?: string; ticket?: string };
+  const { token, ticket } = Object.fromEntries(useFragment()) as {
+    token?: string;
+    ticket?: string;
+  };
   const [password, setPassword] = useState<string>();
   const door = doorOf(id, { token, password });
   const { headers } = door;
   // It is read once for each visit, so that nothing changes under what has been typed.
   const blank = useRead<Blank>(`${door.path}/schema`, { headers, enabled: !ticket, isFixed: true });
-  const result = useRead<SubmissionResult>(`${door.path}/submissions/${encodeURIComponent(ticket ?? '')}`, {
-    headers,
-    enabled: Boolean(ticket),
-    everyMs: (known) => (known === undefined || known.outcome ? undefined : LIVE_MS),
-  });
+  const result = useRead<SubmissionResult>(
+    `${door.path}/submissions/${encodeURIComponent(ticket ?? '')}`,
+    {
+      headers,
+      enabled: Boolean(ticket),
+      everyMs: (known) => (known === undefined || known.outcome ? undefined : LIVE_MS),
+    },
+  );
 
   function startAgain(): void {
     setFragment({ token });
@@ -49,14 +62,27 @@ export function SubmitPage({ id }: { id: string }): ReactNode {
   }
 
   return ticket ? (
-    <Behind door={door} from={result} onPassword={setPassword}>{(found) => <Result door={door} of={found} onAgain={startAgain} />}</Behind>
+    <Behind door={door} from={result} onPassword={setPassword}>
+      {(found) => <Result door={door} of={found} onAgain={startAgain} />}
+    </Behind>
   ) : (
     <Behind door={door} from={blank} onPassword={setPassword}>
       {(sheet) => (
         <>
-          {sheet.description && <p className="prose" dir="auto">{sheet.description}</p>}
-          <Entry key={sheet.version} door={door} sheet={sheet} onSent={(sent) => setFragment({ token, ticket: sent.ticket })} />
-          <Fold title="For developers: the API contract"><ContractView of={sheet.contract} /></Fold>
+          {sheet.description && (
+            <p className="prose" dir="auto">
+              {sheet.description}
+            </p>
+          )}
+          <Entry
+            key={sheet.version}
+            door={door}
+            sheet={sheet}
+            onSent={(sent) => setFragment({ token, ticket: sent.ticket })}
+          />
+          <Fold title="For developers: the API contract">
+            <ContractView of={sheet.contract} />
+          </Fold>
         </>
       )}
     </Behind>

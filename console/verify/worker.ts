@@ -1,5 +1,5 @@
+import { RECEIPT_LIMITS } from '../../contracts/limits.js';
 import { CountersignError, messageOf } from '../../contracts/errors.js';
-import { RECEIPT_LIMITS } from '../../contracts/schemas/receipt.js';
 import { decodeText } from '../../contracts/text.js';
 import { verifyDocument, type Report } from '../../insights/verify-document.js';
 import { parseKeys, type PublicJwk } from '../../receipts/keys.js';
@@ -38,6 +38,9 @@ async function verify({ document, keys, checkpoint }: Exhibits): Promise<Report>
 
 addEventListener('message', ({ data }: MessageEvent<Exhibits>) => {
   void verify(data)
-    .then((report): Answer => ({ report }), (error: unknown): Answer => ({ fault: messageOf(error) }))
+    .then(
+      (report): Answer => ({ report }),
+      (error: unknown): Answer => ({ fault: messageOf(error) }),
+    )
     .then((answer) => postMessage(answer));
 });

@@ -1,7 +1,8 @@
 import { z } from 'zod';
+import { RECEIPT_LIMITS } from '../limits.js';
 import { isPlainObject } from '../json.js';
 import { jsonObject } from './fields.js';
-import { boundedList, RECEIPT_LIMITS, receiptSchema } from './receipt.js';
+import { boundedList, receiptSchema } from './receipt.js';
 
 export const BUNDLE_FORMATS = {
   packet: 'countersign/1/packet',

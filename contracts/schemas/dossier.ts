@@ -1,7 +1,7 @@
 import { z } from 'zod';
+import { RECEIPT_LIMITS } from '../limits.js';
 import { RISKS } from '../scales.js';
 import { jsonObject, name } from './fields.js';
-import { RECEIPT_LIMITS } from './receipt.js';
 
 export const DOSSIER_LIMITS = { receipts: 500, items: 2000, proseLength: 20_000 } as const;
 

@@ -1,26 +1,7 @@
 import { z } from 'zod';
 import { isPlainObject } from '../json.js';
+import { RECEIPT_LIMITS } from '../limits.js';
 import { jsonObject, name } from './fields.js';
-
-const KIB = 1024;
-
-/** The bounds on what a verifier reads. `docs/receipts.md` lists them. */
-export const RECEIPT_LIMITS = {
-  receiptBytes: 64 * KIB * KIB,
-  keyFileBytes: KIB * KIB,
-  checkpointBytes: 64 * KIB,
-  nesting: 64,
-  /** Objects and arrays. Each costs far more memory than its two bytes. 100 results of 256 KiB hold fewer. */
-  containers: 10_000_000,
-  /** Hashes in one proof. A tree of 2^53 leaves needs 54 at most. */
-  pathLength: 64,
-  /** The receipts in `proof.keys`. */
-  supportingReceipts: 1000,
-  votes: 10_000,
-  attachments: 10_000,
-  /** The receipts in a packet or a dossier. */
-  bundledReceipts: 5000,
-} as const;
 
 // The last character before the padding has spare bits. They must be zero, so that a value has one spelling.
 const BASE64_OF_16 = /^[A-Za-z0-9+/]{21}[AQgw]==$/;

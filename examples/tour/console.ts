@@ -13,7 +13,10 @@ export interface OpenConsole {
   link: string;
 }
 
-export async function openConsole(admin: Admin, options: ServerOptions & { port: number }): Promise<OpenConsole> {
+export async function openConsole(
+  admin: Admin,
+  options: ServerOptions & { port: number },
+): Promise<OpenConsole> {
   const port = await choosePort('the console', options.port, say);
   const server = await createServer({ ...options, host: LOOPBACK, port });
   const { token } = await admin.createPrincipal({

@@ -19,10 +19,11 @@ import { say, type Setting } from './setting.js';
 const INTERRUPTED = 130;
 
 interface Flags {
- dir: string;
- /** Stay up afterwards, as it does on a terminal. */
- stay?: boolean;
- 'free-ports'?: boolean }
+  dir: string;
+  /** Stay up afterwards, as it does on a terminal. */
+  stay?: boolean;
+  'free-ports'?: boolean;
+}
 
 /** Resolves at the first Ctrl-C. npm passes each one on a second time, so repeats mean nothing. */
 function interruption(): Promise<number> {
@@ -87,7 +88,12 @@ async function tour(
     say(isRight ? '\nEach episode ended as it should.' : '\nSomething did not end as it should.');
     if (stay ?? (process.stdin.isTTY && process.stdout.isTTY)) {
       const port = freePorts ? 0 : DEFAULT_PORT;
-      const { link } = await openConsole(admin, { ...shared, worker, port, temporalUiUrl: stack.temporalUi });
+      const { link } = await openConsole(admin, {
+        ...shared,
+        worker,
+        port,
+        temporalUiUrl: stack.temporalUi,
+      });
       await suggestNext(setting, stack, link);
       await interrupted;
     } else {

@@ -38,8 +38,8 @@ export async function suggestNext(setting: Setting, stack: Stack, link: string):
     say(`\n  Or open ${page ?? episode.id}`);
     say(`  and send the signal "${name}" with this data:\n  ${input}`);
   } else {
- say(`\n  This link signs you in to the console, once: ${link}`);
-}
+    say(`\n  This link signs you in to the console, once: ${link}`);
+  }
   say('\n  Ask for a refund of your own, from another terminal:');
   say('  node dist/examples/refund/ask.js 25');
   say('\n  Verify a receipt offline, and then tampered.json beside it:');

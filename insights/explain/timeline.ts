@@ -13,7 +13,6 @@ import {
   quoted,
 } from './phrases.js';
 
-
 export interface Moment {
   at: string;
   kind: (typeof MOMENT_KINDS)[number];

@@ -34,7 +34,6 @@ export interface GrantRow extends Pick<Grant, 'version' | 'agent' | 'profile'> {
   until?: string;
 }
 
-
 export interface Chore {
   code: (typeof CHORES)[number];
   /** The name of the mandate or the grant. */

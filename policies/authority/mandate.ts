@@ -76,7 +76,6 @@ export function findGaps({
   ].flat();
 }
 
-
 export interface ClaimStanding {
   status: (typeof CLAIM_STATUSES)[number];
   readiness: 'PERMITTED' | 'NOT_PERMITTED';

@@ -30,7 +30,9 @@ function literalsIn(node: ASTNode): Literal[] {
 function around(literal: Literal): Json[] {
   if (typeof literal === 'number') {
     const isShare = literal > 0 && literal < 1;
-    return isShare ? [literal / 2, literal, (1 + literal) / 2] : [literal / 2, literal, literal * 2 || 1];
+    return isShare
+      ? [literal / 2, literal, (1 + literal) / 2]
+      : [literal / 2, literal, literal * 2 || 1];
   }
   return typeof literal === 'string' ? [literal, 'other'] : [false, true];
 }
@@ -51,7 +53,9 @@ function valuesFor(node: ASTNode, parent: ASTNode | undefined, root: ASTNode): J
     const numbers = near.length > 0 ? near : literalsIn(root);
     return [...SOME_NUMBERS, ...numbers.filter((each) => typeof each === 'number').flatMap(around)];
   }
-  return method === 'has' ? [] : [...near.flatMap(around), ...(near.length > 0 ? [] : ['example', 'other'])];
+  return method === 'has'
+    ? []
+    : [...near.flatMap(around), ...(near.length > 0 ? [] : ['example', 'other'])];
 }
 
 /** `alone` serves an expression that is nothing but a field. */

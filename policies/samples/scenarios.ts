@@ -35,15 +35,23 @@ function slotOf(path: string): string {
   return path.replace(/^action\.params\./, 'input.');
 }
 
-function survey(policy: Policy, shelf: Shelf, grants: Grant[]): { paths: string[]; choices: Choices } {
+function survey(
+  policy: Policy,
+  shelf: Shelf,
+  grants: Grant[],
+): { paths: string[]; choices: Choices } {
   const documents = [policy, ...shelf.ruleSets(policy.name, [])];
   const found = documents
     .flatMap((document) => listSites(document))
-    .flatMap(({ expression, gives = ['string'] }) => findCandidates(expression.tree, ALONE[gives[0] ?? '']));
+    .flatMap(({ expression, gives = ['string'] }) =>
+      findCandidates(expression.tree, ALONE[gives[0] ?? '']),
+    );
   const matches = documents.flatMap(({ rules }) => rules.map(({ written }) => written.match ?? {}));
   const named = (key: 'type' | 'target' | 'actor'): string[] =>
     matches.flatMap((match) => match[key] ?? []).map((glob) => glob.replace(/[*?]/g, 'x'));
-  const declared = Object.keys(policy.actions).map((type) => (type === ANY_TYPE ? 'example' : type));
+  const declared = Object.keys(policy.actions).map((type) =>
+    type === ANY_TYPE ? 'example' : type,
+  );
   const usual: [string, Json[]][] = [
     ['action.type', [...declared, ...named('type')]],
     ['action.target', ['example', ...named('target')]],
@@ -74,13 +82,18 @@ function requirementsOf({ requires, name }: Policy, actor: string): Trial {
     ...((signed ?? authenticatedActor) && { principal: actor }),
     ...(evidence && { evidence: evidence.map(sampleEvidence) }),
     ...(cited && {
-      receipts: { [SAMPLE_EPISODE]: { decision: cited.decision ?? name, outcome, sameSubject: true } },
+      receipts: {
+        [SAMPLE_EPISODE]: { decision: cited.decision ?? name, outcome, sameSubject: true },
+      },
     }),
   };
 }
 
 function trialOf(policy: Policy, paths: string[], values: Map<string, Json | undefined>): Trial {
-  const written = policy.document as { input?: JsonObject; actions: Record<string, { params?: JsonObject }> };
+  const written = policy.document as {
+    input?: JsonObject;
+    actions: Record<string, { params?: JsonObject }>;
+  };
   const type = values.get('action.type') as string;
   const params = forType(written.actions, type)?.params;
   const input = (written.input ? sampleOf(written.input, true) : {}) as JsonObject;

@@ -50,9 +50,11 @@ export function sampleOf(root: JsonObject, everyField = false): Json {
 
   function sample(given: unknown, depth: number): Json {
     const whole = flatten(given, root);
-    const [stated] = [...(whole.examples ?? []), whole.default, choicesOf(whole, root)?.[0]?.value].filter(
-      (each) => each !== undefined,
-    );
+    const [stated] = [
+      ...(whole.examples ?? []),
+      whole.default,
+      choicesOf(whole, root)?.[0]?.value,
+    ].filter((each) => each !== undefined);
     if (stated !== undefined || depth > MAX_DEPTH || room-- < 0) {
       return stated ?? null;
     }
@@ -61,11 +63,20 @@ export function sampleOf(root: JsonObject, everyField = false): Json {
     switch (depth === 0 ? 'object' : typeOf(schema)) {
       case 'object': {
         const { properties = {}, required = [] } = schema;
-        const names = new Set([...(everyField && depth < 3 ? Object.keys(properties) : []), ...required]);
-        return Object.fromEntries([...names].map((name) => [name, sample(properties[name], depth + 1)]));
+        const names = new Set([
+          ...(everyField && depth < 3 ? Object.keys(properties) : []),
+          ...required,
+        ]);
+        return Object.fromEntries(
+          [...names].map((name) => [name, sample(properties[name], depth + 1)]),
+        );
       }
       case 'array': {
-        const length = Math.min(schema.minItems ?? Number(depth < 3), schema.maxItems ?? MAX_REPEATS, MAX_REPEATS);
+        const length = Math.min(
+          schema.minItems ?? Number(depth < 3),
+          schema.maxItems ?? MAX_REPEATS,
+          MAX_REPEATS,
+        );
         return Array.from({ length }, () => sample(schema.items, depth + 1));
       }
       case 'number':

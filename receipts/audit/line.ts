@@ -1,7 +1,8 @@
+import { RECEIPT_LIMITS } from '../../contracts/limits.js';
 import { CountersignError } from '../../contracts/errors.js';
 import { isPlainObject } from '../../contracts/json.js';
 import { damageSchema, type Damage } from '../../contracts/schemas/log.js';
-import { RECEIPT_LIMITS, type Receipt } from '../../contracts/schemas/receipt.js';
+import { type Receipt } from '../../contracts/schemas/receipt.js';
 import { parseJsonText } from '../json-text.js';
 import { readReceipt } from '../parse.js';
 

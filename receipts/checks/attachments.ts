@@ -1,8 +1,9 @@
 import { z } from 'zod';
+import { RECEIPT_LIMITS } from '../../contracts/limits.js';
 import type { PatchStep } from '../../contracts/attachments.js';
 import type { Json } from '../../contracts/json.js';
 import { describeIssues } from '../../contracts/schemas/fields.js';
-import { boundedList, RECEIPT_LIMITS, type Receipt } from '../../contracts/schemas/receipt.js';
+import { boundedList, type Receipt } from '../../contracts/schemas/receipt.js';
 import { toBase64 } from '../bytes.js';
 import { leadsTo } from '../patch.js';
 import type { Primitives } from '../primitives.js';

@@ -1,6 +1,7 @@
 import { z } from 'zod';
+import { RECEIPT_LIMITS } from '../../contracts/limits.js';
 import { describeIssues } from '../../contracts/schemas/fields.js';
-import { boundedList, RECEIPT_LIMITS } from '../../contracts/schemas/receipt.js';
+import { boundedList } from '../../contracts/schemas/receipt.js';
 import { VOTE_ACTS } from '../../contracts/vote.js';
 import { digestOfField } from '../fields.js';
 import { quote } from '../json-text.js';

@@ -59,7 +59,8 @@ async function bySession(
   }
   const { principal, token } = holder;
   const isWelcome =
-    comesFromOwnPage({ backend, request }) || (isForTemporalUi && comesFrom(request, temporalUiUrl));
+    comesFromOwnPage({ backend, request }) ||
+    (isForTemporalUi && comesFrom(request, temporalUiUrl));
   if (request.method !== 'GET' && !isWelcome) {
     throw new SignInRefused('CROSS_SITE', { scope, principal: principal.id });
   }
@@ -67,7 +68,9 @@ async function bySession(
   return { scope, principal, signer };
 }
 
-export function checkActive<Known extends Pick<Caller, 'scope' | 'principal'>>(caller: Known): Known {
+export function checkActive<Known extends Pick<Caller, 'scope' | 'principal'>>(
+  caller: Known,
+): Known {
   const { scope, principal } = caller;
   if (principal.state !== 'active') {
     const reason = principal.state === 'expired' ? 'PRINCIPAL_EXPIRED' : 'PRINCIPAL_REVOKED';

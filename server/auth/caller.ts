@@ -26,7 +26,9 @@ export function holds({ principal }: Caller, roles: readonly Role[]): boolean {
 export function viewerOf(caller: Caller): Viewer | undefined {
   const { id, roles } = caller.principal;
   // Whoever has only submitted a form reads their result there, which leaves out the context.
-  return holds(caller, OVERSEERS) ? undefined : { id: holds(caller, ['requester']) ? id : undefined, roles };
+  return holds(caller, OVERSEERS)
+    ? undefined
+    : { id: holds(caller, ['requester']) ? id : undefined, roles };
 }
 
 /** Lists the attempt as a security event, and gives the error to throw. */

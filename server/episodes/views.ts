@@ -98,7 +98,9 @@ export async function present(
     plan,
     attachments,
     soFar: account.sealedAt === undefined ? account.body : undefined,
-    traits: policy ? traitsOf(await backend.policies.get(tenant, policy.hash), account.body) : undefined,
+    traits: policy
+      ? traitsOf(await backend.policies.get(tenant, policy.hash), account.body)
+      : undefined,
     explanation: explain(account),
     followUps,
   };

@@ -67,11 +67,17 @@ async function checkPassword(visit: Visit): Promise<void> {
   if (encoded === undefined) {
     throw new CountersignError('FORM_PASSWORD_REQUIRED', 'This form needs a password.');
   }
-  const password = Buffer.from(encoded, 'base64').toString().replace(/^[^:]*:/, '');
+  const password = Buffer.from(encoded, 'base64')
+    .toString()
+    .replace(/^[^:]*:/, '');
   // Every try is counted before it is weighed, and only a right one is given back.
   const what = 'wrong passwords';
   const refunds = [
-    await limit(`guess ${form.id} ${addressKey(request)}`, FORM_LIMITS.wrongPasswordsPerAddress, what),
+    await limit(
+      `guess ${form.id} ${addressKey(request)}`,
+      FORM_LIMITS.wrongPasswordsPerAddress,
+      what,
+    ),
     await limit(`guess ${form.id}`, FORM_LIMITS.wrongPasswordsPerForm, what),
   ];
   const { rightPasswords } = backend;

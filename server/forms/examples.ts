@@ -20,7 +20,9 @@ function forShell(text: string): string {
 
 function curl(url: string, access: FormAccess, body: object): string {
   const credential =
-    access === 'password' ? '-u ":$FORM_PASSWORD"' : `-H "Authorization: Bearer $${VARIABLES[access as 'token']}"`;
+    access === 'password'
+      ? '-u ":$FORM_PASSWORD"'
+      : `-H "Authorization: Bearer $${VARIABLES[access as 'token']}"`;
   return [
     `KEY=$(od -An -N16 -tx1 /dev/urandom | tr -d ' \\n')  # keep it, to send the same again`,
     `curl --globoff ${forShell(url)} \\`,

@@ -21,7 +21,10 @@ function findFault({ document, requires }: Policy, form: FormSettings): string |
   if (!isPlainObject(document.input)) {
     return 'has no input schema to make a form from';
   }
-  if (form.subjectField !== null && !(isPlainObject(properties) && ownMember(properties, form.subjectField))) {
+  if (
+    form.subjectField !== null &&
+    !(isPlainObject(properties) && ownMember(properties, form.subjectField))
+  ) {
     return `has no input field "${form.subjectField}" to be the subject`;
   }
   if (requires.subject && form.subjectField === null) {

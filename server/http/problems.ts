@@ -47,7 +47,11 @@ export class HttpProblem extends Error {
   readonly retryAfterSeconds?: number;
   readonly errors?: FieldFault[];
 
-  constructor(code: Code, detail: string, more: Pick<HttpProblem, 'retryAfterSeconds' | 'errors'> = {}) {
+  constructor(
+    code: Code,
+    detail: string,
+    more: Pick<HttpProblem, 'retryAfterSeconds' | 'errors'> = {},
+  ) {
     super(detail);
     this.code = code;
     this.retryAfterSeconds = more.retryAfterSeconds;

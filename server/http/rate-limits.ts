@@ -41,12 +41,13 @@ export async function rateLimits(
   function counter(): RateLimits['of'] {
     // The library asks the request for its key, and a request is counted under one at a time.
     const asked = new WeakMap<FastifyRequest, { key: string; max: number }>();
-    const count = app.createRateLimit({
+    const options = {
       timeWindow: WINDOW_MS,
       cache: REMEMBERED_KEYS,
-      keyGenerator: (request) => `countersign ${asked.get(request)?.key}`,
-      max: (request) => asked.get(request)?.max ?? 0,
-    });
+      keyGenerator: (request: FastifyRequest) => `countersign ${asked.get(request)?.key}`,
+      max: (request: FastifyRequest) => asked.get(request)?.max ?? 0,
+    };
+ const count = app.createRateLimit(options);
     return (request, reply) => async (key, max, what) => {
       const tally = (refund: boolean): ReturnType<typeof count> => {
         asked.set(request, { key, max });

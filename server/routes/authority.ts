@@ -2,7 +2,11 @@ import { POLICY_READERS } from '../../contracts/principal.js';
 import { STANDING_CHANGES, type StandingChange } from '../../contracts/lifecycle.js';
 import { settingsSchema, standingSchema } from '../../worker/documents/options.js';
 import { route, type Route } from '../http/route.js';
-import { claimIndexSchema, tenantSettingsSchema, versionSchema } from '../../contracts/schemas/replies/policies.js';
+import {
+  claimIndexSchema,
+  tenantSettingsSchema,
+  versionSchema,
+} from '../../contracts/schemas/replies/policies.js';
 
 const NOTES: Record<StandingChange, string> = {
   suspend: 'Once it has answered, no action is claimed on it.',

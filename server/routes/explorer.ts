@@ -12,9 +12,16 @@ import { route, type Call } from '../http/route.js';
 const PATH = '/v1/decisions/:name/:version';
 const params = refSchema.omit({ kind: true });
 
-async function policyOf({ backend, caller, params: ref }: Call<z.infer<typeof params>>): Promise<Policy> {
+async function policyOf({
+  backend,
+  caller,
+  params: ref,
+}: Call<z.infer<typeof params>>): Promise<Policy> {
   const { tenant } = caller.scope;
-  return backend.policies.get(tenant, (await readVersion(tenant, { kind: 'Decision', ...ref })).hash);
+  return backend.policies.get(
+    tenant,
+    (await readVersion(tenant, { kind: 'Decision', ...ref })).hash,
+  );
 }
 
 export const explorerRoutes = [

@@ -66,7 +66,10 @@ async function withChange(
   return { settings, passwordHash: password ? await hashPassword(password) : kept };
 }
 
-async function stateOf(call: Call, form: StoredForm): Promise<Pick<FormDetail, 'contract' | 'fault'>> {
+async function stateOf(
+  call: Call,
+  form: StoredForm,
+): Promise<Pick<FormDetail, 'contract' | 'fault'>> {
   const { tenant } = call.caller.scope;
   const { state } = await readPrincipal(tenant, form.id);
   if (state !== 'active') {

@@ -2,7 +2,11 @@ import { z } from 'zod';
 import { OVERSEERS } from '../../contracts/principal.js';
 import { CountersignError } from '../../contracts/errors.js';
 import { identifier, instant } from '../../contracts/schemas/fields.js';
-import { overviewSchema, type BudgetUse, type Overview } from '../../contracts/schemas/replies/overview.js';
+import {
+  overviewSchema,
+  type BudgetUse,
+  type Overview,
+} from '../../contracts/schemas/replies/overview.js';
 import { stageUseOf } from '../../insights/stage-use.js';
 import { Shelf } from '../../policies/library.js';
 import type { RuleSet } from '../../policies/rule-set.js';
@@ -16,7 +20,9 @@ const SAMPLE_SIZE = 1000;
 
 async function budgetsOf({ backend, caller }: Call, decision?: string): Promise<BudgetUse[]> {
   const { tenant, admin } = caller.scope;
-  const active = (await admin.policies()).filter((each) => (decision ?? each.decision) === each.decision);
+  const active = (await admin.policies()).filter(
+    (each) => (decision ?? each.decision) === each.decision,
+  );
   const { library } = await backend.libraries.latest(tenant);
   const documents = [
     ...(await Promise.all(active.map(({ hash }) => backend.policies.get(tenant, hash)))),

@@ -29,13 +29,15 @@ const VERSION_PATH = '/v1/policies/:kind/:name/:version';
 
 const STEPS: Record<Move, [summary: string, description?: string]> = {
   submit: ['Submit drafts for review'],
-  approve: ['Approve and release versions',
+  approve: [
+    'Approve and release versions',
     'The caller must be neither their maker nor their submitter.',
   ],
   reject: ['Reject versions for good'],
   return: ['Return versions to draft, for revision'],
   discard: ['Discard drafts'],
-  retire: ['Retire versions',
+  retire: [
+    'Retire versions',
     'For any kind but a Decision or a Grant, the first call only asks, and a second checker must make it too.',
   ],
 };
@@ -50,7 +52,7 @@ function stepRoute(step: Move): Route {
     path: `/v1/policies/${step}`,
     name: `${step}Policies`,
     access: MOVERS[step],
-...{ summary, description },
+    ...{ summary, description },
     body: signature
       .omit({ by: true })
       .extend({ versions: z.array(seenRefSchema).min(1).max(MAX_DOCUMENTS) }),

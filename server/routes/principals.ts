@@ -6,7 +6,11 @@ import { listSecurityEvents } from '../../store/security-events.js';
 import { expirySchema, newPrincipalSchema } from '../../worker/admin-options.js';
 import { cursorSchema, page } from '../http/pages.js';
 import { route } from '../http/route.js';
-import { pageOf, principalSchema, securityEventSchema } from '../../contracts/schemas/replies/operations.js';
+import {
+  pageOf,
+  principalSchema,
+  securityEventSchema,
+} from '../../contracts/schemas/replies/operations.js';
 import { pageSize } from '../http/parameters.js';
 
 const principalPath = z.object({ id: storableName });

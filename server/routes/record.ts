@@ -1,7 +1,8 @@
 import { z } from 'zod';
+import { RECEIPT_LIMITS } from '../../contracts/limits.js';
 import { CountersignError } from '../../contracts/errors.js';
 import { identifier, jsonObject, storableName } from '../../contracts/schemas/fields.js';
-import { RECEIPT_LIMITS, receiptSchema, type Receipt } from '../../contracts/schemas/receipt.js';
+import { receiptSchema, type Receipt } from '../../contracts/schemas/receipt.js';
 import { native } from '../../receipts/native.js';
 import { verifyReceiptWith } from '../../receipts/verify.js';
 import { disclose } from '../../receipts/view.js';

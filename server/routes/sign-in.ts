@@ -169,7 +169,11 @@ const newLink = route({
     const bearer = request.headers.authorization?.split(' ').at(-1);
     // A session has all the roles on record, so a narrower token must not lead to one.
     if (bearer === undefined || caller.isNarrowed) {
-      throw await forbid(caller, request, "A link needs a bearer token with all of the principal's roles.");
+      throw await forbid(
+        caller,
+        request,
+        "A link needs a bearer token with all of the principal's roles.",
+      );
     }
     const site = siteFor(call);
     const token = caller.principal.kind === 'token' ? bearer : undefined;

@@ -26,7 +26,9 @@ import { withPatience } from '../waiting.js';
 const SUBMIT_WAIT_SECONDS = 30;
 
 const formPath = z.object({ id: formId });
-const ticketPath = formPath.extend({ ticket: z.string().regex(/^[\w.-]{1,100}$/, 'must be a ticket') });
+const ticketPath = formPath.extend({
+  ticket: z.string().regex(/^[\w.-]{1,100}$/, 'must be a ticket'),
+});
 
 const AT_THE_DOOR = {
   headers: {

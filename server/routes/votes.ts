@@ -95,7 +95,8 @@ const approvals = route({
       measureQueue(tenant, roles),
     ]);
     const ids = items.map(({ episode }) => episode);
-    const headlines = view === 'full' ? await readHeadlines(tenant, ids, caller.principal.id) : undefined;
+    const headlines =
+      view === 'full' ? await readHeadlines(tenant, ids, caller.principal.id) : undefined;
     return { items: items.map((item) => ({ ...item, ...headlines?.get(item.episode) })), depth };
   },
 });

@@ -1,6 +1,6 @@
+import { RECEIPT_LIMITS } from '../../contracts/limits.js';
 import { CountersignError } from '../../contracts/errors.js';
 import { BUNDLE_FORMATS, manifestSchema, type Bundle } from '../../contracts/schemas/bundle.js';
-import { RECEIPT_LIMITS } from '../../contracts/schemas/receipt.js';
 import { attachedHashes } from '../../receipts/bundle.js';
 import { withhold } from '../../receipts/fields.js';
 import { discloseBundle } from '../../receipts/view.js';

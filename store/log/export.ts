@@ -1,6 +1,7 @@
+import { RECEIPT_LIMITS } from '../../contracts/limits.js';
 import { CountersignError } from '../../contracts/errors.js';
 import type { Damage } from '../../contracts/schemas/log.js';
-import { headerSchema, RECEIPT_LIMITS, type Receipt } from '../../contracts/schemas/receipt.js';
+import { headerSchema, type Receipt } from '../../contracts/schemas/receipt.js';
 import { toBase64 } from '../../receipts/bytes.js';
 import { parseCheckpoint } from '../../receipts/checkpoint.js';
 import type { SignedHeader } from '../../receipts/entry.js';

@@ -8,7 +8,8 @@ export const DESK = { width: 1280, height: 800 };
 export const PHONE = { width: 360, height: 740 };
 
 /** It runs if it is ever taken for markup, in an element, an attribute or a script. */
-export const markup = (mark) => `</script>"'><img src=x onerror=alert(1)><b id=injected>${mark}</b>`;
+export const markup = (mark) =>
+  `</script>"'><img src=x onerror=alert(1)><b id=injected>${mark}</b>`;
 
 /**
  * One Chromium for a file. After each test, no page may have thrown, opened a dialog, broken the
@@ -60,7 +61,8 @@ export function setUpBrowser(api) {
 
 export const button = (within, name) => within.getByRole('button', { name, exact: true });
 export const link = (within, name) => within.getByRole('link', { name, exact: true });
-export const field = (within, label) => within.getByLabel(label, { exact: typeof label === 'string' });
+export const field = (within, label) =>
+  within.getByLabel(label, { exact: typeof label === 'string' });
 export const card = (page, name) => page.getByRole('region', { name, exact: true });
 
 /** Waits until each text is there. */
@@ -123,9 +125,15 @@ export async function inspect(page, name) {
     });
     const folder = process.env.COUNTERSIGN_SCREENSHOTS;
     if (folder) {
-      await page.screenshot({ path: join(folder, `${name}-${look}.png`), fullPage: true, caret: 'initial' });
+      await page.screenshot({
+        path: join(folder, `${name}-${look}.png`),
+        fullPage: true,
+        caret: 'initial',
+      });
     }
-    expect.soft({ name, look, ...found }).toEqual({ name, look, violations: [], overflow: 0, injected: 0 });
+    expect
+      .soft({ name, look, ...found })
+      .toEqual({ name, look, violations: [], overflow: 0, injected: 0 });
   }
   await page.setViewportSize(DESK);
   await page.emulateMedia({ colorScheme: 'light' });

@@ -1,16 +1,17 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { expect, inject, test } from 'vitest';
+import { expect, inject, onTestFinished, test } from 'vitest';
 import { openAdmin } from '../../worker/index.js';
 import { descendantsOf, survivorsOf } from '../cli/dev/fixtures.js';
+import { callerOf } from '../harness/api.js';
 import { env, eventually, newDatabase, scratchFolders } from '../harness/setup.js';
 
 const newFolder = scratchFolders();
 
-function tour(dir, variables = {}) {
+function tour(dir, variables = {}, flags: string[] = []) {
   const child = spawn(
     process.execPath,
-    ['dist/examples/tour/main.js', '--dir', dir, '--free-ports'],
+    ['dist/examples/tour/main.js', '--dir', dir, '--free-ports', ...flags],
     {
       env: {
         PATH: process.env.PATH,
@@ -44,6 +45,20 @@ test('Ctrl-C leaves no process behind, and the next tour on the same state ends 
   );
   expect(output).toContain('A copy that says 7500 does not verify');
   expect(status).toBe(0);
+});
+
+test('a tour that stays up prints a link that signs in once, to an inbox with a refund in it', async () => {
+  const outside = { ...env, DATABASE_URL: await newDatabase() };
+  const { child, seen, ended } = tour(newFolder(), outside, ['--stay']);
+  onTestFinished(async () => void (child.kill('SIGINT'), await ended));
+  await eventually(() => expect(seen.output).toMatch(/#link=\S+\n/));
+  const [, origin, secret] = /(http\S+)\/sign-in#link=(\S+)/.exec(seen.output)!;
+  const browser = callerOf(origin);
+  const follow = () => browser.post('/auth/link', { secret }, { origin });
+  const [cookie] = (await follow()).headers.get('set-cookie')!.split(';');
+  const { items } = (await browser.get('/v1/approvals?mine=true&view=full', { cookie })).body;
+  expect(items).toMatchObject([{ headline: expect.stringContaining('1200') }]);
+  expect((await follow()).status).toBe(401);
 });
 
 test('on outside servers, a tour that goes wrong exits 1', async () => {

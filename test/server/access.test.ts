@@ -18,6 +18,8 @@ const ROLES = ['operator', 'requester', 'approver', 'auditor', 'author', 'checke
 const OVERSEERS = ['operator', 'approver', 'auditor'];
 const READERS = [...OVERSEERS, 'author', 'checker'];
 
+const PAGES = '/ /sign-in /inbox /inbox/:id /episodes /episodes/:id /overview /policies /policies/* /verify /forms /forms/:id /f/:id'.split(' ');
+
 /** Who may call each route beside an admin, written out apart from the server's own table. */
 const ACCESS = {
   'GET /healthz': 'public',
@@ -26,8 +28,25 @@ const ACCESS = {
   'GET /.well-known/countersign-keys': 'public',
   'GET /auth/login': 'public',
   'GET /auth/callback': 'public',
-  'GET /auth/token': 'public',
-  'GET /auth/token.js': 'public',
+  'GET /auth/methods': 'public',
+  'POST /auth/link': 'public',
+  'POST /auth/links': 'any',
+  'GET /assets/:name': 'public',
+  ...Object.fromEntries(PAGES.map((page) => [`GET ${page}`, 'public'])),
+  // Each form has its own door. forms.test.ts tries it on all four.
+  'GET /v1/forms/:id/schema': 'public',
+  'POST /v1/forms/:id/submissions': 'public',
+  'GET /v1/forms/:id/submissions/:ticket': 'public',
+  'GET /v1/forms/:id/submissions/:ticket/receipt': 'public',
+  'GET /v1/forms': ['operator', 'auditor'],
+  'GET /v1/forms/:id': ['operator', 'auditor'],
+  'POST /v1/forms': [],
+  'POST /v1/forms/:id': [],
+  'POST /v1/forms/:id/tokens': [],
+  'POST /v1/forms/:id/tokens/:token/revoke': [],
+  'GET /v1/overview': OVERSEERS,
+  'GET /v1/decisions/:name/:version/scenarios': READERS,
+  'POST /v1/decisions/:name/:version/trials': READERS,
   'POST /auth/token': 'public',
   'POST /v1/codec/decode': ['operator'],
   'POST /v1/codec/encode': ['operator'],
@@ -181,7 +200,10 @@ scenarioAlone(
       rollbackPlan: 'c',
     };
     const dossier = await world.admin.evidence.createDossier({ type: 'change', ...change });
+    const form = (await api.admin.post('/v1/forms', { decision: it.name, access: 'token', title: 'SECRET' })).body;
+    const formToken = (await api.admin.post(`/v1/forms/${form.id}/tokens`, {})).body;
     const idsByPath = {
+      forms: [form.id],
       dossiers: [dossier.id],
       principals: [api.requester.id],
       keys: [sealed.receipt.header.keyId],
@@ -213,6 +235,7 @@ scenarioAlone(
         reports: { kind: 'outcome', key: 'k', result: 'success' },
         redemptions: { episode: sealed.id, action: { type: 'pay' } },
         dossiers: { type: 'change', ...change, title: 'x' },
+        forms: { decision: 'any', access: 'open', closed: true },
         erasures: { subject: 'SECRET' },
         holds: { everything: true, reason: 'x' },
       };
@@ -238,6 +261,9 @@ scenarioAlone(
           pattern
             .replace(':id', id)
             .replace(':kind', 'Grant')
+            .replace(':token', formToken.id)
+            .replace('decisions/:name', `decisions/${it.name}`)
+            .replace(/overview$/, `$&?since=${form.createdAt}`)
             .replace(':name', grant.name)
             .replace(':version', '1')
             .replace(':sequence', '0')

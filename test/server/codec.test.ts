@@ -177,11 +177,37 @@ describe('sign-in by token', () => {
     expect((await signIn(person.token)).status).toBe(401);
   });
 
-  test('has a page, but only where the server knows its public URL', async () => {
-    expect((await stranger().get('/auth/token')).body).toContain('type="password"');
+  test('needs the public URL, except on loopback', async () => {
     const { url } = await api.serve();
-    expect((await callerOf(url).get('/auth/token')).body.detail).toContain(
-      'COUNTERSIGN_PUBLIC_URL',
-    );
+    const local = callerOf(url);
+    const { token } = api.operator;
+    expect((await local.get('/auth/methods')).body).toEqual({ site: url, oidc: false });
+    expect((await local.post('/auth/token', { token }, { origin: url })).status).toBe(204);
+
+    const app = Fastify().register(countersignApi, api.options());
+    onTestFinished(() => app.close());
+    const headers = { host: 'elsewhere.example', origin: 'http://elsewhere.example' };
+    const refused = await app.inject({ method: 'POST', url: '/auth/token', headers, body: { token } });
+    expect(refused.json().detail).toContain('COUNTERSIGN_PUBLIC_URL');
+  });
+
+  test('by a link works once, for an hour, from our own page, and is no cookie by itself', async () => {
+    const person = await api.as(['auditor']);
+    const secretOf = async () => (await person.post('/auth/links', {})).body.url.split('#link=')[1];
+    const follow = (secret, origin = site) => stranger().post('/auth/link', { secret }, { origin });
+    const secret = await secretOf();
+    expect((await stranger().get('/v1/me', { cookie: `countersign_session=${secret}` })).status).toBe(401);
+    expect((await follow(secret, 'http://elsewhere.example')).status).toBe(403);
+
+    const replies = await Promise.all([1, 2, 3, 4].map(() => follow(secret)));
+    expect(replies.map(({ status }) => status).sort()).toEqual([204, 401, 401, 401]);
+    const [cookie] = replies.flatMap(({ headers }) => headers.getSetCookie())[0].split(';');
+    expect((await stranger().get('/v1/me', { cookie })).body.id).toBe(person.id);
+    expect((await stranger().post('/auth/links', {}, { cookie, origin: site })).status).toBe(403);
+    expect((await follow(cookie.split('=')[1])).status).toBe(401);
+
+    const late = await secretOf();
+    await sql(`UPDATE countersign.sessions SET expires_at = expires_at - interval '1 hour' WHERE principal = $1`, [person.id]);
+    expect((await follow(late)).status).toBe(401);
   });
 });

@@ -3,7 +3,9 @@ import { LibraryCache } from '../../activities/library-cache.js';
 import { PolicyCache } from '../../activities/policy-cache.js';
 import { assert, CountersignError } from '../../contracts/errors.js';
 import type { JsonObject } from '../../contracts/json.js';
-import { EXPLAINED_MOVES, RELEASE_FORMAT,
+import {
+  EXPLAINED_MOVES,
+  RELEASE_FORMAT,
   MOVES,
   nameOf,
   STANDING_CHANGES,
@@ -101,7 +103,11 @@ export class Documents {
   }
 
   /** Takes one step with each of the versions, all or none. */
-  async move(step: Move, versions: (VersionRef & { hash?: string })[], options: MoveOptions): Promise<Version[]> {
+  async move(
+    step: Move,
+    versions: (VersionRef & { hash?: string })[],
+    options: MoveOptions,
+  ): Promise<Version[]> {
     parseOrRefuse(z.enum(Object.keys(MOVES)), step, 'The step');
     const refs = parseOrRefuse(refsSchema, versions, 'The list of versions');
     const signature = parseOrRefuse(

@@ -38,7 +38,10 @@ export const queueSchema = z.object({
       dueAt: time,
       expiresAt: time.optional(),
       breached: z.boolean().describe('It is past its due time.'),
-      headline: z.string().optional().describe("In the full view: the start of its plan's summary."),
+      headline: z
+        .string()
+        .optional()
+        .describe("In the full view: the start of its plan's summary."),
       actor: z.string().optional().describe('In the full view.'),
       isOwn: z.boolean().optional().describe('In the full view: the caller asked for it.'),
       hasVoted: z.boolean().optional().describe('In the full view: the caller has, in this round.'),

@@ -1,5 +1,12 @@
 import { z } from 'zod';
-import { DOCUMENT_KINDS, RELEASE_FORMAT, CHORES, CLAIM_STATUSES, STEP_EVENTS, VERSION_STATES } from '../../lifecycle.js';
+import {
+  DOCUMENT_KINDS,
+  RELEASE_FORMAT,
+  CHORES,
+  CLAIM_STATUSES,
+  STEP_EVENTS,
+  VERSION_STATES,
+} from '../../lifecycle.js';
 import { jsonObject } from '../fields.js';
 import { receiptSchema } from '../receipt.js';
 import { VERDICTS } from '../../gate.js';
