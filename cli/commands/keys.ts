@@ -22,7 +22,10 @@ const GENERATION_COLUMNS: Columns<Generation> = {
   'key id': (key) => key.id,
   state: (key) => key.state,
   created: (key) => shortTime(key.createdAt),
-  held: (key) => (key.state === 'destroyed' ? undefined : key.external ? 'by a signer' : 'here'),
+  held: (key) => {
+    const place = key.external ? 'by a signer' : 'here';
+    return key.state === 'destroyed' ? undefined : place;
+  },
 };
 
 const NAMED_COLUMNS: Columns<KeySeries> = {

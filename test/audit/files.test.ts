@@ -2,7 +2,7 @@ import { gzipSync } from 'node:zlib';
 import { describe, expect, test } from 'vitest';
 import { RELEASE_FORMAT } from '../../receipts/release.js';
 import { scratchFolders } from '../harness/setup.js';
-import { first, jwkOf, RUNTIME, SampleLog } from '../receipts/sample-log.js';
+import { first, jwkOf, RUNTIME } from '../receipts/sample-log.js';
 import { busyLog, linesOf } from './sample-export.js';
 import { shell } from './shell.js';
 
