@@ -19,7 +19,8 @@ export function traitsOf(policy: Policy, { plan, context = {}, facts }: KnownBod
     return {
       blastRadius: assessAction(policy.actions, action).blastRadius,
       // The gate assumes `reversible`, which a person must not take for a promise.
-      reversibility: forType(written.actions ?? {}, action.type)?.reversibility ?? written.reversibility,
+      reversibility:
+        forType(written.actions ?? {}, action.type)?.reversibility ?? written.reversibility,
       rollback: handler?.rollback ?? false,
     };
   });

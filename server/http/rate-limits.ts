@@ -47,7 +47,7 @@ export async function rateLimits(
       keyGenerator: (request: FastifyRequest) => `countersign ${asked.get(request)?.key}`,
       max: (request: FastifyRequest) => asked.get(request)?.max ?? 0,
     };
- const count = app.createRateLimit(options);
+    const count = app.createRateLimit(options);
     return (request, reply) => async (key, max, what) => {
       const tally = (refund: boolean): ReturnType<typeof count> => {
         asked.set(request, { key, max });

@@ -2,7 +2,18 @@ import { expect, test } from 'vitest';
 import { eventually, unique } from '../harness/setup.js';
 import { never } from '../harness/target.js';
 import { setUpDesk } from '../releases/fixtures.js';
-import { button, card, confirm, confirmed, downloadOf, field, inspect, link, setUpBrowser, shows } from './browser.js';
+import {
+  button,
+  card,
+  confirm,
+  confirmed,
+  downloadOf,
+  field,
+  inspect,
+  link,
+  setUpBrowser,
+  shows,
+} from './browser.js';
 
 const { api, world, desk, scenarioAlone: scenario } = setUpDesk();
 const { visit } = setUpBrowser(api);
@@ -30,7 +41,10 @@ test('every page says that it is loading, that it has failed, and that it is emp
     await Promise.all(held.map((route) => route.abort().catch(() => {})));
     await shows(page.getByRole('alert'), 'The server cannot be reached');
     await page.unrouteAll({ behavior: 'ignoreErrors' });
-    await button(page, 'Try again').first().dispatchEvent('click', {}, { timeout: 5000 }).catch(() => {});
+    await button(page, 'Try again')
+      .first()
+      .dispatchEvent('click', {}, { timeout: 5000 })
+      .catch(() => {});
     await shows(page, empty);
   }
   await page.goto(`${api.url}/episodes/ep_${'0'.repeat(32)}`);
@@ -39,14 +53,25 @@ test('every page says that it is loading, that it has failed, and that it is emp
 
   const narrow = await visit(api.requester, '/overview');
   await shows(narrow, 'You have no access to this');
-  expect(await narrow.getByRole('navigation').getByRole('link').allTextContents()).toEqual(['Inbox', 'Episodes', 'Verify']);
+  expect(await narrow.getByRole('navigation').getByRole('link').allTextContents()).toEqual([
+    'Inbox',
+    'Episodes',
+    'Verify',
+  ]);
 });
 
 scenario('episodes are searched and filtered in the address', {}, async (it) => {
   const key = 'a&b=50% +1/#?';
-  await Promise.all([it.run({ amount: 1 }, { key }), it.run({ amount: 6000 }, { actor: { id: 'bot' } }), it.run({ amount: 2 }, { actor: { id: 'bot' } })]);
+  await Promise.all([
+    it.run({ amount: 1 }, { key }),
+    it.run({ amount: 6000 }, { actor: { id: 'bot' } }),
+    it.run({ amount: 2 }, { actor: { id: 'bot' } }),
+  ]);
   const page = await visit(api.auditor, '/episodes');
-  const outcomes = (expected) => eventually(async () => expect((await page.locator('tbody .tag').allTextContents()).sort()).toEqual(expected));
+  const outcomes = (expected) =>
+    eventually(async () =>
+      expect((await page.locator('tbody .tag').allTextContents()).sort()).toEqual(expected),
+    );
   await field(page, 'Decision').selectOption(it.name);
   await outcomes(['Denied', 'Verified', 'Verified']);
   await inspect(page, 'episodes');
@@ -57,7 +82,9 @@ scenario('episodes are searched and filtered in the address', {}, async (it) => 
   await page.reload();
   await outcomes(['Denied']);
   expect(new URL(page.url()).search).toBe(`?decision=${it.name}&outcome=denied&actor=bot`);
-  expect((await downloadOf(page, 'Export as CSV')).buffer.toString().trim().split('\n')).toHaveLength(2);
+  expect(
+    (await downloadOf(page, 'Export as CSV')).buffer.toString().trim().split('\n'),
+  ).toHaveLength(2);
   await page.goBack();
   await outcomes(['Denied', 'Verified']);
 
@@ -75,8 +102,13 @@ scenario(
   'an episode shows its stages, ladder, trace, effects, verification, drift and snapshots, and the overview sums it up',
   {
     policy: {
-      envelope: { deadlineMs: 60_000, degradeLadder: [{ step: 'rules_only', maxExtraMs: 30_000 }, 'abstain'] },
-      budgets: [{ id: 'daily', sum: 'action.params.amount', window: '24h', limit: 1000, then: 'review' }],
+      envelope: {
+        deadlineMs: 60_000,
+        degradeLadder: [{ step: 'rules_only', maxExtraMs: 30_000 }, 'abstain'],
+      },
+      budgets: [
+        { id: 'daily', sum: 'action.params.amount', window: '24h', limit: 1000, then: 'review' },
+      ],
       approval: { due: '1s' },
     },
     handlers: {
@@ -102,8 +134,16 @@ scenario(
     await shows(card(page, 'Drift'), `${it.name}:time:STAGE_OVERRAN`);
     await shows(card(page, 'Explanation'), `asked for ${it.name}`);
     await page.getByText('The whole snapshot').last().click();
-    await shows(card(page, 'Snapshots and reasoning'), 'The order was paid', '+ /owed: 250', /^owed$/);
-    const widths = await card(page, 'Stages').locator('.meter', { hasText: 'overran' }).locator('.track > *').evaluateAll((bars) => bars.map((bar) => parseFloat(bar.style.width)));
+    await shows(
+      card(page, 'Snapshots and reasoning'),
+      'The order was paid',
+      '+ /owed: 250',
+      /^owed$/,
+    );
+    const widths = await card(page, 'Stages')
+      .locator('.meter', { hasText: 'overran' })
+      .locator('.track > *')
+      .evaluateAll((bars) => bars.map((bar) => parseFloat(bar.style.width)));
     expect(widths[0]).toBeCloseTo(100 / 90, 2);
     expect(widths[1]).toBeGreaterThanOrEqual(widths[0]);
     await inspect(page, 'episode');
@@ -112,10 +152,15 @@ scenario(
     await field(page, 'Decision').selectOption(it.name);
     await shows(card(page, 'Budget use'), / of 1,000/);
     await shows(card(page, 'Drift by fingerprint'), 'STAGE_OVERRAN');
-    for (const [name, row] of [['Outcomes over time', /Verified 1$/], ['Stage times against budgets', /^Plan .* 2 of 4$/], ['Queue and breaches', 'Standard 1 1']] as any) {
+    for (const [name, row] of [
+      ['Outcomes over time', /Verified 1$/],
+      ['Stage times against budgets', /^Plan .* 2 of 4$/],
+      ['Queue and breaches', 'Standard 1 1'],
+    ] as any) {
       await card(page, name).getByText('As a table').click();
       await card(page, name).getByRole('row', { name: row }).waitFor();
-      const isDrawn = (canvas) => canvas.getContext('2d').getImageData(0, 0, canvas.width, canvas.height).data.some(Boolean);
+      const isDrawn = (canvas) =>
+        canvas.getContext('2d').getImageData(0, 0, canvas.width, canvas.height).data.some(Boolean);
       expect(await card(page, name).locator('canvas').evaluate(isDrawn)).toBe(true);
     }
     await inspect(page, 'overview');
@@ -127,49 +172,63 @@ scenario(
   },
 );
 
-scenario('the freeze switch asks first, and shows on every page until it is lifted', {}, async (it) => {
-  const page = await visit(api.operator, '/overview');
-  await button(page, 'Freeze').click();
-  await inspect(page, 'freeze');
-  await page.keyboard.press('Escape');
-  expect(await button(page, 'Freeze').evaluate((element) => element === document.activeElement)).toBe(true);
-  expect((await it.run()).outcome).toBe('verified');
+scenario(
+  'the freeze switch asks first, and shows on every page until it is lifted',
+  {},
+  async (it) => {
+    const page = await visit(api.operator, '/overview');
+    await button(page, 'Freeze').click();
+    await inspect(page, 'freeze');
+    await page.keyboard.press('Escape');
+    expect(
+      await button(page, 'Freeze').evaluate((element) => element === document.activeElement),
+    ).toBe(true);
+    expect((await it.run()).outcome).toBe('verified');
 
-  await confirmed(page, button(page, 'Freeze'), { 'What to freeze': it.name, Reason: 'A bad deploy' });
-  await link(page, 'Episodes').click();
-  await shows(page, `${it.name} is frozen`, 'A bad deploy');
-  expect((await it.run()).outcome).toBe('abstained');
-  await confirmed(page, button(page, 'Lift'), { Reason: 'Rolled back' });
-  expect((await it.run()).outcome).toBe('verified');
-  const other = await visit(api.auditor, '/overview');
-  await shows(other, 'Outcomes over time');
-  expect(await button(other, 'Freeze').count()).toBe(0);
-});
+    await confirmed(page, button(page, 'Freeze'), {
+      'What to freeze': it.name,
+      Reason: 'A bad deploy',
+    });
+    await link(page, 'Episodes').click();
+    await shows(page, `${it.name} is frozen`, 'A bad deploy');
+    expect((await it.run()).outcome).toBe('abstained');
+    await confirmed(page, button(page, 'Lift'), { Reason: 'Rolled back' });
+    expect((await it.run()).outcome).toBe('verified');
+    const other = await visit(api.auditor, '/overview');
+    await shows(other, 'Outcomes over time');
+    expect(await button(other, 'Freeze').count()).toBe(0);
+  },
+);
 
-scenario('a version is reviewed by its diff, and approved by someone else, as it was read', {}, async (it) => {
-  const maker = await api.as(['author', 'checker']);
-  const apply = (description) => maker.post('/v1/policies', { documents: [desk.next(it, '2/β 50%', { description })] });
-  await apply('As it was read');
-  const own = await visit(maker, '/policies/review');
-  await shows(own, 'another checker must approve');
+scenario(
+  'a version is reviewed by its diff, and approved by someone else, as it was read',
+  {},
+  async (it) => {
+    const maker = await api.as(['author', 'checker']);
+    const apply = (description) =>
+      maker.post('/v1/policies', { documents: [desk.next(it, '2/β 50%', { description })] });
+    await apply('As it was read');
+    const own = await visit(maker, '/policies/review');
+    await shows(own, 'another checker must approve');
 
-  const page = await visit(api.checker, '/policies');
-  await link(page, `${it.name} 2/β 50%`).waitFor();
-  await inspect(page, 'policies');
-  await link(page, `${it.name} 2/β 50%`).click();
-  await shows(card(page, 'Changes'), 'Against version 1', '+description: As it was read');
-  await inspect(page, 'version');
+    const page = await visit(api.checker, '/policies');
+    await link(page, `${it.name} 2/β 50%`).waitFor();
+    await inspect(page, 'policies');
+    await link(page, `${it.name} 2/β 50%`).click();
+    await shows(card(page, 'Changes'), 'Against version 1', '+description: As it was read');
+    await inspect(page, 'version');
 
-  await confirmed(own, button(own, 'Return'), { Reason: 'One more change' });
-  await apply('Slipped in');
-  await shows(await confirm(page, button(page, 'Approve')), 'revised since you read it');
-  await page.goto(`${api.url}/policies/review`);
-  await shows(page, '+description: Slipped in');
-  await inspect(page, 'review');
-  await confirmed(page, button(page, 'Approve'));
-  await shows(page, 'No version waits for review');
-  expect(await desk.served(it)).toBe('2/β 50%');
-});
+    await confirmed(own, button(own, 'Return'), { Reason: 'One more change' });
+    await apply('Slipped in');
+    await shows(await confirm(page, button(page, 'Approve')), 'revised since you read it');
+    await page.goto(`${api.url}/policies/review`);
+    await shows(page, '+description: Slipped in');
+    await inspect(page, 'review');
+    await confirmed(page, button(page, 'Approve'));
+    await shows(page, 'No version waits for review');
+    expect(await desk.served(it)).toBe('2/β 50%');
+  },
+);
 
 scenario('grants and claims are listed, and one is suspended and reinstated', {}, async (it) => {
   const named = (kind, name, more) => ({ kind, name, version: '1', ...more });
@@ -178,7 +237,12 @@ scenario('grants and claims are listed, and one is suspended and reinstated', {}
     named('Agent', agent, {}),
     named('Profile', 'payer', { decision: it.name }),
     named('Grant', 'bot-pays', { agent, profile: 'payer' }),
-    named('Mandate', 'payments', { decision: it.name, delegation: 'autonomous', owner: 'finance', allowedActions: ['pay'] }),
+    named('Mandate', 'payments', {
+      decision: it.name,
+      delegation: 'autonomous',
+      owner: 'finance',
+      allowedActions: ['pay'],
+    }),
   );
   const page = await visit(api.checker, '/policies/review');
   await confirmed(page, button(page, 'Approve all 4'));
@@ -186,7 +250,10 @@ scenario('grants and claims are listed, and one is suspended and reinstated', {}
   const outcome = async () => (await it.run(undefined, { actor: { id: agent } })).outcome;
   await shows(card(page, 'Permitted claims'), 'finance');
   await inspect(page, 'authority');
-  for (const [name, after] of [['Grants', 'Grants'], ['Permitted claims', 'Claims that are not permitted']]) {
+  for (const [name, after] of [
+    ['Grants', 'Grants'],
+    ['Permitted claims', 'Claims that are not permitted'],
+  ]) {
     await confirmed(page, button(card(page, name), 'Suspend'), { Reason: 'Under review' });
     expect(await outcome()).toBe('denied');
     await confirmed(page, button(card(page, after), 'Reinstate'), { Reason: 'Cleared' });
@@ -194,21 +261,30 @@ scenario('grants and claims are listed, and one is suspended and reinstated', {}
   }
 });
 
-scenario('the explorer runs each ready scenario and an edited one, with no effect and no entry', {}, async (it) => {
-  const page = await visit(api.author, `/policies/explorer?name=${it.name}&version=1`);
-  const before = await world.admin.checkpoint();
-  for (const verdict of ['Clarify', 'Deny', 'Allow', 'Review']) {
-    await button(page, verdict).click();
-    await shows(card(page, 'Answer').getByRole('status'), verdict);
-  }
-  await inspect(page, 'explorer');
-  const run = async (text) => {
-    await field(page, 'The request, as JSON').fill(text);
-    await button(page, 'Run the gate').click();
-  };
-  await run('{ "input": ');
-  await shows(page.getByRole('alert'), 'not JSON');
-  await run(JSON.stringify({ input: { amount: 1 }, actions: [{ type: 'pay', params: { amount: 9999 } }] }));
-  await shows(card(page, 'Answer'), 'Rule huge');
-  expect([await world.admin.checkpoint(), it.target.calls]).toEqual([before, []]);
-});
+scenario(
+  'the explorer runs each ready scenario and an edited one, with no effect and no entry',
+  {},
+  async (it) => {
+    const page = await visit(api.author, `/policies/explorer?name=${it.name}&version=1`);
+    const before = await world.admin.checkpoint();
+    for (const verdict of ['Clarify', 'Deny', 'Allow', 'Review']) {
+      await button(page, verdict).click();
+      await shows(card(page, 'Answer').getByRole('status'), verdict);
+    }
+    await inspect(page, 'explorer');
+    const run = async (text) => {
+      await field(page, 'The request, as JSON').fill(text);
+      await button(page, 'Run the gate').click();
+    };
+    await run('{ "input": ');
+    await shows(page.getByRole('alert'), 'not JSON');
+    await run(
+      JSON.stringify({
+        input: { amount: 1 },
+        actions: [{ type: 'pay', params: { amount: 9999 } }],
+      }),
+    );
+    await shows(card(page, 'Answer'), 'Rule huge');
+    expect([await world.admin.checkpoint(), it.target.calls]).toEqual([before, []]);
+  },
+);

@@ -18,7 +18,9 @@ test('a token signs in, to the page that was asked for, with a cookie that no sc
   await button(page, 'Sign in with a token').click();
   await shows(page, 'No episode matches');
   expect(await page.context().cookies()).toMatchObject([{ httpOnly: true, sameSite: 'Lax' }]);
-  expect(await page.evaluate(() => document.cookie + JSON.stringify([localStorage, sessionStorage]))).toBe('[{},{}]');
+  expect(
+    await page.evaluate(() => document.cookie + JSON.stringify([localStorage, sessionStorage])),
+  ).toBe('[{},{}]');
 
   await button(page, 'Sign out').click();
   await field(page, 'Token').waitFor();
@@ -27,7 +29,10 @@ test('a token signs in, to the page that was asked for, with a cookie that no sc
 
 test('a link signs in once, and a sign-in never leads to another site', async () => {
   const { url } = (await api.approver.post('/auth/links', {})).body;
-  await shows(await stranger(url.replace('#', '?next=//elsewhere.example#')), 'Nothing waits for you');
+  await shows(
+    await stranger(url.replace('#', '?next=//elsewhere.example#')),
+    'Nothing waits for you',
+  );
   const second = await stranger(url);
   await shows(second, 'The link has been used');
   expect(second.url()).not.toContain('link=');
@@ -41,38 +46,63 @@ test('an open page returns to the sign-in when its principal is revoked', async 
   await field(page, 'Token').waitFor();
 });
 
-scenario('a page of another origin can neither vote with the cookie nor frame the console', {}, async (it) => {
-  const { episode, digest } = await it.review();
-  const other = await listening();
-  onTestFinished(() => void other.server.close().closeAllConnections());
-  other.server.on('request', (_, response) => response.setHeader('content-type', 'text/html').end('<title>Elsewhere</title>'));
-  const page = await visit(api.approver, '/inbox', { others: new RegExp(`^${other.url}`) });
-  await page.goto(other.url);
-  const votes = `${api.url}/v1/episodes/${episode.id}/votes`;
-  await page.evaluate(
-    ([url, body]) =>
-      Promise.allSettled([
-        fetch(url, { method: 'POST', credentials: 'include', body, headers: { 'content-type': 'application/json' } }),
-        fetch(url, { method: 'POST', credentials: 'include', body, mode: 'no-cors' }),
-      ]).then(() => {}),
-    [votes, JSON.stringify({ vote: 'approve', digest })],
-  );
-  expect((await episode.status()).approval.votes).toEqual([]);
-  expect((await api.auditor.get('/v1/security-events')).body.items).toContainEqual(expect.objectContaining({ code: 'CROSS_SITE', principal: api.approver.id }));
-  expect((await fetch(`${api.url}/inbox`)).headers.get('content-security-policy')).toContain("frame-ancestors 'none'");
-});
+scenario(
+  'a page of another origin can neither vote with the cookie nor frame the console',
+  {},
+  async (it) => {
+    const { episode, digest } = await it.review();
+    const other = await listening();
+    onTestFinished(() => void other.server.close().closeAllConnections());
+    other.server.on('request', (_, response) =>
+      response.setHeader('content-type', 'text/html').end('<title>Elsewhere</title>'),
+    );
+    const page = await visit(api.approver, '/inbox', { others: new RegExp(`^${other.url}`) });
+    await page.goto(other.url);
+    const votes = `${api.url}/v1/episodes/${episode.id}/votes`;
+    await page.evaluate(
+      ([url, body]) =>
+        Promise.allSettled([
+          fetch(url, {
+            method: 'POST',
+            credentials: 'include',
+            body,
+            headers: { 'content-type': 'application/json' },
+          }),
+          fetch(url, { method: 'POST', credentials: 'include', body, mode: 'no-cors' }),
+        ]).then(() => {}),
+      [votes, JSON.stringify({ vote: 'approve', digest })],
+    );
+    expect((await episode.status()).approval.votes).toEqual([]);
+    expect((await api.auditor.get('/v1/security-events')).body.items).toContainEqual(
+      expect.objectContaining({ code: 'CROSS_SITE', principal: api.approver.id }),
+    );
+    expect((await fetch(`${api.url}/inbox`)).headers.get('content-security-policy')).toContain(
+      "frame-ancestors 'none'",
+    );
+  },
+);
 
 scenario('OIDC signs in at a real provider, and comes back to approve', {}, async (it) => {
   const { episode } = await it.review();
   const { server, url: site } = await listening();
-  const provider = await startProvider(`${site}/auth/callback`, { grace: { realm: { roles: ['approver'] }, org: world.tenant } });
+  const provider = await startProvider(`${site}/auth/callback`, {
+    grace: { realm: { roles: ['approver'] }, org: world.tenant },
+  });
   onTestFinished(provider.stop);
   await new Promise((resolve) => server.close(resolve));
-  const oidc = { issuer: provider.issuer, ...CLIENT, rolesClaim: 'realm.roles', tenantClaim: 'org' };
+  const oidc = {
+    issuer: provider.issuer,
+    ...CLIENT,
+    rolesClaim: 'realm.roles',
+    tenantClaim: 'org',
+  };
   await api.serve({ oidc, publicUrl: site, port: Number(new URL(site).port) });
 
   // The provider's own page names a font elsewhere, which is not fetched.
-  const page = await stranger(`/inbox/${episode.id}`, { site, others: new RegExp(`^${provider.issuer}|font`) });
+  const page = await stranger(`/inbox/${episode.id}`, {
+    site,
+    others: new RegExp(`^${provider.issuer}|font`),
+  });
   await page.route(/^https:/, (route) => route.abort());
   await link(page, 'Sign in with your organisation').click();
   await page.locator('[name=login]').fill('grace');
@@ -80,12 +110,17 @@ scenario('OIDC signs in at a real provider, and comes back to approve', {}, asyn
   await page.keyboard.press('Enter');
   await button(page, 'Continue').click();
   await button(page, 'Approve').click();
-  expect((await episode.result()).receipt.body.votes).toMatchObject([{ voter: { id: 'grace' }, signedBy: 'server' }]);
+  expect((await episode.result()).receipt.body.votes).toMatchObject([
+    { voter: { id: 'grace' }, signedBy: 'server' },
+  ]);
 });
 
 scenario("under a prefix in a host's own server, every part finds its way", {}, async (it) => {
   const { receipt } = await it.run();
-  const app = Fastify({ forceCloseConnections: true }).register(countersignApi, { ...api.options(), prefix: '/gov' });
+  const app = Fastify({ forceCloseConnections: true }).register(countersignApi, {
+    ...api.options(),
+    prefix: '/gov',
+  });
   onTestFinished(() => app.close());
   const site = `${await app.listen({ host: '127.0.0.1' })}/gov`;
   const page = await visit(await api.as(['auditor'], { url: site }), '/overview', { site });

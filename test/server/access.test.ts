@@ -18,7 +18,10 @@ const ROLES = ['operator', 'requester', 'approver', 'auditor', 'author', 'checke
 const OVERSEERS = ['operator', 'approver', 'auditor'];
 const READERS = [...OVERSEERS, 'author', 'checker'];
 
-const PAGES = '/ /sign-in /inbox /inbox/:id /episodes /episodes/:id /overview /policies /policies/* /verify /forms /forms/:id /f/:id'.split(' ');
+const PAGES =
+  '/ /sign-in /inbox /inbox/:id /episodes /episodes/:id /overview /policies /policies/* /verify /forms /forms/:id /f/:id'.split(
+    ' ',
+  );
 
 /** Who may call each route beside an admin, written out apart from the server's own table. */
 const ACCESS = {
@@ -200,7 +203,9 @@ scenarioAlone(
       rollbackPlan: 'c',
     };
     const dossier = await world.admin.evidence.createDossier({ type: 'change', ...change });
-    const form = (await api.admin.post('/v1/forms', { decision: it.name, access: 'token', title: 'SECRET' })).body;
+    const form = (
+      await api.admin.post('/v1/forms', { decision: it.name, access: 'token', title: 'SECRET' })
+    ).body;
     const formToken = (await api.admin.post(`/v1/forms/${form.id}/tokens`, {})).body;
     const idsByPath = {
       forms: [form.id],

@@ -1,4 +1,6 @@
-import { describe, expect, test } from 'vitest';
+import Fastify from 'fastify';
+import { describe, expect, onTestFinished, test } from 'vitest';
+import { countersignApi } from '../../server/index.js';
 import { callerOf, refusal, setUpApi } from '../harness/api.js';
 import { holdsTrace, newKey, temporalCli } from '../harness/history.js';
 import { scratchFolders, sql, unique } from '../harness/setup.js';
@@ -187,27 +189,37 @@ describe('sign-in by token', () => {
     const app = Fastify().register(countersignApi, api.options());
     onTestFinished(() => app.close());
     const headers = { host: 'elsewhere.example', origin: 'http://elsewhere.example' };
-    const refused = await app.inject({ method: 'POST', url: '/auth/token', headers, body: { token } });
+    const refused = await app.inject({
+      method: 'POST',
+      url: '/auth/token',
+      headers,
+      body: { token },
+    });
     expect(refused.json().detail).toContain('COUNTERSIGN_PUBLIC_URL');
   });
 
   test('by a link works once, for an hour, from our own page, and is no cookie by itself', async () => {
     const person = await api.as(['auditor']);
     const secretOf = async () => (await person.post('/auth/links', {})).body.url.split('#link=')[1];
-    const follow = (secret, origin = site) => stranger().post('/auth/link', { secret }, { origin });
+    const follow = (secret, origin = SELF) => stranger().post('/auth/link', { secret }, { origin });
     const secret = await secretOf();
-    expect((await stranger().get('/v1/me', { cookie: `countersign_session=${secret}` })).status).toBe(401);
+    expect(
+      (await stranger().get('/v1/me', { cookie: `countersign_session=${secret}` })).status,
+    ).toBe(401);
     expect((await follow(secret, 'http://elsewhere.example')).status).toBe(403);
 
     const replies = await Promise.all([1, 2, 3, 4].map(() => follow(secret)));
     expect(replies.map(({ status }) => status).sort()).toEqual([204, 401, 401, 401]);
     const [cookie] = replies.flatMap(({ headers }) => headers.getSetCookie())[0].split(';');
     expect((await stranger().get('/v1/me', { cookie })).body.id).toBe(person.id);
-    expect((await stranger().post('/auth/links', {}, { cookie, origin: site })).status).toBe(403);
+    expect((await stranger().post('/auth/links', {}, { cookie, origin: SELF })).status).toBe(403);
     expect((await follow(cookie.split('=')[1])).status).toBe(401);
 
     const late = await secretOf();
-    await sql(`UPDATE countersign.sessions SET expires_at = expires_at - interval '1 hour' WHERE principal = $1`, [person.id]);
+    await sql(
+      `UPDATE countersign.sessions SET expires_at = expires_at - interval '1 hour' WHERE principal = $1`,
+      [person.id],
+    );
     expect((await follow(late)).status).toBe(401);
   });
 });

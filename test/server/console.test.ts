@@ -21,26 +21,50 @@ test('the page allows nothing from elsewhere, and all that it names is served', 
 
 scenario(
   'the overview counts outcomes, stage times and what a budget has lost',
-  { policy: { budgets: [{ id: 'daily', sum: 'action.params.amount', window: '24h', limit: 9000, then: 'review' }] } },
+  {
+    policy: {
+      budgets: [
+        { id: 'daily', sum: 'action.params.amount', window: '24h', limit: 9000, then: 'review' },
+      ],
+    },
+  },
   async (it) => {
     await Promise.all([it.run({ amount: 10 }), it.run({ amount: 30 }), it.run({ amount: 6000 })]);
     const since = hourAgo();
     const { body } = await api.approver.get(`/v1/overview?since=${since}&decision=${it.name}`);
     expect(body.outcomes).toEqual(
-      expect.arrayContaining([{ from: since, outcome: 'verified', count: 2 }, { from: since, outcome: 'denied', count: 1 }]),
+      expect.arrayContaining([
+        { from: since, outcome: 'verified', count: 2 },
+        { from: since, outcome: 'denied', count: 1 },
+      ]),
     );
-    expect(body.stages.map(({ stage, runs }) => `${stage} ${runs}`)).toEqual(['context 3', 'plan 3', 'act 2', 'verify 2']);
+    expect(body.stages.map(({ stage, runs }) => `${stage} ${runs}`)).toEqual([
+      'context 3',
+      'plan 3',
+      'act 2',
+      'verify 2',
+    ]);
     expect(body.budgets).toMatchObject([{ budget: 'daily', limit: 9000, highest: 40 }]);
-    expect((await api.approver.get('/v1/overview?since=2001-01-01')).body.detail).toContain('400 days');
+    expect((await api.approver.get('/v1/overview?since=2001-01-01')).body.detail).toContain(
+      '400 days',
+    );
   },
 );
 
 scenario(
   'an approver is told that an action can be undone only where the policy says so',
-  { policy: { actions: { erase: { blastRadius: 'small', reversibility: 'irreversible' } } }, handlers: {
-    plan: () => ({ actions: [{ type: 'pay', params: { amount: 1 } }, { type: 'erase', params: { amount: 1 } }] }),
-    actions: { erase: { run: () => 1 } },
-  } },
+  {
+    policy: { actions: { erase: { blastRadius: 'small', reversibility: 'irreversible' } } },
+    handlers: {
+      plan: () => ({
+        actions: [
+          { type: 'pay', params: { amount: 1 } },
+          { type: 'erase', params: { amount: 1 } },
+        ],
+      }),
+      actions: { erase: { run: () => 1 } },
+    },
+  },
   async (it) => {
     const { id } = await api.start(it);
     expect((await api.approver.get(`/v1/episodes/${id}?view=full`)).body.traits.actions).toEqual([
@@ -50,47 +74,77 @@ scenario(
   },
 );
 
-scenarioAlone('the explorer has a request for each verdict, under a draft too, and leaves no trace', {}, async (it) => {
-  await desk.apply(desk.next(it, '2', { rules: [{ id: 'never', then: 'deny' }] }));
-  const before = await world.admin.checkpoint();
-  const { items } = (await api.author.get(`/v1/decisions/${it.name}/1/scenarios`)).body;
-  const verdictsUnder = (version) =>
-    Promise.all(items.map(async ({ request }) => (await api.author.post(`/v1/decisions/${it.name}/${version}/trials`, request)).body.verdict));
-  expect(await verdictsUnder('1')).toEqual(['allow', 'review', 'deny', 'clarify']);
-  expect(await verdictsUnder('2')).toEqual(['deny', 'deny', 'deny', 'clarify']);
-  expect([await world.admin.checkpoint(), it.target.calls]).toEqual([before, []]);
-});
+scenarioAlone(
+  'the explorer has a request for each verdict, under a draft too, and leaves no trace',
+  {},
+  async (it) => {
+    await desk.apply(desk.next(it, '2', { rules: [{ id: 'never', then: 'deny' }] }));
+    const before = await world.admin.checkpoint();
+    const { items } = (await api.author.get(`/v1/decisions/${it.name}/1/scenarios`)).body;
+    const verdictsUnder = (version) =>
+      Promise.all(
+        items.map(
+          async ({ request }) =>
+            (await api.author.post(`/v1/decisions/${it.name}/${version}/trials`, request)).body
+              .verdict,
+        ),
+      );
+    expect(await verdictsUnder('1')).toEqual(['allow', 'review', 'deny', 'clarify']);
+    expect(await verdictsUnder('2')).toEqual(['deny', 'deny', 'deny', 'clarify']);
+    expect([await world.admin.checkpoint(), it.target.calls]).toEqual([before, []]);
+  },
+);
 
 scenario('a version that was revised after its checker read it is not approved', {}, async (it) => {
   const first = desk.next(it, '2');
   const [{ hash }] = (await desk.apply(first)).body.changes;
   await desk.step('return', first, api.author);
   await desk.apply(desk.next(it, '2', { default: 'allow' }));
-  const reply = await api.checker.post('/v1/policies/approve', { versions: [{ ...refOf(first), hash }] });
+  const reply = await api.checker.post('/v1/policies/approve', {
+    versions: [{ ...refOf(first), hash }],
+  });
   expect(reply.body.detail).toContain('revised since');
   expect(await desk.states(it.name)).toEqual({ 1: 'active', 2: 'review' });
 });
 
-scenario('the commands publish and change a form, try a policy, and make a link', {}, async (it) => {
-  const env = { COUNTERSIGN_URL: api.url, COUNTERSIGN_TOKEN: api.admin.token };
-  const run = async (line, input = '') => {
-    const { stderr, json, stdout } = await countersign(line.split(' '), { env, input });
-    expect(stderr).toBe('');
-    return json ?? stdout;
-  };
-  const { id } = await run(`forms publish ${it.name} --access password --password-file - --pin 1`, '\ufeffopen sesame\r\n');
-  const authorization = `Basic ${btoa(':open sesame')}`;
-  expect((await callerOf(api.url).get(`/v1/forms/${id}/schema`, { authorization })).status).toBe(200);
-  expect(await run(`forms change ${id} --title Pay --attachment`)).toMatchObject({ version: '1', access: 'password' });
-  expect(await run(`forms change ${id} --access token --no-pin`)).toMatchObject({ version: null, title: 'Pay', attachment: true });
-  const token = await run(`forms token ${id} --uses 3`);
-  await run(`forms revoke ${id} ${token.id}`);
-  await run(`forms close ${id}`);
-  expect(await run(`forms show ${id} --no-json`)).toMatch(/closed[^]*revoked +0 of 3[^]*curl/);
+scenario(
+  'the commands publish and change a form, try a policy, and make a link',
+  {},
+  async (it) => {
+    const env = { COUNTERSIGN_URL: api.url, COUNTERSIGN_TOKEN: api.admin.token };
+    const run = async (line, input = '') => {
+      const { stderr, json, stdout } = await countersign(line.split(' '), { env, input });
+      expect(stderr).toBe('');
+      return json ?? stdout;
+    };
+    const { id } = await run(
+      `forms publish ${it.name} --access password --password-file - --pin 1`,
+      '\ufeffopen sesame\r\n',
+    );
+    const authorization = `Basic ${btoa(':open sesame')}`;
+    expect((await callerOf(api.url).get(`/v1/forms/${id}/schema`, { authorization })).status).toBe(
+      200,
+    );
+    expect(await run(`forms change ${id} --title Pay --attachment`)).toMatchObject({
+      version: '1',
+      access: 'password',
+    });
+    expect(await run(`forms change ${id} --access token --no-pin`)).toMatchObject({
+      version: null,
+      title: 'Pay',
+      attachment: true,
+    });
+    const token = await run(`forms token ${id} --uses 3`);
+    await run(`forms revoke ${id} ${token.id}`);
+    await run(`forms close ${id}`);
+    expect(await run(`forms show ${id} --no-json`)).toMatch(/closed[^]*revoked +0 of 3[^]*curl/);
 
-  const { items } = await run(`policy scenarios ${it.name}`);
-  expect((await run(`policy try ${it.name} --request -`, JSON.stringify(items[1].request))).verdict).toBe('review');
-  await it.run();
-  expect(await run(`overview --decision ${it.name} --no-json`)).toMatch(/verified +1/);
-  expect((await run('console')).url).toMatch(`${api.url}/sign-in#link=`);
-});
+    const { items } = await run(`policy scenarios ${it.name}`);
+    expect(
+      (await run(`policy try ${it.name} --request -`, JSON.stringify(items[1].request))).verdict,
+    ).toBe('review');
+    await it.run();
+    expect(await run(`overview --decision ${it.name} --no-json`)).toMatch(/verified +1/);
+    expect((await run('console')).url).toMatch(`${api.url}/sign-in#link=`);
+  },
+);
