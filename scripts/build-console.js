@@ -11,7 +11,7 @@ async function bundle(options) {
     absWorkingDir: join(ROOT, 'console'),
     bundle: true,
     minify: true,
-    target: ['es2023', 'chrome111', 'firefox121', 'safari16.4'],
+    target: ['es2023', 'chrome120', 'firefox121', 'safari17.2'],
     entryNames: '[name]-[hash]',
     assetNames: '[name]-[hash]',
     outdir: 'assets',

@@ -136,7 +136,7 @@ export async function moveCommand(step: Move, refs: string[], flags: MoveFlags):
       return;
     }
   }
-  const versions = chosen.map(({ kind, name, version, hash }) => ({ kind, name, version, hash }));
+  const versions = chosen.map(({ kind, name, version }) => ({ kind, name, version }));
   const body = { versions, reason: flags.reason };
   const moved =
     chosen.length > 0

@@ -19,10 +19,9 @@ export function span(ms: number): string {
   return `${Math.floor(ms / large[1])} ${large[0]}${rest > 0 ? ` ${rest} ${small[0]}` : ''}`;
 }
 
-/** In its largest unit alone. */
+/** For what ticks on a page: no unit below a minute, once there is a minute. */
 export function roughSpan(ms: number): string {
-  const [name, size] = UNITS.find(([, each]) => ms >= each) ?? ['s', 1000];
-  return `${Math.max(0, Math.floor(ms / size))} ${name}`;
+  return ms < 60_000 ? `${Math.max(0, Math.floor(ms / 1000))} s` : span(ms - (ms % 60_000));
 }
 
 export function number(value: number): string {

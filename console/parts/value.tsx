@@ -6,7 +6,7 @@ const FIRST_SHOWN = 200;
 const MAX_DEPTH = 4;
 
 /** Text that would read as another type, or whose edges would not show, gets its quotes. */
-const AMBIGUOUS = /^$|^[\s"]|\s$|\n|^(true|false|null|\[\]|\{\}|-?\d[\d.e+-]*)$/;
+const AMBIGUOUS = /^$|^\s|^".*"$|\s$|\n|^(true|false|null|\[\]|\{\}|-?\d[\d.e+-]*)$/;
 
 function Members({ of, depth }: { of: object; depth: number }): ReactNode {
   const [isWhole, setWhole] = useState(false);

@@ -15,12 +15,11 @@ const EFFECTS: Record<Move, string> = {
   discard: 'It will never serve.',
   retire: 'It stops serving. For any kind but a decision or a grant, a second checker must agree.',
   reject: 'It will never serve. To have it revised, return it instead.',
-  return: 'It becomes a draft again, for its author to revise.',
+  return: 'It becomes a draft again. Its author can submit it anew, or write another version.',
   submit: 'A checker is asked to approve it.',
   approve: 'It is released, and serves at once unless it names a later time.',
 };
 
-/** Each step names the hash of what is on the screen, so a revision since then is refused. */
 export function MoveButton({
   move,
   of,
@@ -42,7 +41,7 @@ export function MoveButton({
       <span className="quiet">You wrote or submitted it, so another checker must approve.</span>
     );
   }
-  const versions = of.map(({ kind, name, version, hash }) => ({ kind, name, version, hash }));
+  const versions = of.map(({ kind, name, version }) => ({ kind, name, version }));
   const named = of.length > 1 ? count(of.length, 'version') : `${of[0]?.name} ${of[0]?.version}`;
   return (
     <Ask

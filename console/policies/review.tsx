@@ -34,7 +34,7 @@ export function Comparison({ of: { diff, against } }: { of: VersionDetail }): Re
 function Submitted({ items, next }: Page<Version>): ReactNode {
   const details = useQueries({
     queries: items.map((item) => ({
-      queryKey: [apiPathOf(item), item.hash],
+      queryKey: [apiPathOf(item)],
       queryFn: () => call<VersionDetail>(apiPathOf(item)),
     })),
   });

@@ -4,8 +4,9 @@ import type { FieldFault } from '../../contracts/schemas/replies/problem.js';
 import { Field, type Control } from '../parts/field.js';
 import { plain } from '../parts/text.js';
 import { words } from '../parts/format.js';
+import { faultAt } from './faults.js';
 import type { Place } from './read-draft.js';
-import { draftOf, type Draft, type Shape } from './shape.js';
+import { draftOf, partsOf, type Draft, type Shape } from './shape.js';
 
 const INPUT_TYPES = { date: 'date', 'date-time': 'datetime-local', email: 'email', uri: 'url' };
 const LONG_TEXT = 300;
@@ -16,13 +17,6 @@ interface ControlsProps extends Place {
   draft: Draft;
   faults: FieldFault[];
   onChange: (draft: Draft) => void;
-}
-
-export function faultAt(faults: FieldFault[], place: string): string {
-  return faults
-    .filter(({ field }) => field === place)
-    .map(({ message }) => message)
-    .join(' ');
 }
 
 export function Label({ text, isRequired }: { text: string; isRequired: boolean }): ReactNode {
@@ -149,7 +143,7 @@ export function Controls(props: ControlsProps): ReactNode {
   const { shape, field, faults, isRequired } = props;
   const label = <Label text={props.label} isRequired={isRequired} />;
   const hint = shape.schema.description && <bdi>{shape.schema.description}</bdi>;
-  const fault = faultAt(faults, field);
+  const fault = faultAt(faults, field, partsOf(shape, props.draft));
   if (shape.kind !== 'object' && shape.kind !== 'list') {
     return (
       <Field {...{ label, hint, fault }}>

@@ -8,11 +8,12 @@ import { ApiError, call, isOutage } from '../api/http.js';
 import { useSend } from '../api/queries.js';
 import { submitting } from '../parts/field.js';
 import { Fault, Notice } from '../parts/states.js';
-import { Controls, faultAt, Members } from './controls.js';
+import { Controls, Members } from './controls.js';
 import type { Door } from './door.js';
 import { EvidenceControl, readEvidence, type Given } from './evidence.js';
+import { faultAt } from './faults.js';
 import { readDraft } from './read-draft.js';
-import { draftOf, shapeOf, type Draft, type Shape } from './shape.js';
+import { draftOf, partsOf, shapeOf, type Draft, type Shape } from './shape.js';
 
 const INPUT = { field: 'input', isRequired: true };
 
@@ -36,7 +37,7 @@ async function assemble(
     throw new ApiError({
       code: 'REQUEST_INVALID',
       status: 400,
-      detail: 'Nothing was sent. Correct what is marked.',
+      detail: 'A field cannot be read.',
       errors,
     });
   }
@@ -90,7 +91,13 @@ export function Entry({ door, sheet, onSent }: EntryProps): ReactNode {
           />
         ))}
       </fieldset>
-      <Fault of={error} />
+      {faults.length > 0 ? (
+        <Notice tone="bad" title="It was not submitted. Correct what is marked.">
+          {shape.kind === 'object' && faultAt(faults, INPUT.field, partsOf(shape, draft))}
+        </Notice>
+      ) : (
+        <Fault of={error} />
+      )}
       {unanswered && (
         <Notice tone="warn">
           It may or may not have arrived. Keep this page open, and send it again: it is never

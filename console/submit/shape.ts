@@ -77,3 +77,11 @@ export function draftOf(shape: Shape, value: Json | undefined = shape.schema.def
       return JSON.stringify(value) ?? '';
   }
 }
+
+/** The names under which the parts that have controls of their own are known. */
+export function partsOf(shape: Shape, draft: Draft): string[] {
+  if (shape.kind === 'object') {
+    return shape.members.map(({ name }) => name);
+  }
+  return shape.kind === 'list' ? Object.keys(draft) : [];
+}

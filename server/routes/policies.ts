@@ -10,7 +10,6 @@ import {
   MAX_DOCUMENTS,
   moveSchema,
   refSchema,
-  seenRefSchema,
   versionFilterSchema,
 } from '../../worker/documents/options.js';
 import { LARGE_BODY_BYTES } from '../http/json-body.js';
@@ -55,7 +54,7 @@ function stepRoute(step: Move): Route {
     ...{ summary, description },
     body: signature
       .omit({ by: true })
-      .extend({ versions: z.array(seenRefSchema).min(1).max(MAX_DOCUMENTS) }),
+      .extend({ versions: z.array(refSchema).min(1).max(MAX_DOCUMENTS) }),
     replies: {
       200: [
         'All have taken the step, and this is how they stand.',

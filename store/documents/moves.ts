@@ -72,7 +72,7 @@ const TAKE: Record<Move, (desk: Desk, stored: StoredVersion, signature: Signed) 
 export async function move(
   desk: Desk,
   step: Move,
-  ref: VersionRef & { hash?: string },
+  ref: VersionRef,
   signature: Signed,
 ): Promise<StoredVersion> {
   const { tenant, transaction } = desk;
@@ -80,10 +80,6 @@ export async function move(
   const from: readonly string[] = MOVES[step];
   if (!from.includes(stored.state)) {
     const message = `Cannot ${step} ${nameOf(ref)}: its state is ${stored.state}, and must be ${from.join(' or ')}.`;
-    throw new CountersignError('POLICY_STATE', message);
-  }
-  if ((ref.hash ?? stored.hash) !== stored.hash) {
-    const message = `${nameOf(ref)} has been revised since you read it. Read it again.`;
     throw new CountersignError('POLICY_STATE', message);
   }
   await TAKE[step](desk, stored, signature);

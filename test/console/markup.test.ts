@@ -166,7 +166,11 @@ scenario(
       delegation: 'assistive',
       allowedActions: ['pay'],
     };
-    await desk.release({ ...mandate, owner: markup('owner'), limitations: [markup('limitation')] });
+    await desk.release({
+      ...mandate,
+      owner: markup('owner'),
+      claim: { limitations: [markup('limitation')] },
+    });
     await admin.goto(`${api.url}/policies/authority`);
     await showsAsText(admin, 'authority', ['owner', 'limitation']);
     await api.author.post('/v1/policies', {

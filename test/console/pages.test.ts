@@ -124,7 +124,10 @@ scenario(
     },
   },
   async (it) => {
-    const [{ id }] = await Promise.all([it.run({ amount: 250 }, { subject: 'ada' }), it.review()]);
+    const [{ id, receipt }] = await Promise.all([
+      it.run({ amount: 250 }, { subject: 'ada' }),
+      it.review(),
+    ]);
     const page = await visit(api.admin, `/episodes/${id}`);
     await shows(card(page, 'Stages'), /of 1 s, overran/, 'rules_only', 'Deadline', /of 1 min 30 s/);
     await shows(card(page, 'Ladder'), 'Stage overran');
@@ -141,11 +144,11 @@ scenario(
       /^owed$/,
     );
     const widths = await card(page, 'Stages')
-      .locator('.meter', { hasText: 'overran' })
-      .locator('.track > *')
+      .locator('.meter', { hasText: 'Plan' })
+      .locator('.bar')
       .evaluateAll((bars) => bars.map((bar) => parseFloat(bar.style.width)));
-    expect(widths[0]).toBeCloseTo(100 / 90, 2);
-    expect(widths[1]).toBeGreaterThanOrEqual(widths[0]);
+    const [, , fallback] = receipt.body.timings.stages;
+    expect(widths).toEqual([100, expect.closeTo((100 * fallback.elapsedMs) / fallback.budgetMs)]);
     await inspect(page, 'episode');
 
     await link(page, 'Overview').click();
@@ -154,7 +157,7 @@ scenario(
     await shows(card(page, 'Drift by fingerprint'), 'STAGE_OVERRAN');
     for (const [name, row] of [
       ['Outcomes over time', /Verified 1$/],
-      ['Stage times against budgets', /^Plan .* 2 of 4$/],
+      ['Stage times against budgets', /^Plan .* 1 of 2$/],
       ['Queue and breaches', 'Standard 1 1'],
     ] as any) {
       await card(page, name).getByText('As a table').click();
@@ -200,35 +203,32 @@ scenario(
   },
 );
 
-scenario(
-  'a version is reviewed by its diff, and approved by someone else, as it was read',
-  {},
-  async (it) => {
-    const maker = await api.as(['author', 'checker']);
-    const apply = (description) =>
-      maker.post('/v1/policies', { documents: [desk.next(it, '2/β 50%', { description })] });
-    await apply('As it was read');
-    const own = await visit(maker, '/policies/review');
-    await shows(own, 'another checker must approve');
+scenario('a version is reviewed by its diff, and approved by someone else', {}, async (it) => {
+  const maker = await api.as(['author', 'checker']);
+  const apply = (description) =>
+    maker.post('/v1/policies', { documents: [desk.next(it, '2/β 50%', { description })] });
+  await apply('As it was read');
+  const own = await visit(maker, '/policies/review');
+  await shows(own, 'another checker must approve');
 
-    const page = await visit(api.checker, '/policies');
-    await link(page, `${it.name} 2/β 50%`).waitFor();
-    await inspect(page, 'policies');
-    await link(page, `${it.name} 2/β 50%`).click();
-    await shows(card(page, 'Changes'), 'Against version 1', '+description: As it was read');
-    await inspect(page, 'version');
+  const page = await visit(api.checker, '/policies');
+  await link(page, `${it.name} 2/β 50%`).waitFor();
+  await inspect(page, 'policies');
+  await link(page, `${it.name} 2/β 50%`).click();
+  await shows(card(page, 'Changes'), 'Against version 1', '+description: As it was read');
+  await inspect(page, 'version');
 
-    await confirmed(own, button(own, 'Return'), { Reason: 'One more change' });
-    await apply('Slipped in');
-    await shows(await confirm(page, button(page, 'Approve')), 'revised since you read it');
-    await page.goto(`${api.url}/policies/review`);
-    await shows(page, '+description: Slipped in');
-    await inspect(page, 'review');
-    await confirmed(page, button(page, 'Approve'));
-    await shows(page, 'No version waits for review');
-    expect(await desk.served(it)).toBe('2/β 50%');
-  },
-);
+  await confirmed(own, button(own, 'Return'), { Reason: 'Not yet' });
+  await shows(await confirm(page, button(page, 'Approve')), 'its state is draft');
+  await own.goto(page.url());
+  await confirmed(own, button(own, 'Submit'), { Reason: 'Now it is ready' });
+  await page.goto(`${api.url}/policies/review`);
+  await shows(page, '+description: As it was read', 'Now it is ready');
+  await inspect(page, 'review');
+  await confirmed(page, button(page, 'Approve'));
+  await shows(page, 'No version waits for review');
+  expect(await desk.served(it)).toBe('2/β 50%');
+});
 
 scenario('grants and claims are listed, and one is suspended and reinstated', {}, async (it) => {
   const named = (kind, name, more) => ({ kind, name, version: '1', ...more });
@@ -242,6 +242,8 @@ scenario('grants and claims are listed, and one is suspended and reinstated', {}
       delegation: 'autonomous',
       owner: 'finance',
       allowedActions: ['pay'],
+      excludedActions: ['erase'],
+      escalation: [{ role: 'approver', within: '1h' }],
     }),
   );
   const page = await visit(api.checker, '/policies/review');

@@ -122,7 +122,7 @@ scenario("under a prefix in a host's own server, every part finds its way", {}, 
     prefix: '/gov',
   });
   onTestFinished(() => app.close());
-  const site = `${await app.listen({ host: '127.0.0.1' })}/gov`;
+  const site = `${await app.listen({ host: '127.0.0.1', port: 0 })}/gov`;
   const page = await visit(await api.as(['auditor'], { url: site }), '/overview', { site });
   await page.locator('canvas').first().waitFor();
   await link(page, 'Episodes').click();

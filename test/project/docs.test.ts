@@ -9,7 +9,12 @@ import { SEVERITY_OF } from '../../policies/lint/finding.js';
 import { scratchFolders } from '../harness/setup.js';
 
 const newFolder = scratchFolders();
-const PAGES = ['README.md', ...readdirSync('docs').map((name) => `docs/${name}`)];
+const PAGES = [
+  'README.md',
+  ...readdirSync('docs')
+    .filter((name) => name.endsWith('.md'))
+    .map((name) => `docs/${name}`),
+];
 const read = (page) => readFileSync(page, 'utf8');
 const yamlIn = (page) =>
   [...read(page).matchAll(/```yaml\n(.*?)```/gs)].flatMap(([, code]) => code.split('---\n'));

@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { callerOf, refusal } from '../harness/api.js';
 import { countersign } from '../harness/command.js';
-import { refOf, setUpDesk } from '../releases/fixtures.js';
+import { setUpDesk } from '../releases/fixtures.js';
 
 /** What the console asks of the server, and the commands for the same. test/console has the pages. */
 
@@ -94,18 +94,6 @@ scenarioAlone(
     expect([await world.admin.checkpoint(), it.target.calls]).toEqual([before, []]);
   },
 );
-
-scenario('a version that was revised after its checker read it is not approved', {}, async (it) => {
-  const first = desk.next(it, '2');
-  const [{ hash }] = (await desk.apply(first)).body.changes;
-  await desk.step('return', first, api.author);
-  await desk.apply(desk.next(it, '2', { default: 'allow' }));
-  const reply = await api.checker.post('/v1/policies/approve', {
-    versions: [{ ...refOf(first), hash }],
-  });
-  expect(reply.body.detail).toContain('revised since');
-  expect(await desk.states(it.name)).toEqual({ 1: 'active', 2: 'review' });
-});
 
 scenario(
   'the commands publish and change a form, try a policy, and make a link',

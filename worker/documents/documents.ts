@@ -103,11 +103,7 @@ export class Documents {
   }
 
   /** Takes one step with each of the versions, all or none. */
-  async move(
-    step: Move,
-    versions: (VersionRef & { hash?: string })[],
-    options: MoveOptions,
-  ): Promise<Version[]> {
+  async move(step: Move, versions: VersionRef[], options: MoveOptions): Promise<Version[]> {
     parseOrRefuse(z.enum(Object.keys(MOVES)), step, 'The step');
     const refs = parseOrRefuse(refsSchema, versions, 'The list of versions');
     const signature = parseOrRefuse(

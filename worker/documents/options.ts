@@ -16,10 +16,7 @@ export const refSchema = z.strictObject({
   name: documentName,
   version: version.pipe(storableName),
 });
-export const seenRefSchema = refSchema.extend({
-  hash: term.describe('Of the contents that the caller has read. Other contents are refused.'),
-});
-export const refsSchema = z.array(seenRefSchema.strip()).min(1).max(MAX_DOCUMENTS);
+export const refsSchema = z.array(refSchema.strip()).min(1).max(MAX_DOCUMENTS);
 
 export const documentsSchema = z.array(z.record(z.string(), z.unknown())).min(1).max(MAX_DOCUMENTS);
 
