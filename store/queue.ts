@@ -59,14 +59,19 @@ export async function enqueue(
   }
 }
 
+/** Those who could resolve it can go on reading it. */
 export async function dequeueUnresolved(
   session: Session,
   tenant: string,
   episode: string,
 ): Promise<boolean> {
   const rows = await session.query(
-    `DELETE FROM countersign.queue
-     WHERE tenant = $1 AND episode_id = $2 AND state = 'unresolved' RETURNING episode_id`,
+    `WITH taken AS (
+       DELETE FROM countersign.queue
+       WHERE tenant = $1 AND episode_id = $2 AND state = 'unresolved' RETURNING roles
+     )
+     UPDATE countersign.episodes SET roles = ARRAY(SELECT DISTINCT unnest(episodes.roles || taken.roles))
+     FROM taken WHERE tenant = $1 AND id = $2 RETURNING id`,
     [tenant, episode],
   );
   return rows.length > 0;

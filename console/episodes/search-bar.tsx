@@ -75,6 +75,9 @@ export function SearchBar({ filters, onChange }: SearchBarProps): ReactNode {
   const [field, setField] = useState('key');
   const [text, setText] = useState('');
   const decisions = useDecisions();
+  const [startsOpen] = useState(
+    () => matchMedia('(width >= 48rem)').matches || location.search !== '',
+  );
 
   function search(): void {
     const wanted = text.trim();
@@ -103,33 +106,36 @@ export function SearchBar({ filters, onChange }: SearchBarProps): ReactNode {
         </Field>
         <button>Find</button>
       </form>
-      <div className="filters">
-        <Choose
-          label="Decision"
-          none="Any"
-          value={filters.decision}
-          options={decisions}
-          onChange={(decision) => onChange({ decision })}
-        />
-        {Object.entries(LISTED).map(([name, options]) => (
+      <details className="phone-fold" open={startsOpen}>
+        <summary>Filters</summary>
+        <div className="filters">
           <Choose
-            key={name}
-            label={words(name)}
+            label="Decision"
             none="Any"
-            value={filters[name as keyof Filters]}
-            options={options}
-            onChange={(value) => onChange({ [name]: value })}
+            value={filters.decision}
+            options={decisions}
+            onChange={(decision) => onChange({ decision })}
           />
-        ))}
-        {Object.entries(DAYS).map(([name, label]) => (
-          <Day
-            key={name}
-            label={label}
-            value={filters[name as keyof Filters]}
-            onChange={(value) => onChange({ [name]: value })}
-          />
-        ))}
-      </div>
+          {Object.entries(LISTED).map(([name, options]) => (
+            <Choose
+              key={name}
+              label={words(name)}
+              none="Any"
+              value={filters[name as keyof Filters]}
+              options={options}
+              onChange={(value) => onChange({ [name]: value })}
+            />
+          ))}
+          {Object.entries(DAYS).map(([name, label]) => (
+            <Day
+              key={name}
+              label={label}
+              value={filters[name as keyof Filters]}
+              onChange={(value) => onChange({ [name]: value })}
+            />
+          ))}
+        </div>
+      </details>
       {Object.values(filters).some(Boolean) && (
         <div className="row">
           {SEARCHED.filter((name) => filters[name]).map((name) => (

@@ -57,6 +57,7 @@ function configure(
         data: values,
         backgroundColor: style.getPropertyValue(colour),
         maxBarThickness: 28,
+        minBarLength: isPercent ? 2 : undefined,
         borderRadius: 2,
       })),
     },

@@ -175,7 +175,7 @@ export function BudgetBars({ of }: { of: BudgetUse[] }): ReactNode {
                 <Text>{`${document}: ${budget}`}</Text>
                 <br />
                 <small className="quiet">
-                  In {span(windowMs)}.{whose}
+                  In the last {span(windowMs)}.{whose}
                 </small>
               </>
             }

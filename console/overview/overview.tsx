@@ -80,7 +80,7 @@ export function OverviewPage(): ReactNode {
       <div className="columns">
         <Card
           title="Stage times against budgets"
-          aside={sampled ? `The newest ${count(sampled, 'episode')}` : undefined}
+          aside={sampled ? `Of ${count(sampled, 'episode')}` : undefined}
         >
           <Loaded from={overview}>{({ stages }) => <StageChart of={stages} />}</Loaded>
         </Card>

@@ -22,13 +22,13 @@ export function periodOf(asked: string, now: number): Period {
   const last = step === 'day' ? present.setHours(0, 0, 0, 0) : present.setMinutes(0, 0, 0);
   const format = new Intl.DateTimeFormat(
     undefined,
-    step === 'day' ? { month: 'short', day: 'numeric' } : { hour: 'numeric' },
+    step === 'day' ? { month: 'short', day: 'numeric' } : { timeStyle: 'short' },
   );
   const first = last - (length - 1) * STEPS_MS[step];
   const steps = Array.from({ length }, (_, place) => {
     const from = first + place * STEPS_MS[step];
     // Summer time moves an older day's start by an hour, and never its middle into another day.
-    return { from, label: format.format(from + STEPS_MS[step] / 2) };
+    return { from, label: format.format(step === 'day' ? from + STEPS_MS.day / 2 : from) };
   });
   return { range, step, since: new Date(first).toISOString(), steps };
 }

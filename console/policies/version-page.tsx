@@ -5,6 +5,7 @@ import { withQuery } from '../api/http.js';
 import { usePages, useRead } from '../api/queries.js';
 import type { VersionDetail } from '../api/replies.js';
 import { useFilters } from '../parts/address.js';
+import { Diff } from '../parts/diff.js';
 import { Download } from '../parts/download.js';
 import { words } from '../parts/format.js';
 import { Card, Facts, Page } from '../parts/layout.js';
@@ -12,7 +13,6 @@ import { Loaded, More } from '../parts/states.js';
 import { Table } from '../parts/table.js';
 import { Code, Text } from '../parts/text.js';
 import { Time } from '../parts/time.js';
-import { Value } from '../parts/value.js';
 import { apiPathOf, VersionLink } from './links.js';
 import { States } from './list.js';
 import { Moves } from './moves.js';
@@ -118,7 +118,12 @@ export function VersionPage(): ReactNode {
             </Card>
             {version.against !== undefined && (
               <Card title="Document">
-                <Value of={version.document} />
+                <Diff
+                  lines={version.yaml
+                    .trimEnd()
+                    .split('\n')
+                    .map((line) => ` ${line}`)}
+                />
               </Card>
             )}
             <Card title="History">

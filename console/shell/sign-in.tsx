@@ -33,7 +33,7 @@ function Ways({ methods: { site, oidc }, next, onToken }: WaysProps): ReactNode 
         </a>
       )}
       <form className="stack" onSubmit={submitting((text) => onToken(text('token')))}>
-        <Field label="Token" hint="An admin issues it. It begins with cst_.">
+        <Field label="Token" hint="An admin issues it.">
           {(control) => (
             <input
               {...control}

@@ -48,8 +48,8 @@ export function Result({
       </Notice>
       <Facts of={{ Reference: <Code>{id}</Code> }} />
       <p className="quiet">
-        {!outcome && 'This page updates by itself. '}Keep its address to come back, and keep it
-        private.
+        {!outcome && 'This page updates by itself. '}Keep this page's address to come back, and keep
+        it private.
       </p>
       <div className="row">
         {outcome && (

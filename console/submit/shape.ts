@@ -28,6 +28,14 @@ const YES_OR_NO = [
   { value: false, title: 'No' },
 ];
 
+/** A stored policy has its members sorted by name, so only `required` keeps the author's order. */
+function inOrder({ properties = {}, required = [] }: Schema): [string, unknown][] {
+  const names = new Set([...required, ...Object.keys(properties)]);
+  return [...names]
+    .filter((name) => Object.hasOwn(properties, name))
+    .map((name) => [name, properties[name]]);
+}
+
 export function shapeOf(root: JsonObject): Shape {
   let controls = 0;
   function visit(written: unknown, depth: number): Shape {
@@ -39,7 +47,7 @@ export function shapeOf(root: JsonObject): Shape {
       return { schema, kind: 'choice', choices };
     }
     if (type === 'object' && schema.properties && canNest) {
-      const members = Object.entries(schema.properties)
+      const members = inOrder(schema)
         .filter(([, member]) => member !== false)
         .map(([name, member]) => ({
           name,

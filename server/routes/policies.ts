@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { EXPLAINED_MOVES, MOVERS, type Move } from '../../contracts/lifecycle.js';
 import { POLICY_READERS } from '../../contracts/principal.js';
+import { toYaml } from '../../policies/yaml.js';
 import { listVersions, toVersion } from '../../store/documents/versions.js';
 import { toFilter } from '../../worker/documents/documents.js';
 import {
@@ -126,7 +127,10 @@ export const policyRoutes = [
     access: POLICY_READERS,
     params: refSchema,
     replies: { 200: ['The version.', versionDetailSchema] },
-    handle: ({ caller, params }) => caller.scope.admin.documents.get(params),
+    async handle({ caller, params }) {
+      const detail = await caller.scope.admin.documents.get(params);
+      return { ...detail, yaml: toYaml(detail.document) };
+    },
   }),
 
   route({

@@ -84,6 +84,12 @@ scenario(
         ),
     );
     await button(page, 'Add to Lines').click();
+    expect((await page.locator('form label').allTextContents()).slice(0, 4)).toEqual([
+      'Amount',
+      'Kind of cost',
+      'Count',
+      'City',
+    ]);
     await submit(page, '1,250');
     await shows(page, 'no commas', 'This is required');
     expect(

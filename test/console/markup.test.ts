@@ -179,7 +179,7 @@ scenario(
     });
     await link(admin, 'Versions').click();
     await link(admin, `${it.name} ${markup('v')}`).click();
-    await showsAsText(admin, 'version', ['why', 'v', 'description', 'denial', 'choice']);
+    await showsAsText(admin, 'version', ['why', 'v', 'description', 'denial']);
     await link(admin, 'Try it in the explorer').click();
     await button(admin, 'Deny').click();
     await shows(admin, 'Verdict');

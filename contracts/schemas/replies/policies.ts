@@ -54,6 +54,7 @@ export const stepSchema = z.object({
 
 export const versionDetailSchema = versionSchema.extend({
   document: jsonObject,
+  yaml: z.string().describe('The same, for people.'),
   ...comparison,
   steps: z.array(stepSchema),
 });
