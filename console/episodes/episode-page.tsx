@@ -12,7 +12,7 @@ import { Card, Facts, Fold, Page } from '../parts/layout.js';
 import { Loaded, Notice } from '../parts/states.js';
 import { Code, Text } from '../parts/text.js';
 import { Time } from '../parts/time.js';
-import { VersionLink } from '../policies/links.js';
+import { VersionLink } from '../documents/links.js';
 import { holds, useMe, useRuntime } from '../shell/session.js';
 import { Sections } from './sections.js';
 

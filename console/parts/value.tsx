@@ -10,7 +10,7 @@ const AMBIGUOUS = /^$|^\s|^".*"$|\s$|\n|^(true|false|null|\[\]|\{\}|-?\d[\d.e+-]
 
 function Members({ of, depth }: { of: object; depth: number }): ReactNode {
   const [isWhole, setWhole] = useState(false);
-  const all = Object.entries(of);
+  const all = Object.entries(of) as [string, unknown][];
   const shown = isWhole ? all : all.slice(0, FIRST_SHOWN);
   return (
     <>

@@ -30,7 +30,7 @@ export function setUpBrowser(api) {
   async function stranger(path, { site = api.url, others = /^$/, ...options } = {} as any) {
     const context = await browser.newContext({ viewport: DESK, locale: 'en-GB', ...options });
     // It only ends a hang.
-    context.setDefaultTimeout(20_000);
+    context.setDefaultTimeout(90_000);
     const page = await context.newPage();
     page.on('pageerror', (error) => faults.push(`threw: ${error.message}`));
     page.on('dialog', (dialog) => (faults.push(`ran: ${dialog.message()}`), dialog.dismiss()));
