@@ -7,6 +7,8 @@ import { callerOf } from '../harness/api.js';
 import { env, newDatabase, silent, sql, unique } from '../harness/setup.js';
 
 const TABLES = ['entries', 'entry_fields', 'tree_nodes', 'log_heads'];
+/** Its last column is generated. */
+const columnsOf = (table) => (table === 'tree_nodes' ? 'tenant, level, position, hash' : '*');
 
 /** A database of the test's own, whose owner has switched off what keeps the log append-only. */
 export async function ownDatabase() {
@@ -21,7 +23,10 @@ export async function ownDatabase() {
   return {
     databaseUrl,
     run,
-    backUp: (name) => forEachTable((table) => `CREATE TABLE ${name}_${table} AS TABLE ${table}`),
+    backUp: (name) =>
+      forEachTable(
+        (table) => `CREATE TABLE ${name}_${table} AS SELECT ${columnsOf(table)} FROM ${table}`,
+      ),
     restore: (name) =>
       forEachTable((table) => `DELETE FROM ${table}; INSERT INTO ${table} TABLE ${name}_${table}`),
   };
