@@ -26,3 +26,10 @@ export const FORM_DEFAULTS = {
   perAddressPerMinute: 20,
   closed: false,
 } satisfies Partial<FormSettings>;
+
+/** Whether a form's own principal signed for this actor. Only then is the actor's name an admin's word. */
+export function isSubmitter(actor: string, principal: string | undefined): boolean {
+  return (
+    principal !== undefined && principal.startsWith('form_') && actor.startsWith(`${principal}/`)
+  );
+}

@@ -34,6 +34,9 @@ export type Reversibility = (typeof REVERSIBILITIES)[number];
 export const SEVERITIES = ['green', 'yellow', 'red'] as const;
 export type Severity = (typeof SEVERITIES)[number];
 
+/** The steps of time in an overview. */
+export const STEPS_MS = { hour: 3_600_000, day: 86_400_000 };
+
 /** Whether `value` is strictly above `threshold`. */
 export function isAbove<Level>(scale: readonly Level[], value: Level, threshold: Level): boolean {
   return scale.indexOf(value) > scale.indexOf(threshold);

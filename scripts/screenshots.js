@@ -53,7 +53,7 @@ try {
   const { server, link } = await openConsole(admin, { env: stack.env, worker, logger, port: 0 });
 
   const page = await browser.newPage({
-    viewport: { width: 1280, height: 760 },
+    viewport: { width: 1280, height: 800 },
     deviceScaleFactor: 1.5,
   });
   await page.goto(link);

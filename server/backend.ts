@@ -7,6 +7,7 @@ import { openLink } from '../client/connection.js';
 import type { Link } from '../client/link.js';
 import { assert, messageOf } from '../contracts/errors.js';
 import type { Database } from '../store/database.js';
+import { Headlines } from '../store/episodes/headlines.js';
 import type { Tenant } from '../store/tenant.js';
 import { updateTotals } from '../store/totals.js';
 import { Admin } from '../worker/admin.js';
@@ -29,6 +30,7 @@ export interface Scope {
   link: Link;
   admin: Admin;
   watcher: Watcher;
+  headlines: Headlines;
   usage: UsageMeter;
   requests: RequestMetrics;
   /** How many event streams each principal holds open. */
@@ -44,8 +46,8 @@ export interface Backend {
   home: Scope;
   policies: PolicyCache;
   libraries: LibraryCache;
-  /** Keyed hashes of forms' passwords that were found right, since scrypt is slow on purpose. */
-  rightPasswords: Set<string>;
+  /** By keyed hash, forms' passwords that are being checked or were right. Scrypt is slow on purpose. */
+  passwordChecks: Map<string, Promise<boolean>>;
   provider?: Provider;
   tracer: Tracer;
   readiness: () => Promise<Readiness>;
@@ -84,6 +86,7 @@ export async function openBackend(options: ApiOptions, log: FastifyBaseLogger): 
       link: own,
       admin,
       watcher: new Watcher(tenant),
+      headlines: new Headlines(tenant),
       usage,
       requests: new RequestMetrics(),
       streams: new Map(),
@@ -120,7 +123,7 @@ export async function openBackend(options: ApiOptions, log: FastifyBaseLogger): 
     home,
     policies: new PolicyCache(),
     libraries: new LibraryCache(),
-    rightPasswords: new Set(),
+    passwordChecks: new Map(),
     provider: settings.oidc && new Provider(settings.oidc),
     tracer: tracing.tracer,
     readiness: readinessProbe(database, link.temporal, () => closing.signal.aborted),

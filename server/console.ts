@@ -64,6 +64,7 @@ function pageOf(base: string, assets: string[]): string {
 
 export async function serveConsole(app: FastifyInstance, { publicUrl }: Settings): Promise<void> {
   const assets = await readAssets();
+  const unpacked = new Map<string, Buffer>();
   const base = publicUrl ? new URL(publicUrl).pathname.replace(/\/$/, '') : app.prefix;
   const page = pageOf(base, [...assets.keys()]);
   const pageHeaders = { 'content-security-policy': PAGE_POLICY, 'cache-control': 'no-cache' };
@@ -79,6 +80,9 @@ export async function serveConsole(app: FastifyInstance, { publicUrl }: Settings
       throw new CountersignError('NOT_FOUND', 'There is no such file. Load the page again.');
     }
     const takesGzip = /\bgzip\b/.test(headers['accept-encoding'] ?? '');
+    if (!takesGzip && !unpacked.has(name)) {
+      unpacked.set(name, gunzipSync(packed));
+    }
     return reply
       .headers({
         // Its name holds the hash of its contents.
@@ -88,6 +92,6 @@ export async function serveConsole(app: FastifyInstance, { publicUrl }: Settings
         ...(name.startsWith('verifier-') && { 'content-security-policy': VERIFIER_POLICY }),
       })
       .type(TYPES[extname(name)] ?? 'text/plain')
-      .send(takesGzip ? packed : gunzipSync(packed));
+      .send(takesGzip ? packed : unpacked.get(name));
   });
 }

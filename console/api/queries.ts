@@ -10,7 +10,7 @@ import {
   type UseMutationResult,
   type UseQueryResult,
 } from '@tanstack/react-query';
-import { call, codeOf, type Call, type Query } from './http.js';
+import { ApiError, call, codeOf, type Call, type Query } from './http.js';
 import type { Page } from './replies.js';
 
 export const LIVE_MS = 2000;
@@ -55,8 +55,10 @@ export function useRead<Reply>(
     queryFn: () => call<Reply>(to, options),
     enabled,
     ...(isFixed && { staleTime: 'static', gcTime: 0 }),
-    refetchInterval: ({ state }) =>
-      (typeof everyMs === 'function' ? everyMs(state.data) : everyMs) ?? false,
+    refetchInterval({ state: { data, error } }) {
+      const isShutOut = error instanceof ApiError && error.status === 401;
+      return !isShutOut && ((typeof everyMs === 'function' ? everyMs(data) : everyMs) ?? false);
+    },
     ...(isSteady && { placeholderData: keepPreviousData }),
   });
 }

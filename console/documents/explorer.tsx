@@ -18,6 +18,7 @@ import { Consequences } from '../story/plan.js';
 import { Needs, Reasons } from '../story/reasons.js';
 import { Trace } from '../story/trace.js';
 import { PoliciesPage } from './links.js';
+import { CURRENT } from './list.js';
 
 type Choice = Pick<Version, 'name' | 'version'>;
 
@@ -144,7 +145,7 @@ export function Explorer(): ReactNode {
   const [asked, setAsked] = useFilters(['name', 'version']);
   const query = {
     kind: 'Decision',
-    state: 'draft,review,scheduled,active,deprecated',
+    state: CURRENT,
     limit: 1000,
   };
   const versions = useRead<Page<Version>>('/v1/policies', { query });

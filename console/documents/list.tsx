@@ -11,7 +11,7 @@ import { Text } from '../parts/text.js';
 import { Time } from '../parts/time.js';
 import { PoliciesPage, VersionLink } from './links.js';
 
-const CURRENT = 'draft,review,scheduled,active,deprecated';
+export const CURRENT = 'draft,review,scheduled,active,deprecated';
 
 export function States({ of }: { of: Version }): ReactNode {
   return (

@@ -46,7 +46,7 @@ export function Tokens({ of: { id, tokens } }: { of: FormDetail }): ReactNode {
           <Ask label="Issue a token" title="Issue a token" confirm="Issue" send={issue}>
             <Input
               label="For whom (optional)"
-              hint="An approver sees this as the name of who asked."
+              hint="An approver sees it as the name of who asked, and so does its holder."
               name="label"
               maxLength={200}
             />

@@ -42,9 +42,13 @@ function cast(
   return call(path`/v1/episodes/${id}/votes`, { body });
 }
 
+function hasApproved({ approval }: Asking, me: Me): boolean {
+  return approval.votes.some(({ voter, act }) => voter === me.id && act === 'approve');
+}
+
 function findObstacle(episode: Asking, me: Me): string | undefined {
-  const { votes, terms, asked } = episode.approval;
-  if (votes.some(({ voter, act }) => voter === me.id && act === 'approve')) {
+  const { terms, asked } = episode.approval;
+  if (hasApproved(episode, me)) {
     return 'Your approval counts. It now waits for others.';
   }
   if (isOwn(episode, me) && !terms.solo) {
@@ -170,7 +174,8 @@ function findMismatch({ id, approval }: Asking): string | undefined {
 
 export function Ballot(props: BallotProps): ReactNode {
   const { episode } = props;
-  const obstacle = findObstacle(episode, useMe());
+  const me = useMe();
+  const obstacle = findObstacle(episode, me);
   const mismatch = findMismatch(episode);
   if (mismatch) {
     return <Notice tone="bad">{mismatch}</Notice>;
@@ -182,7 +187,19 @@ export function Ballot(props: BallotProps): ReactNode {
           <p role="status">
             <Text>{obstacle}</Text>
           </p>
-          <Bypass episode={episode} />
+          <div className="row">
+            <Bypass episode={episode} />
+            {hasApproved(episode, me) && (
+              <Ask
+                label="Deny after all"
+                title="Deny this request?"
+                confirm="Deny"
+                look="danger"
+                reason="required"
+                send={(text) => cast(episode, 'deny', { reason: text('reason') })}
+              />
+            )}
+          </div>
         </div>
       ) : (
         <Choices {...props} />

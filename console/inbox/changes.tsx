@@ -15,6 +15,11 @@ interface Change {
 }
 
 function compare(before: unknown, after: unknown, place: string[] = []): Change[] {
+  if (Array.isArray(before) && Array.isArray(after) && before.length === after.length) {
+    return before.flatMap((item, index) =>
+      compare(item, after[index], [...place, String(index + 1)]),
+    );
+  }
   if (isPlainObject(before) && isPlainObject(after)) {
     const names = new Set([...Object.keys(before), ...Object.keys(after)]);
     return [...names].flatMap((name) =>

@@ -14,24 +14,19 @@ export function inboxPath(id: string | undefined, show: string): string {
   return withQuery(id ? path`/inbox/${id}` : '/inbox', { show });
 }
 
-/** A request may expire before it is due. */
-function endOf({ dueAt, expiresAt = dueAt }: QueueItem): number {
-  return Math.min(Date.parse(dueAt), Date.parse(expiresAt));
-}
-
 /** By priority and time left. What the reader has voted on waits for others, and comes last. */
 export function inOrder(items: QueueItem[]): QueueItem[] {
   return items.toSorted(
     (one, other) =>
       Number(one.hasVoted ?? false) - Number(other.hasVoted ?? false) ||
       PRIORITIES.indexOf(other.priority) - PRIORITIES.indexOf(one.priority) ||
-      endOf(one) - endOf(other),
+      one.dueAt.localeCompare(other.dueAt),
   );
 }
 
 function Entry({ item, now }: { item: QueueItem; now: number }): ReactNode {
   const { headline, actionTypes, decision, actor, priority, state, hasVoted, isOwn } = item;
-  const leftMs = endOf(item) - now;
+  const leftMs = Date.parse(item.dueAt) - now;
   return (
     <>
       <div className="line">
@@ -75,8 +70,7 @@ export function QueueList({ items, chosen, pathOf }: QueueListProps): ReactNode 
   useEffect(() => {
     function move({ key, target, ctrlKey, metaKey, altKey }: KeyboardEvent): void {
       const step = STEPS[key];
-      const isTyping =
-        target instanceof Element && target.closest('input, textarea, select, dialog');
+      const isTyping = target instanceof Element && target.closest('.ballot, form, dialog');
       if (step && !isTyping && !ctrlKey && !metaKey && !altKey) {
         const links = [...(list.current?.querySelectorAll('a') ?? [])];
         const next = links[links.findIndex((link) => link.hasAttribute('aria-current')) + step];

@@ -54,7 +54,7 @@ function Afterwards({ episode, next }: { episode: Episode; next?: string }): Rea
           <Reasons of={reasons} />
         </Ending>
       ) : (
-        <Loading doing="It is being checked and carried out" />
+        <Loading doing="It no longer waits for votes. Its result follows" />
       )}
       {isUnresolved(episode) ? (
         <Resolve episode={episode} />

@@ -1,4 +1,4 @@
-const STEPS_MS = { hour: 3_600_000, day: 86_400_000 };
+import { STEPS_MS } from '../../contracts/scales.js';
 
 export const RANGES = {
   '24h': { label: 'Last 24 hours', step: 'hour', steps: 24 },

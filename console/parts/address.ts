@@ -26,6 +26,12 @@ export function useFragment(): URLSearchParams {
   return new URLSearchParams(useSyncExternalStore(watchFragment, () => location.hash).slice(1));
 }
 
-export function setFragment(values: Record<string, string | undefined>): void {
-  location.replace(`${location.pathname}${location.search}#${withQuery('', values).slice(1)}`);
+/** Unless the one before is kept, it leaves no trace in the history. */
+export function setFragment(
+  values: Record<string, string | undefined>,
+  { keepsEarlier = false } = {},
+): void {
+  location[keepsEarlier ? 'assign' : 'replace'](
+    `${location.pathname}${location.search}#${withQuery('', values).slice(1)}`,
+  );
 }

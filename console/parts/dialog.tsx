@@ -22,15 +22,21 @@ function showModal(dialog: HTMLDialogElement | null): void {
   dialog?.showModal();
 }
 
-function Question({ onClose, ...asked }: AskProps & { onClose: () => void }): ReactNode {
-  const { label, title, confirm = label, look = 'primary', reason, children } = asked;
-  // What is confirmed is what the dialog opened on, whatever the page has read since.
-  const [send] = useState(() => asked.send);
+function Question({ onClose, ...live }: AskProps & { onClose: () => void }): ReactNode {
+  // What is shown and confirmed is what the dialog opened on, whatever the page has read since.
+  const [{ label, title, confirm = label, look = 'primary', reason, children, send }] =
+    useState(live);
   const id = useId();
   const close = (): void => (document.getElementById(id) as HTMLDialogElement | null)?.close();
   const sending = useSend(send, close);
   return (
-    <dialog id={id} ref={showModal} aria-labelledby={`${id}-title`} onClose={onClose}>
+    <dialog
+      id={id}
+      ref={showModal}
+      aria-labelledby={`${id}-title`}
+      onClose={onClose}
+      onCancel={(event) => sending.isPending && event.preventDefault()}
+    >
       <form className="stack" onSubmit={submitting(sending.mutate)}>
         <h2 id={`${id}-title`}>
           <Text>{title}</Text>
@@ -54,7 +60,7 @@ function Question({ onClose, ...asked }: AskProps & { onClose: () => void }): Re
         )}
         <Fault of={sending.error} />
         <div className="row end">
-          <button type="button" onClick={close}>
+          <button type="button" disabled={sending.isPending} onClick={close}>
             Cancel
           </button>
           <button className={`solid ${look}`} disabled={sending.isPending}>

@@ -7,12 +7,24 @@ import { Text } from './text.js';
 interface NoticeProps {
   tone?: Tone;
   title?: string;
+  /** It stands in place of a button that was pressed, and so takes the keyboard's place. */
+  isResult?: boolean;
   children?: ReactNode;
 }
 
-export function Notice({ tone = 'info', title, children }: NoticeProps): ReactNode {
+function takeLostFocus(notice: HTMLElement | null): void {
+  if (document.activeElement === document.body) {
+    notice?.focus();
+  }
+}
+
+export function Notice({ tone = 'info', title, isResult, children }: NoticeProps): ReactNode {
   return (
-    <div className={`notice stack ${tone}`} role={tone === 'bad' ? 'alert' : 'status'}>
+    <div
+      {...(isResult && { ref: takeLostFocus, tabIndex: -1 })}
+      className={`notice stack ${tone}`}
+      role={tone === 'bad' ? 'alert' : 'status'}
+    >
       {title && <strong>{title}</strong>}
       {children}
     </div>

@@ -50,9 +50,10 @@ export function useDecisions(): [string, string][] {
 /** The way to the sign-in page, and from there back to this one. */
 export function useSignInPath(): string {
   const [here] = useLocation();
-  return withQuery('/sign-in', {
-    next: here === '/' ? undefined : here + location.search + location.hash,
-  });
+  return (
+    withQuery('/sign-in', { next: here === '/' ? undefined : here + location.search }) +
+    location.hash
+  );
 }
 
 export function SignedIn({ children }: { children: ReactNode }): ReactNode {

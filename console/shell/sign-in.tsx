@@ -4,6 +4,8 @@ import { BASE_PATH, call, withQuery } from '../api/http.js';
 import { useRead, useSend } from '../api/queries.js';
 import type { SignInMethods } from '../api/replies.js';
 import { setFragment, useFilters, useFragment } from '../parts/address.js';
+import { Text } from '../parts/text.js';
+import { useVisitor } from './session.js';
 import { Field, submitting } from '../parts/field.js';
 import { Sheet } from '../parts/layout.js';
 import { Fault, Loaded, Loading, Notice } from '../parts/states.js';
@@ -59,24 +61,45 @@ export function SignIn(): ReactNode {
   const [filters] = useFilters(['next']);
   const next = OWN_PATH.test(filters.next) ? filters.next : '/inbox';
   const secret = useFragment().get('link');
+  const { data: me, error: outage } = useVisitor();
   const methods = useRead<SignInMethods>('/auth/methods');
-  const { mutate, error, isPending, isSuccess } = useSend(
+  const { mutate, error, isIdle, isPending, isSuccess } = useSend(
     (body: { token: string } | { secret: string }) =>
       call('token' in body ? '/auth/token' : '/auth/link', { body }),
     // Loading anew leaves nothing in memory of whoever was signed in before.
-    () => location.replace(BASE_PATH + next),
+    () => location.replace(BASE_PATH + (secret ? '/inbox' : next + location.hash)),
   );
   useEffect(() => {
-    if (secret) {
-      setFragment({});
+    if (secret && me === null) {
       mutate({ secret });
     }
-  }, [secret, mutate]);
+  }, [secret, me, mutate]);
+  useEffect(() => (secret && error ? setFragment({}) : undefined), [secret, error]);
 
+  // Anyone can send a link of their own, so none replaces a sign-in unasked.
+  if (secret && me && isIdle) {
+    return (
+      <Sheet title="Use this link?">
+        <p>
+          You are signed in as{' '}
+          <strong>
+            <Text>{me.id}</Text>
+          </strong>
+          . The link signs you in as whoever made it.
+        </p>
+        <button type="button" className="solid primary" onClick={() => mutate({ secret })}>
+          Use the link
+        </button>
+        <Link className="button" to="/inbox" replace>
+          Stay signed in
+        </Link>
+      </Sheet>
+    );
+  }
   return (
     <Sheet title="Sign in">
-      <Fault of={error} />
-      {isPending || isSuccess ? (
+      <Fault of={error ?? outage} />
+      {isPending || isSuccess || (secret && !outage) ? (
         <Loading doing="Signing in" />
       ) : (
         <Loaded from={methods}>

@@ -1,6 +1,7 @@
 import type { ReactNode } from 'react';
 import { Link } from 'wouter';
 import type { KnownBody } from '../../contracts/body.js';
+import { isSubmitter } from '../../contracts/form.js';
 import { path } from '../api/http.js';
 import { Tag } from '../parts/badge.js';
 import { Facts } from '../parts/layout.js';
@@ -12,20 +13,32 @@ function Actor({ actor, principal }: KnownBody): ReactNode {
     return actor === null ? 'Nobody was named' : 'Withheld';
   }
   const { id, name, type, role, authenticated } = actor;
-  const details = [name && id, type, role].filter(Boolean).join(', ');
+  if (isSubmitter(id, principal?.id)) {
+    return (
+      <div className="row">
+        <strong>
+          <Text>{name ?? 'Someone unknown'}</Text>
+        </strong>
+        <Tag>Through a form</Tag>
+      </div>
+    );
+  }
+  const stated = [name, type, role].filter(Boolean).join(', ');
   const standing = principal ? 'Named by the sender' : 'Not authenticated';
   return (
-    <div className="row">
-      <strong>
-        <Text>{name ?? id}</Text>
-      </strong>
-      {details && (
-        <span className="quiet">
-          <Text>{details}</Text>
-        </span>
+    <>
+      <div className="row">
+        <strong>
+          <Text>{id}</Text>
+        </strong>
+        {authenticated ? <Tag tone="good">Authenticated</Tag> : <Tag>{standing}</Tag>}
+      </div>
+      {stated && (
+        <small className="quiet">
+          The request says: <Text>{stated}</Text>
+        </small>
       )}
-      {authenticated ? <Tag tone="good">Authenticated</Tag> : <Tag>{standing}</Tag>}
-    </div>
+    </>
   );
 }
 

@@ -12,7 +12,7 @@ export function Ending({
   children?: ReactNode;
 }): ReactNode {
   return (
-    <Notice tone={toneOf(outcome)} title={`${words(outcome)}: ${ENDINGS[outcome]}.`}>
+    <Notice isResult tone={toneOf(outcome)} title={`${words(outcome)}: ${ENDINGS[outcome]}.`}>
       {children}
     </Notice>
   );

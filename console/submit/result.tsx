@@ -39,7 +39,7 @@ export function Result({
   const standing = outcome ?? (state as 'running' | 'waiting');
   return (
     <>
-      <Notice tone={toneOf(standing)} title={SAID[standing]}>
+      <Notice isResult tone={toneOf(standing)} title={SAID[standing]}>
         {reasons.map(({ message }, place) => (
           <p key={place}>
             <Text>{message}</Text>
@@ -61,9 +61,11 @@ export function Result({
             Download receipt
           </Download>
         )}
-        <button type="button" onClick={onAgain}>
-          Submit another
-        </button>
+        {outcome !== 'unresolved' && (
+          <button type="button" onClick={onAgain}>
+            Submit another
+          </button>
+        )}
       </div>
     </>
   );

@@ -7,6 +7,8 @@ import { ContractView } from '../forms/contract.js';
 import { setFragment, useFragment } from '../parts/address.js';
 import { Fold, Sheet } from '../parts/layout.js';
 import { Loaded, Notice } from '../parts/states.js';
+import { Text } from '../parts/text.js';
+import { useVisitor } from '../shell/session.js';
 import { doorOf, isLocked, Lock, type Door } from './door.js';
 import { Entry } from './entry.js';
 import { Result } from './result.js';
@@ -36,6 +38,21 @@ function Behind<Data extends { title: string }>({
   return <Sheet title={data?.title ?? 'Form'}>{content}</Sheet>;
 }
 
+function Submitter(): ReactNode {
+  const me = useVisitor().data;
+  return (
+    me && (
+      <p className="quiet">
+        You are signed in as{' '}
+        <strong>
+          <Text>{me.id}</Text>
+        </strong>
+        .
+      </p>
+    )
+  );
+}
+
 /** A form, as a submitter sees it. */
 export function SubmitPage({ id }: { id: string }): ReactNode {
   const { token, ticket } = Object.fromEntries(useFragment()) as {
@@ -57,7 +74,7 @@ export function SubmitPage({ id }: { id: string }): ReactNode {
   );
 
   function startAgain(): void {
-    setFragment({ token });
+    setFragment({ token }, { keepsEarlier: true });
     void blank.refetch();
   }
 
@@ -74,6 +91,7 @@ export function SubmitPage({ id }: { id: string }): ReactNode {
               {sheet.description}
             </p>
           )}
+          {sheet.access === 'sign_in' && <Submitter />}
           <Entry
             key={sheet.version}
             door={door}

@@ -123,13 +123,24 @@ function variantsOf({ document, budgets }: Policy, base: Trial): Trial[] {
   ];
 }
 
+export interface Search {
+  library: Library;
+  phase: string;
+  now: number;
+  /** Awaited between tries, so that other work gets its turn. `false` ends the search. */
+  goOn: () => Promise<boolean>;
+}
+
 /** A verdict is left out where no request for it was found. */
-export function findScenarios(policy: Policy, library: Library, now: number): Scenario[] {
+export async function findScenarios(
+  policy: Policy,
+  { library, phase, now, goOn }: Search,
+): Promise<Scenario[]> {
   const grants = library.find<Grant>('Grant', now).map(({ compiled }) => compiled);
   const { paths, choices } = survey(policy, new Shelf(library, now), grants);
   const best = new Map<Verdict, { request: Trial; dullness: number }>();
   const consider = (request: Trial): void => {
-    const { verdict, reasons }: GateAnswer = runTrial(policy, request, now, library);
+    const { verdict, reasons }: GateAnswer = runTrial(policy, { phase, ...request }, now, library);
     const dullness = Number(reasons.some(({ code }) => DULL_CODES.test(code)));
     if (dullness < (best.get(verdict)?.dullness ?? Infinity)) {
       best.set(verdict, { request, dullness });
@@ -139,7 +150,7 @@ export function findScenarios(policy: Policy, library: Library, now: number): Sc
   const pick = seeded();
   const isDone = (): boolean =>
     (['allow', 'review', 'deny'] as const).every((verdict) => best.get(verdict)?.dullness === 0);
-  for (let tries = 0; tries < TRIES && !isDone(); tries++) {
+  for (let tries = 0; tries < TRIES && !isDone() && (await goOn()); tries++) {
     // Many fields must be right at once, so half of them keep their first value.
     const chosen = [...choices].map(([slot, values]): [string, Json | undefined] => [
       slot,

@@ -18,6 +18,7 @@ const FORMATS: Record<string, string> = {
   ipv6: '2001:db8::1',
 };
 
+/** One that the schema states counts as one for each 20 characters. */
 const MAX_VALUES = 2000;
 const MAX_DEPTH = 10;
 const MAX_REPEATS = 200;
@@ -55,8 +56,9 @@ export function sampleOf(root: JsonObject, everyField = false): Json {
       whole.default,
       choicesOf(whole, root)?.[0]?.value,
     ].filter((each) => each !== undefined);
-    if (stated !== undefined || depth > MAX_DEPTH || room-- < 0) {
-      return stated ?? null;
+    room -= room < 0 || stated === undefined ? 1 : Math.ceil(JSON.stringify(stated).length / 20);
+    if (stated !== undefined || depth > MAX_DEPTH || room < 0) {
+      return room < 0 ? null : (stated ?? null);
     }
     const { oneOf, anyOf, ...rest } = whole;
     const schema = flatten({ ...rest, allOf: (oneOf ?? anyOf)?.slice(0, 1) }, root);

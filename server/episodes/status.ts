@@ -95,7 +95,9 @@ export async function findStatus(caller: Caller, id: string): Promise<Status> {
   if (status) {
     return status;
   }
-  if (!(await wasLaunched(caller, id, viewer !== undefined))) {
+  // Having started it, as the submitter of a form has, gives no sight by itself.
+  const seesOwn = viewer === undefined || viewer.id !== undefined;
+  if (!seesOwn || !(await wasLaunched(caller, id, viewer !== undefined))) {
     throw episodeNotFound();
   }
   if (await link.guard(() => link.isRunning(id))) {

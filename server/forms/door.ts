@@ -80,18 +80,22 @@ async function checkPassword(visit: Visit): Promise<void> {
     ),
     await limit(`guess ${form.id}`, FORM_LIMITS.wrongPasswordsPerForm, what),
   ];
-  const { rightPasswords } = backend;
+  const refund = (): Promise<unknown> => Promise.all(refunds.map((each) => each()));
+  const { passwordChecks: checks } = backend;
   const mark = scope.tenant.keyedHash('form password', [form.passwordHash, password]);
-  if (!rightPasswords.has(mark) && !(await isPassword(password, form.passwordHash ?? ''))) {
+  // The same password again is no new guess.
+  const earlier = checks.get(mark);
+  if (checks.size >= MAX_REMEMBERED_PASSWORDS) {
+    checks.clear();
+  }
+  const check = earlier ?? isPassword(password, form.passwordHash ?? '');
+  checks.set(mark, check);
+  await (earlier && refund());
+  if (!(await check)) {
+    checks.delete(mark);
     return refuse(visit, 'FORM_PASSWORD_REQUIRED', 'The password is wrong.');
   }
-  if (rightPasswords.size >= MAX_REMEMBERED_PASSWORDS) {
-    rightPasswords.clear();
-  }
-  rightPasswords.add(mark);
-  for (const refund of refunds) {
-    await refund();
-  }
+  await (earlier ? undefined : refund());
 }
 
 async function signedIn({ backend, request, form, scope }: Visit): Promise<Submitter> {

@@ -46,16 +46,23 @@ function findFaults({ policy, slots }: Terms, { input, evidence = [] }: Submissi
 }
 
 /** A slip is refused here, so that it uses up no token and leaves no entry. */
+export function checkSubmission(terms: Terms, submission: Submission): void {
+  const errors = findFaults(terms, submission);
+  if (errors.length > 0) {
+    const detail = errors.map(({ message }) => message).join(' ');
+    throw new HttpProblem('REQUEST_INVALID', detail, { errors });
+  }
+}
+
 export function requestOf(
   { form, caller, actor }: Submitter,
-  terms: Terms,
   submission: Submission,
 ): EpisodeRequest {
   const { decision, version, subjectField } = form.settings;
   const { key, input, evidence } = submission;
   const named = subjectField === null ? undefined : ownMember(input, subjectField);
   const subject = typeof named === 'string' || typeof named === 'number' ? String(named) : '';
-  const request = parseRequest({
+  return parseRequest({
     decision,
     // One submitter's key can never meet another's, or one that a backend uses.
     key: `${form.id}/${caller.scope.tenant.keyedHash('form key', [actor.id, key])}`,
@@ -66,12 +73,6 @@ export function requestOf(
     ...(subject && { subject }),
     ...(version !== null && { policyVersion: version }),
   });
-  const errors = findFaults(terms, submission);
-  if (errors.length > 0) {
-    const detail = errors.map(({ message }) => message).join(' ');
-    throw new HttpProblem('REQUEST_INVALID', detail, { errors });
-  }
-  return request;
 }
 
 function ticketFor({ form, caller, actor }: Submitter, episode: string): string {

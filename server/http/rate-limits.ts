@@ -60,6 +60,7 @@ export async function rateLimits(
           reply.headers({ [LIMIT]: max, [REMAINING]: state.remaining, [RESET]: retryAfterSeconds });
         }
         if (state.isExceeded) {
+          await tally(true);
           const detail = `There have been ${max} ${what} in a minute. Try again in ${retryAfterSeconds} s.`;
           throw new HttpProblem('RATE_LIMITED', detail, { retryAfterSeconds });
         }

@@ -8,7 +8,9 @@ import { findScenarios } from '../../policies/samples/scenarios.js';
 import { readVersion } from '../../store/documents/versions.js';
 import { refSchema } from '../../worker/documents/options.js';
 import { route, type Call } from '../http/route.js';
+import { pause } from '../waiting.js';
 
+const SEARCH_MS = 10_000;
 const PATH = '/v1/decisions/:name/:version';
 const params = refSchema.omit({ kind: true });
 
@@ -35,8 +37,12 @@ export const explorerRoutes = [
     params,
     replies: { 200: ['A verdict for which none was found is left out.', scenariosSchema] },
     async handle(call) {
-      const { library } = await call.backend.libraries.latest(call.caller.scope.tenant);
-      return { items: findScenarios(await policyOf(call), library, Date.now()) };
+      const { library, phase } = await call.backend.libraries.latest(call.caller.scope.tenant);
+      const policy = await policyOf(call);
+      const now = Date.now();
+      const goOn = async (): Promise<boolean> =>
+        (await pause(0, call.gone)) && Date.now() < now + SEARCH_MS;
+      return { items: await findScenarios(policy, { library, phase, now, goOn }) };
     },
   }),
 

@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { OVERSEERS } from '../../contracts/principal.js';
 import { CountersignError } from '../../contracts/errors.js';
+import { STEPS_MS } from '../../contracts/scales.js';
 import { identifier, instant } from '../../contracts/schemas/fields.js';
 import {
   overviewSchema,
@@ -14,7 +15,6 @@ import { readPotUse } from '../../store/budgets.js';
 import { countOverTime, readTimings } from '../../store/episodes/search.js';
 import { route, type Call } from '../http/route.js';
 
-const STEPS_MS = { hour: 3_600_000, day: 86_400_000 };
 const MAX_STEPS = 400;
 const SAMPLE_SIZE = 1000;
 

@@ -10,15 +10,24 @@ import {
 import { receiptSchema } from '../../contracts/schemas/receipt.js';
 import { native } from '../../receipts/native.js';
 import { episodeIdOf } from '../../receipts/requests.js';
-import { spendUse } from '../../store/forms/tokens.js';
+import { countEpisodes } from '../../store/episodes/search.js';
+import { returnUse, spendUse } from '../../store/forms/tokens.js';
 import { siteOf } from '../auth/site.js';
 import { startEpisode } from '../episodes/start.js';
 import { readStatus, watchStatus, type Status } from '../episodes/status.js';
 import { contractOf } from '../forms/contract.js';
 import { admit, usedUp, type Submitter } from '../forms/door.js';
-import { episodeOf, noSuchSubmission, ownView, requestOf, resultOf } from '../forms/submission.js';
+import {
+  checkSubmission,
+  episodeOf,
+  noSuchSubmission,
+  ownView,
+  requestOf,
+  resultOf,
+} from '../forms/submission.js';
 import { readTerms, type Terms } from '../forms/terms.js';
 import { PREFER_HEADER, preferredWaitMs } from '../http/headers.js';
+import { HttpProblem } from '../http/problems.js';
 import { addressKey } from '../http/rate-limits.js';
 import { publicRoute, type PublicCall } from '../http/route.js';
 import { withPatience } from '../waiting.js';
@@ -109,12 +118,24 @@ export const submissionRoutes = [
       await limit(`submit ${form.id}`, perMinute, 'submissions');
 
       const waitUntil = performance.now() + preferredWaitMs(request, SUBMIT_WAIT_SECONDS);
-      const asked = requestOf(submitter, await termsFor(call, submitter), call.body);
-      if (token && !(await spendUse(tenant, token.id, episodeIdOf(native, tenant.name, asked)))) {
+      const asked = requestOf(submitter, call.body);
+      const id = episodeIdOf(native, tenant.name, asked);
+      // A repeat gets its result, whatever has become of the form since.
+      if ((await countEpisodes(tenant, { id })) === 0) {
+        checkSubmission(await termsFor(call, submitter), call.body);
+      }
+      if (token && !(await spendUse(tenant, token.id, id))) {
         throw usedUp();
       }
       const stops = [gone, backend.graceOver];
-      const status = await startEpisode(asked, { caller, traceparent, waitUntil, stops });
+      const status = await startEpisode(asked, { caller, traceparent, waitUntil, stops }).catch(
+        async (error: unknown) => {
+          if (token && error instanceof HttpProblem && error.code === 'QUOTA_EXCEEDED') {
+            await returnUse(tenant, token.id, id);
+          }
+          throw error;
+        },
+      );
       reply.code(status.state === 'sealed' ? 200 : 202);
       return resultOf(submitter, status);
     },

@@ -12,7 +12,6 @@ import { identifier, storableText } from '../../contracts/schemas/fields.js';
 import { receiptSchema } from '../../contracts/schemas/receipt.js';
 import { episodeIdSchema } from '../../contracts/schemas/request.js';
 import { resolutionSchema } from '../../contracts/schemas/resolution.js';
-import { readHeadlines } from '../../store/episodes/headlines.js';
 import { loadEpisode } from '../../store/episodes/load.js';
 import { listQueue, measureQueue } from '../../store/queue.js';
 import { recordSecurityEvents } from '../../store/security-events.js';
@@ -96,7 +95,7 @@ const approvals = route({
     ]);
     const ids = items.map(({ episode }) => episode);
     const headlines =
-      view === 'full' ? await readHeadlines(tenant, ids, caller.principal.id) : undefined;
+      view === 'full' ? await caller.scope.headlines.read(ids, caller.principal.id) : undefined;
     return { items: items.map((item) => ({ ...item, ...headlines?.get(item.episode) })), depth };
   },
 });

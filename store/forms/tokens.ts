@@ -96,3 +96,14 @@ export function spendUse(tenant: Tenant, token: string, episode: string): Promis
     return true;
   });
 }
+
+/** For an episode that is known not to have started. */
+export async function returnUse(tenant: Tenant, token: string, episode: string): Promise<void> {
+  await tenant.database.query(
+    `WITH returned AS (
+       DELETE FROM countersign.form_uses WHERE token_id = $1 AND episode_id = $2 RETURNING token_id
+     )
+     UPDATE countersign.form_tokens SET uses = uses - 1 WHERE id IN (SELECT token_id FROM returned)`,
+    [token, episode],
+  );
+}

@@ -168,6 +168,8 @@ scenario('an admin publishes a form by token, whose link serves once', {}, async
   expect((await receiptOn(page)).body.actor.name).toBe('Ada');
   await button(page, 'Submit another').click();
   await shows(page, 'used up');
+  await page.goBack();
+  await shows(page, DONE);
   await link(admin, 'Forms').click();
   await link(admin, 'Ask for a payment').waitFor();
   await inspect(admin, 'forms');

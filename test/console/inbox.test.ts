@@ -238,6 +238,8 @@ scenario(
     await shows(page, 'Your approval counts', 'You voted', 'It needs 2 approvals');
     await shows(own, 'someone else must decide', first.id);
     expect(await button(own, 'Approve').count()).toBe(0);
+    await confirmed(page, button(page, 'Deny after all'), { Reason: 'On second thought' });
+    await shows(own, 'Denied: nothing was done');
   },
 );
 

@@ -27,14 +27,19 @@ test('a token signs in, to the page that was asked for, with a cookie that no sc
   expect(await page.context().cookies()).toEqual([]);
 });
 
-test('a link signs in once, and a sign-in never leads to another site', async () => {
+test('a link signs in once and replaces no sign-in unasked, and a sign-in never leads to another site', async () => {
   const { url } = (await api.approver.post('/auth/links', {})).body;
-  await shows(
-    await stranger(url.replace('#', '?next=//elsewhere.example#')),
-    'Nothing waits for you',
-  );
+  const page = await stranger('/sign-in?next=//elsewhere.example');
+  await field(page, 'Token').fill(api.auditor.token);
+  await page.keyboard.press('Enter');
+  await shows(page, 'Nothing waits for you');
+  await page.goto(url);
+  await shows(page, `signed in as ${api.auditor.id}`);
+  await button(page, 'Use the link').click();
+  await shows(page, api.approver.id);
   const second = await stranger(url);
   await shows(second, 'The link has been used');
+  await field(second, 'Token').waitFor();
   expect(second.url()).not.toContain('link=');
 });
 

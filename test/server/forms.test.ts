@@ -145,6 +145,13 @@ describe('a submission', () => {
       ];
       expect(refused.map(({ status }) => status)).toEqual([404, 404, 404, 404, 404]);
       expect((await one.get('/v1/episodes')).body.items).toEqual([]);
+      const waiting = (await form.submit({ amount: 600 }, bearer(one))).body;
+      expect(waiting.state).toBe('waiting');
+      for (const rest of ['?view=full', '/explain', '/receipt', '/attachments/0']) {
+        expect(await one.get(`/v1/episodes/${waiting.id}${rest}`)).toMatchObject(
+          refusal(404, 'EPISODE_NOT_FOUND'),
+        );
+      }
     },
   );
 
@@ -195,6 +202,17 @@ describe('a submission', () => {
 });
 
 describe('a token', () => {
+  scenario('keeps its use when the quota refuses the episode', {}, async (it) => {
+    const form = await publish(it, 'token');
+    const token = bearer(await form.issue());
+    const spent = callerOf((await api.serve({ monthlyQuota: 0 })).url);
+    const submission = { key: randomUUID(), input: { amount: 1 } };
+    expect(await spent.post(`${form.path}/submissions`, submission, token)).toMatchObject(
+      refusal(429, 'QUOTA_EXCEEDED'),
+    );
+    expect((await form.submit(undefined, token)).body.outcome).toBe('verified');
+  });
+
   scenario(
     'gives exactly its uses, however many arrive at once, and still reads its results',
     {},
@@ -240,13 +258,16 @@ describe('a form', () => {
       const [row] = await sql('SELECT * FROM countersign.forms WHERE id = $1', [form.id]);
       expect(row.password_hash).toContain('scrypt');
       expect(JSON.stringify([row, form])).not.toContain('horse');
-      for (let times = 0; times < 12; times++) {
-        expect((await form.get('/schema', basic(PASSWORD))).status).toBe(200);
-      }
+      const crowd = await Promise.all(
+        Array.from({ length: 20 }, () => form.get('/schema', basic(PASSWORD))),
+      );
+      expect(crowd.map(({ status }) => status)).toEqual(Array(20).fill(200));
       await form.change({ password: 'another password' });
       expect((await form.get('/schema', basic('another password'))).status).toBe(200);
       const guesses = await Promise.all(
-        Array.from({ length: 14 }, () => form.get('/schema', basic(PASSWORD))),
+        Array.from({ length: 14 }, (_, place) =>
+          form.get('/schema', basic(place ? `guess ${place}` : PASSWORD)),
+        ),
       );
       expect(guesses.map(({ status }) => status).sort()).toEqual([
         ...Array(10).fill(401),
@@ -292,8 +313,10 @@ describe('a form', () => {
     {},
     async (it) => {
       const form = await publish(it, 'open');
-      const { ticket } = (await form.submit()).body;
+      const key = randomUUID();
+      const { ticket } = (await form.submit(undefined, {}, { key })).body;
       await form.change({ closed: true });
+      expect((await form.submit(undefined, {}, { key })).body.ticket).toBe(ticket);
       expect(await form.submit()).toMatchObject(refusal(409, 'FORM_CLOSED'));
       expect((await form.get(`/submissions/${ticket}/receipt`)).status).toBe(200);
       const lines = (await api.auditor.get('/v1/log/entries')).body
