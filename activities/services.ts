@@ -29,6 +29,8 @@ export interface Services {
   tracer: Tracer;
   /** The worker's clock, in milliseconds since 1970. */
   now: () => number;
+  /** Whether another worker of the task queue should act for this episode. */
+  isElsewhere?: (episode: { tenant: string; id: string }) => Promise<boolean>;
 }
 
 export function tenantOf(services: Services, name: string): Tenant {

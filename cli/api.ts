@@ -2,6 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { CountersignError, messageOf } from '../contracts/errors.js';
 import type { Problem } from '../contracts/schemas/replies/problem.js';
 import { findDevApi, type DevPrincipal } from './dev/api-file.js';
+import { homeFolder } from './dev/state-folder.js';
 
 /** On top of the time for which the server is asked to wait. A vote can take a minute by itself. */
 const ANSWER_TIMEOUT_MS = 100_000;
@@ -133,10 +134,11 @@ export function episodePath(id: string, rest = ''): string {
   return `/v1/episodes/${id}${rest}`;
 }
 
-/** The server that the environment names, or else this folder's dev stack, as `devPrincipal`. */
+/** The server that the environment names, or else this folder's dev stack, or else that of the MCP gateways, as `devPrincipal`. */
 export async function findApi(devPrincipal: DevPrincipal = 'admin'): Promise<Api> {
   const { COUNTERSIGN_URL: named, COUNTERSIGN_TOKEN: given } = process.env;
-  const dev = named && given ? undefined : await findDevApi();
+  const dev =
+    named && given ? undefined : ((await findDevApi()) ?? (await findDevApi(homeFolder().root)));
   const url = named?.trim() || dev?.api;
   if (!url) {
     throw invalid(

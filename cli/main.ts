@@ -11,6 +11,7 @@ import { addOversightCommands } from './commands/oversight.js';
 import { addPolicyCommands } from './commands/policy.js';
 import { addPrivacyCommands } from './commands/privacy.js';
 import { addProcessCommands } from './commands/processes.js';
+import { addReceiverCommands } from './commands/receivers.js';
 import { addRecordCommands } from './commands/record.js';
 import { addReportCommands } from './commands/reports.js';
 import { addRunCommands } from './commands/run.js';
@@ -40,6 +41,7 @@ function createProgram(): Command {
   addVoteCommands(program.commandsGroup('Oversight:'));
   addOversightCommands(program);
   addConsoleCommands(program);
+  addReceiverCommands(program);
   addPolicyCommands(program.commandsGroup('Policy and authority:'));
   addAuthorityCommands(program);
   addRecordCommands(program.commandsGroup('The record:'));

@@ -102,7 +102,14 @@ export async function castBallot(
   }
   const giveUpAt = Date.now() + ANSWER_TIMEOUT_MS;
   for (let pauseMs = 10; Date.now() < giveUpAt; pauseMs = Math.min(pauseMs * 2, LONGEST_PAUSE_MS)) {
-    const answer = await link.query<VoteAnswer | null>(id, ANSWER_QUERY, ballot.id);
+    const answer = await link
+      .query<VoteAnswer | null>(id, ANSWER_QUERY, ballot.id)
+      .catch((error: unknown) => {
+        const message = `The vote reached ${id}, whose worker or gateway is not running. It is counted when that is back, if the round is still open.`;
+        throw error instanceof CountersignError && error.code === 'NO_WORKER'
+          ? new CountersignError('VOTE_UNANSWERED', message)
+          : error;
+      });
     if (answer) {
       return answer;
     }

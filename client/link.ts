@@ -167,6 +167,25 @@ export class Link {
     return description?.status.name === 'RUNNING';
   }
 
+  /** Temporal counts a worker for five minutes after its last poll. */
+  async hasWorkers(name: string): Promise<boolean> {
+    const { workflowService, options } = this.temporal;
+    const asked = {
+      namespace: options.namespace,
+      taskQueue: { name },
+      taskQueueType: WORKFLOW_TASK_QUEUE,
+    };
+    return (await this.call(() => workflowService.describeTaskQueue(asked))).pollers.length > 0;
+  }
+
+  /** Leaves a run on any other task queue alone. */
+  async terminateOn(taskQueue: string, id: string, reason: string): Promise<void> {
+    const run = await this.#ifFound(() => this.handle(id).describe());
+    if (run?.taskQueue === taskQueue) {
+      await this.#ifFound(() => this.temporal.workflow.getHandle(id, run.runId).terminate(reason));
+    }
+  }
+
   /** Says whether a running workflow took the signal. */
   async signal(id: string, name: string, payload: unknown): Promise<boolean> {
     // A signal has no reply, so one under the wrong key would be dropped without a word. This throws.
@@ -264,14 +283,7 @@ export class Link {
   /** No task of the workflow has ever been taken, and nobody is asking for one. */
   async #isUnserved(workflow: WorkflowHandle): Promise<boolean> {
     const { historyLength } = await this.call(() => workflow.describe());
-    const { pollers } = await this.call(() =>
-      this.temporal.workflowService.describeTaskQueue({
-        namespace: this.temporal.options.namespace,
-        taskQueue: { name: this.taskQueue },
-        taskQueueType: WORKFLOW_TASK_QUEUE,
-      }),
-    );
-    return historyLength <= 2 && pollers.length === 0;
+    return historyLength <= 2 && !(await this.hasWorkers(this.taskQueue));
   }
 
   #noWorker(id: string): CountersignError {

@@ -2,6 +2,7 @@
 export type { Attach, Attachment, AttachmentRef } from './attachments.js';
 export type { VerifierFinding } from './claim.js';
 export { ActionRefused, CountersignError, type ErrorCode } from './errors.js';
+export type { CloudEvent, EventType, Receiver } from './events.js';
 export {
   defineConfig,
   defineDecision,

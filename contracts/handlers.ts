@@ -1,5 +1,6 @@
 import type { Attach } from './attachments.js';
 import type { VerifierFinding } from './claim.js';
+import type { Receiver } from './events.js';
 import type { Plan } from './schemas/plan.js';
 import type { EpisodeRequest } from './schemas/request.js';
 
@@ -136,6 +137,8 @@ export interface Config<Decisions extends readonly Decision[] = readonly Decisio
   /** Policy files, or folders of them. A relative path starts at the working directory. */
   policies: string | URL | (string | URL)[];
   decisions?: Decisions;
+  /** Who is told of events. */
+  receivers?: Receiver[];
 }
 
 /** Only adds types: handlers learn those of the input and of what the fetchers return. */

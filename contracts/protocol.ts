@@ -5,6 +5,7 @@ import type { DegradeStep } from './scales.js';
 
 export const DEFAULT_TENANT = 'default';
 export const DEFAULT_TASK_QUEUE = 'countersign';
+export const GATEWAY_QUEUE_PREFIX = 'countersign-gateway-';
 
 export const EPISODE_WORKFLOW = 'episode';
 export const RESOLUTION_WORKFLOW = 'resolution';

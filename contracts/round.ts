@@ -16,6 +16,8 @@ export interface Round {
   reasons: Reason[];
   terms: ApprovalTerms;
   openedAt: number;
+  /** How many levels of the escalation had passed when it was last written. None, if absent. */
+  level?: number;
   /** The re-check has started its fresh deadline, and a rerun gets no other. */
   rechecked?: boolean;
   /** The ids of signed ballots that came before their time. A reset must not make them count. */

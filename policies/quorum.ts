@@ -10,9 +10,14 @@ export function levelEndsMs(terms: ApprovalTerms): number[] {
   return terms.escalation.map((level) => (endMs += level.withinMs));
 }
 
+export function levelsEnded(terms: ApprovalTerms, elapsedMs: number): number {
+  return levelEndsMs(terms).filter((endMs) => endMs <= elapsedMs).length;
+}
+
 export function askedRoles(terms: ApprovalTerms, elapsedMs: number): string[] {
-  const endedLevels = levelEndsMs(terms).filter((endMs) => endMs <= elapsedMs).length;
-  const reached = terms.escalation.slice(0, endedLevels + 1).map((level) => level.role);
+  const reached = terms.escalation
+    .slice(0, levelsEnded(terms, elapsedMs) + 1)
+    .map((level) => level.role);
   return [...new Set([...reached, ...terms.roles])];
 }
 

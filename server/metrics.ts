@@ -1,5 +1,7 @@
 import { AggregatorRegistry, Histogram, Registry } from 'prom-client';
+import type { ReceiverState } from '../contracts/schemas/replies/deliveries.js';
 import { STAGE_BUCKETS_MS, type StageTimes, type Totals } from '../insights/totals.js';
+import { listReceivers } from '../store/events/receivers.js';
 import { measureQueue, type QueueDepth } from '../store/queue.js';
 import type { Tenant } from '../store/tenant.js';
 import { updateTotals } from '../store/totals.js';
@@ -111,15 +113,41 @@ function queueMetrics(queue: QueueDepth): Metric[] {
   ];
 }
 
+function deliveryMetrics(receivers: ReceiverState[]): Metric[] {
+  const samples = (read: (receiver: ReceiverState) => number): Sample[] =>
+    receivers.map((receiver) => ({ labels: { receiver: receiver.name }, value: read(receiver) }));
+  const ageOf = ({ oldestAt }: ReceiverState): number =>
+    oldestAt ? Math.max(0, Date.now() - Date.parse(oldestAt)) / 1000 : 0;
+  return [
+    gauge(
+      'countersign_deliveries_waiting',
+      'Events that a receiver has not taken yet.',
+      samples(({ waiting }) => waiting),
+    ),
+    gauge(
+      'countersign_deliveries_failing',
+      'Those of them that were tried in vain.',
+      samples(({ failing }) => failing),
+    ),
+    gauge(
+      'countersign_deliveries_oldest_seconds',
+      'The age of the oldest of them.',
+      samples(ageOf),
+    ),
+  ];
+}
+
 /** One tenant's metrics as Prometheus text. All but the requests come from Postgres. */
 export async function renderMetrics(tenant: Tenant, requests: RequestMetrics): Promise<string> {
-  const [{ totals, behind }, queue] = await Promise.all([
+  const [{ totals, behind }, queue, receivers] = await Promise.all([
     updateTotals(tenant),
     measureQueue(tenant),
+    listReceivers(tenant),
   ]);
   const stored = [
     ...episodeMetrics(totals),
     ...queueMetrics(queue),
+    ...deliveryMetrics(receivers),
     gauge('countersign_uncounted_entries', 'Entries that these metrics do not cover yet.', [
       { labels: {}, value: behind },
     ]),

@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { EVENT_TYPES } from '../contracts/events.js';
 import type { Config } from '../contracts/handlers.js';
 import { identifier, parseOrRefuse } from '../contracts/schemas/fields.js';
 
@@ -43,6 +44,17 @@ const configSchema = z.object({
       (decisions) => new Set(decisions.map(({ name }) => name)).size === decisions.length,
       'two decisions have the same name',
     )
+    .optional(),
+  receivers: z
+    .array(
+      z.strictObject({
+        name: identifier,
+        types: z.array(z.enum(EVENT_TYPES)).optional(),
+        send: handler,
+        close: handler.optional(),
+      }),
+    )
+    .max(100)
     .optional(),
   tenants: z.array(identifier).min(1).optional(),
   sweepIntervalMs: durationMs.min(10).max(DAY_MS).optional(),

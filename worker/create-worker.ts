@@ -11,11 +11,13 @@ import { workerConverter } from '../client/data-converter.js';
 import { temporalFault } from '../client/faults.js';
 import { temporalSettings, type TemporalOptions } from '../client/temporal-settings.js';
 import type { Config } from '../contracts/handlers.js';
+import { enrolReceiver } from '../store/events/receivers.js';
 import { readHead } from '../store/log/proofs.js';
 import { runtimeManifest, workflowBundle } from './build.js';
 import { checkConfig } from './config.js';
 import { startPolicies } from './documents/files.js';
 import { defaultLogger } from './logging.js';
+import { receiversOf } from './receivers.js';
 import { ensureSearchAttributes } from './search-attributes.js';
 import { openStore, tenantsIn, type StoreOptions } from './store-settings.js';
 import { installRuntime } from './temporal-runtime.js';
@@ -35,6 +37,8 @@ export interface WorkerOptions extends TemporalOptions, StoreOptions {
   handleSignals?: boolean;
   /** For development: an edited policy whose version is taken is stored as `VERSION+dev.HASH`. */
   autoVersion?: boolean;
+  /** @internal */
+  isElsewhere?: Services['isElsewhere'];
 }
 
 /** An activity learns of an interruption from its heartbeat, so this is how long one can take. */
@@ -62,6 +66,7 @@ export async function createWorker<Setup extends Config>(
     shutdownGraceMs = 10_000,
   } = setup;
   const settings = temporalSettings(setup);
+  const receivers = receiversOf(setup.receivers ?? [], setup.env ?? process.env);
   const log = setup.logger ?? defaultLogger(setup.env ?? process.env);
   installRuntime(log, setup.handleSignals ?? true);
   const tracing = await openTracing(setup.env ?? process.env, 'countersign-worker');
@@ -75,6 +80,7 @@ export async function createWorker<Setup extends Config>(
     // A worker that cannot sign would act, and then be unable to seal.
     for (const tenant of tenants.values()) {
       await tenant.signers.of(database, (await readHead(tenant)).keyId);
+      await Promise.all(receivers.map((receiver) => enrolReceiver(tenant, receiver)));
     }
     connection = await NativeConnection.connect(settings.connection).catch((error: unknown) => {
       throw temporalFault(settings.connection.address, error);
@@ -94,6 +100,7 @@ export async function createWorker<Setup extends Config>(
       log,
       tracer: tracing.tracer,
       now: Date.now,
+      isElsewhere: setup.isElsewhere,
     };
     const problems = await startPolicies(services, setup);
     const poller = await Worker.create({
@@ -121,6 +128,7 @@ export async function createWorker<Setup extends Config>(
       temporal,
       poller,
       problems,
+      receivers,
       disconnect,
     };
     return new CountersignWorker({ ...parts, ...timing });

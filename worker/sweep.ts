@@ -2,7 +2,9 @@ import { setTimeout } from 'node:timers/promises';
 import type { Logger } from 'pino';
 import type { Link } from '../client/link.js';
 import { messageOf } from '../contracts/errors.js';
+import { GATEWAY_QUEUE_PREFIX } from '../contracts/protocol.js';
 import { listOpenEpisodes, loadEpisode } from '../store/episodes/load.js';
+import { listQueue } from '../store/queue.js';
 import type { Tenant } from '../store/tenant.js';
 import { doChores } from './chores.js';
 
@@ -52,13 +54,29 @@ export class Sweep {
     this.#after = page[PAGE_SIZE - 1]?.id ?? '';
     for (const { id, workflow } of page) {
       signal.throwIfAborted();
-      const isOurs =
-        workflow.namespace === namespace && workflow.taskQueue === this.#link.taskQueue;
-      if (isOurs && (await this.#isOrphan(id))) {
+      const isOurs = workflow.taskQueue === this.#link.taskQueue;
+      const isLost =
+        workflow.namespace === namespace &&
+        (isOurs ? await this.#isOrphan(id) : await this.#endIfAbandoned(id, workflow.taskQueue));
+      if (isLost) {
         this.#log.warn({ episode: id }, 'An episode has lost its workflow, and is picked up');
         await this.#link.launch(id, { request: null, evenIfCompleted: true });
       }
     }
+  }
+
+  /** A gateway is the only worker for its calls, and may never be started again. */
+  async #endIfAbandoned(id: string, taskQueue: string): Promise<boolean> {
+    if (!taskQueue.startsWith(GATEWAY_QUEUE_PREFIX)) {
+      return false;
+    }
+    const [ticket] = await listQueue(this.#tenant, { episode: id, limit: 1, offset: 0 });
+    const mayYetBeApproved = Date.parse(ticket?.expiresAt ?? '') > Date.now();
+    if (mayYetBeApproved || (await this.#link.hasWorkers(taskQueue))) {
+      return false;
+    }
+    await this.#link.terminateOn(taskQueue, id, 'Its gateway has not come back');
+    return this.#isOrphan(id);
   }
 
   async #isOrphan(id: string): Promise<boolean> {

@@ -1,13 +1,16 @@
+import { setMaxListeners } from 'node:events';
 import type { Client } from '@temporalio/client';
 import type { Worker } from '@temporalio/worker';
 import { tenantOf, type Services } from '../activities/services.js';
 import { CountersignClient, type StartOptions } from '../client/client.js';
 import { Link } from '../client/link.js';
 import type { TemporalSettings } from '../client/temporal-settings.js';
+import type { Receiver } from '../contracts/events.js';
 import type { Config } from '../contracts/handlers.js';
 import type { PolicyProblem } from '../policies/problem.js';
 import type { Database } from '../store/database.js';
 import { Admin } from './admin.js';
+import { Courier } from './courier.js';
 import { reloadPolicies, type PolicySetup } from './documents/files.js';
 import { readinessProbe, type Readiness } from './readiness.js';
 import { Sweep } from './sweep.js';
@@ -20,6 +23,7 @@ export interface WorkerParts {
   temporal: Client;
   poller: Worker;
   problems: PolicyProblem[];
+  receivers: Receiver[];
   sweepIntervalMs: number;
   shutdownGraceMs: number;
   /** Closes the connections to Temporal and Postgres. */
@@ -95,16 +99,22 @@ export class CountersignWorker<Setup extends Config = Config> {
   }
 
   async #serve(): Promise<void> {
-    const { services, poller, sweepIntervalMs, shutdownGraceMs, disconnect } = this.#parts;
+    const { services, poller, receivers, sweepIntervalMs, shutdownGraceMs, disconnect } =
+      this.#parts;
     const stopping = new AbortController();
+    setMaxListeners(0, stopping.signal);
     const sweeps = [...services.tenants.values()].map((tenant) =>
       new Sweep(tenant, this.link(tenant.name), services.log).run(sweepIntervalMs, stopping.signal),
+    );
+    const couriers = [...services.tenants.values()].flatMap((tenant) =>
+      receivers.map((receiver) => new Courier(tenant, receiver, services.log).run(stopping.signal)),
     );
     try {
       await poller.run();
     } finally {
       stopping.abort();
-      await Promise.all([...sweeps, services.background.close(shutdownGraceMs)]);
+      await Promise.all([...sweeps, ...couriers, services.background.close(shutdownGraceMs)]);
+      await Promise.allSettled(receivers.map(async (receiver) => receiver.close?.()));
       await disconnect();
     }
   }

@@ -1,5 +1,6 @@
 import type { Claim } from '../../contracts/claim.js';
 import type { EpisodeRef } from '../../contracts/episode.js';
+import { CountersignError } from '../../contracts/errors.js';
 import type { Journal } from '../../contracts/journal.js';
 import type { EffectStep, Turn } from '../../contracts/turn.js';
 import type { Halt } from '../../store/episodes/load.js';
@@ -86,6 +87,12 @@ async function claimNext(file: CaseFile, position: number): Promise<EffectStep |
 
 /** Claims one action and dispatches it, or says why not. */
 export async function act(services: Services, call: ActCall): Promise<StageReport> {
+  if (services.isElsewhere && (await services.isElsewhere(call.episode))) {
+    throw new CountersignError(
+      'NO_WORKER',
+      'The call belongs to another gateway, which is to make it.',
+    );
+  }
   const recent = services.recent.take(call.episode, services.now());
   // On an episode with no claim, only one that has just been committed leads to the effects.
   if ('journal' in call && recent?.episode.claims.length === 0) {

@@ -9,6 +9,7 @@ import {
   type VoteRefusal,
 } from '../../contracts/protocol.js';
 import type { Round } from '../../contracts/round.js';
+import { levelsEnded } from '../../policies/quorum.js';
 import type { OpenEpisode } from '../../store/episodes/load.js';
 import { findPrincipals } from '../../store/principals.js';
 import type { Tenant } from '../../store/tenant.js';
@@ -89,7 +90,8 @@ async function countInto(read: CaseFile, ballots: CastBallot[]): Promise<Counted
   const episode = { ...read.episode, voters: [...senders, ...read.episode.voters] };
   const file = { ...read, episode };
 
-  const round = { ...stored, votes: [...stored.votes] };
+  const level = levelsEnded(stored.terms, episode.now - stored.openedAt);
+  const round = { ...stored, level, votes: [...stored.votes] };
   if (round.state === 'open' && episode.now >= expiryOf(round)) {
     round.state = 'expired';
   }

@@ -2,6 +2,7 @@ import { Option, type Command } from 'commander';
 import { DEFAULT_STATE_DIR } from '../dev/state-folder.js';
 import { EXIT } from '../exit-codes.js';
 import { writeProject } from '../init.js';
+import type { McpFlags } from '../mcp/run.js';
 import type { DevFlags } from '../processes/dev.js';
 import type { ServeFlags } from '../processes/serve.js';
 import type { WorkerFlags } from '../processes/worker.js';
@@ -56,6 +57,7 @@ export function addProcessCommands(program: Command): void {
     .option('--dir <folder>', 'where state is kept', DEFAULT_STATE_DIR)
     .option('--port <n>', 'of the API; 8700 if that is free', port)
     .option('--json', 'take free ports, and print one line with the addresses and tokens')
+    .addOption(new Option('--for-gateways').hideHelp())
     .action(async (flags: DevFlags) =>
       thenExit((await import('../processes/dev.js')).runDev(flags)),
     );
@@ -89,6 +91,40 @@ export function addProcessCommands(program: Command): void {
     .option('--json', LOGS)
     .action(async (flags: ServeFlags) =>
       thenExit((await import('../processes/serve.js')).runServer(flags)),
+    );
+
+  program
+    .command('mcp')
+    .description('stand between an agent and an MCP server, and make each tool call an episode')
+    .usage('[options] -- COMMAND…')
+    .argument('[command...]', "the server's own command")
+    .option('--url <address>', 'of a server that speaks streamable HTTP, in place of a command')
+    .option(
+      '--header <name=variable>',
+      'for --url: a header, and the variable that holds its value',
+      (flag: string, earlier: string[] = []) => [...earlier, flag],
+    )
+    .option('--policy <file>', "without one, a starter is written from the server's tools")
+    .option(
+      '--name <name>',
+      'tells two servers apart that call themselves the same, or differ only in their variables',
+    )
+    .option(
+      '--wait <seconds>',
+      'for a person, before the agent is told to come back',
+      wholeNumber(0, 86_400),
+      50,
+    )
+    .option(
+      '--port <n>',
+      'serve streamable HTTP at /mcp, in place of standard input and output',
+      port,
+    )
+    .addOption(host().default('127.0.0.1'))
+    .option('--json', 'with --port, print its address as JSON')
+    .passThroughOptions()
+    .action(async (words: string[], flags: McpFlags) =>
+      thenExit((await import('../mcp/run.js')).runGateway(words, flags)),
     );
 
   command(program, 'migrate', 'bring the schema at DATABASE_URL up to date').action(migrateCommand);

@@ -12,19 +12,24 @@ export type DevPrincipal = (typeof DEV_PRINCIPALS)[number];
 
 const apiFile = z.object({
   api: z.string(),
+  /** Where it keeps its state. */
+  dir: z.string(),
   tokens: z.record(z.enum(DEV_PRINCIPALS), z.string()),
   owner: processIdentity,
 });
 export type DevApi = Omit<z.infer<typeof apiFile>, 'owner'>;
 
-export async function findDevApi(): Promise<DevApi | undefined> {
-  const content = await readJson(stateFolder(DEFAULT_STATE_DIR).api, apiFile);
+export async function findDevApi(place = DEFAULT_STATE_DIR): Promise<DevApi | undefined> {
+  const content = await readJson(stateFolder(place).api, apiFile);
   return content && isRunning(content.owner) ? content : undefined;
 }
 
 /** Gives the function that takes the file away again. */
-export async function publishDevApi(dev: DevApi): Promise<() => Promise<void>> {
-  const folder = stateFolder(DEFAULT_STATE_DIR);
+export async function publishDevApi(
+  dev: DevApi,
+  place = DEFAULT_STATE_DIR,
+): Promise<() => Promise<void>> {
+  const folder = stateFolder(place);
   await createStateFolder(folder);
   await writePrivateFile(
     folder.api,
@@ -32,7 +37,7 @@ export async function publishDevApi(dev: DevApi): Promise<() => Promise<void>> {
   );
 
   return async () => {
-    if ((await findDevApi())?.api !== dev.api) {
+    if ((await findDevApi(place))?.api !== dev.api) {
       return;
     }
     await rm(folder.api, { force: true });

@@ -1,4 +1,5 @@
 import { mkdir, readdir, rm, rmdir, writeFile } from 'node:fs/promises';
+import { homedir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { hasCode } from './failure.js';
 import { readIfPresent } from './private-file.js';
@@ -17,6 +18,11 @@ export interface StateFolder {
   postgresData: string;
   postgresLog: string;
   postgresPassword: string;
+  /** The policies that MCP gateways have written. */
+  starters: string;
+  /** A record of each gateway that uses the home stack. */
+  gateways: string;
+  homeLog: string;
 }
 
 export const DEFAULT_STATE_DIR = '.countersign';
@@ -38,7 +44,15 @@ export function stateFolder(dir: string): StateFolder {
     postgresData: join(root, 'postgres-data'),
     postgresLog: join(root, 'postgres.log'),
     postgresPassword: join(root, 'postgres.password'),
+    starters: join(root, 'mcp'),
+    gateways: join(root, 'gateways'),
+    homeLog: join(root, 'start.log'),
   };
+}
+
+/** Of the stack that MCP gateways start when there is no other. */
+export function homeFolder(): StateFolder {
+  return stateFolder(process.env.COUNTERSIGN_HOME || join(homedir(), DEFAULT_STATE_DIR));
 }
 
 export async function createStateFolder(folder: StateFolder): Promise<void> {

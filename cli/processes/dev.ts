@@ -18,6 +18,7 @@ import { startStack, type Stack } from '../dev/stack.js';
 import { stateFolder, type StateFolder } from '../dev/state-folder.js';
 import { awaitChange } from '../dev/watch.js';
 import { loadConfig, type Setup } from '../files/config.js';
+import { serveWhileUsed } from '../mcp/home-stack.js';
 import { print, say } from '../terminal/output.js';
 import { watchForShutdown, withCleanUp } from './shutdown.js';
 
@@ -29,6 +30,8 @@ export interface DevFlags {
   dir: string;
   port?: number;
   json?: boolean;
+  /** It has no project, and ends once no MCP gateway uses it. */
+  forGateways?: boolean;
 }
 
 interface Project {
@@ -121,7 +124,7 @@ async function chooseApiPort({ port, json }: DevFlags): Promise<number> {
 export function runDev(flags: DevFlags): Promise<void> {
   return withCleanUp(async (defer) => {
     const shutdown = watchForShutdown();
-    const setup = await loadConfig(flags.config);
+    const setup: Setup = flags.forGateways ? { policies: [] } : await loadConfig(flags.config);
     const folder = stateFolder(flags.dir);
     const stack = await startStack({ dir: flags.dir, freePorts: flags.json, say });
     defer(() => stack.stop());
@@ -164,7 +167,14 @@ export function runDev(flags: DevFlags): Promise<void> {
     });
     defer(() => server.close());
     const api = server.url;
-    await publishDevApi({ api, tokens }).then(defer, (error: unknown) => {
+    const dev = { api, tokens, dir: folder.root };
+    if (flags.forGateways) {
+      return Promise.race([
+        worker.run(),
+        serveWhileUsed(folder, () => publishDevApi(dev, folder.root), shutdown.signal),
+      ]);
+    }
+    await publishDevApi(dev).then(defer, (error: unknown) => {
       say(`Commands will need COUNTERSIGN_URL and COUNTERSIGN_TOKEN: ${messageOf(error)}`);
     });
 
@@ -173,7 +183,7 @@ export function runDev(flags: DevFlags): Promise<void> {
     const isEncrypted = readHistoryKeys(setup).length > 0;
     const link = flags.json ? undefined : (await new Api(api, tokens.approver1).signInLink()).url;
     print({ json: flags.json ?? false }, ready, () =>
-      describe({ ...stack, api, tokens, link }, folder, isEncrypted),
+      describe({ ...stack, ...dev, link }, folder, isEncrypted),
     );
     await Promise.race([running, watch(project, { paths, readAt }, shutdown.signal)]);
   });

@@ -10,10 +10,11 @@ import { count, number } from '../parts/format.js';
 import { Card, Page } from '../parts/layout.js';
 import { Loaded } from '../parts/states.js';
 import { useNow } from '../parts/time.js';
-import { useDecisions } from '../shell/session.js';
+import { holds, useDecisions, useMe } from '../shell/session.js';
 import { BudgetBars, DriftBars, OutcomeChart, QueueChart, StageChart } from './figures.js';
 import { FreezeSwitch } from './freeze.js';
 import { periodOf, RANGES } from './period.js';
+import { Receivers } from './receivers.js';
 
 const DRIFT_SHOWN = 8;
 
@@ -53,6 +54,7 @@ export function OverviewPage(): ReactNode {
     everyMs,
   });
   const queue = useRead<Queue>('/v1/approvals', { query: { decision, limit: 1 }, everyMs });
+  const watchesReceivers = holds(useMe(), ['operator', 'auditor']);
   const sampled = overview.data?.sampled;
   return (
     <Page title="Overview" actions={<FreezeSwitch />}>
@@ -94,6 +96,7 @@ export function OverviewPage(): ReactNode {
           <Loaded from={overview}>{({ budgets }) => <BudgetBars of={budgets} />}</Loaded>
         </Card>
       </div>
+      {watchesReceivers && <Receivers />}
     </Page>
   );
 }

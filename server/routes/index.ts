@@ -1,6 +1,7 @@
 import type { Route } from '../http/route.js';
 import { authorityRoutes } from './authority.js';
 import { codecRoutes } from './codec.js';
+import { deliveryRoutes } from './deliveries.js';
 import { episodeRoutes } from './episodes.js';
 import { evaluationRoutes } from './evaluations.js';
 import { eventRoutes } from './events.js';
@@ -29,6 +30,7 @@ export const ROUTES: Record<string, Route[]> = {
   Policies: [...policyRoutes, ...explorerRoutes, ...authorityRoutes],
   Forms: [...formRoutes, ...submissionRoutes],
   Record: [...recordRoutes, ...logRoutes, ...evidenceRoutes, ...eventRoutes],
+  Events: deliveryRoutes,
   Keys: keyRoutes,
   Privacy: privacyRoutes,
   Access: [...principalRoutes, ...signInRoutes],

@@ -1,9 +1,11 @@
 import type { Claim, Verification } from '../../contracts/claim.js';
+import type { CloudEvent } from '../../contracts/events.js';
 import { rolesIn } from '../../contracts/gate.js';
 import type { Journal } from '../../contracts/journal.js';
 import type { Round } from '../../contracts/round.js';
 import { chargesJson, type Reservation } from '../budgets.js';
 import { asJson } from '../database.js';
+import { announceSql, eventOfRound } from '../events/announce.js';
 import { enqueueSql, type QueueTicket } from '../queue.js';
 import type { Tenant } from '../tenant.js';
 import { labelsOf, setLabelsSql } from './labels.js';
@@ -52,6 +54,8 @@ const WRITE_ROUND = `, round AS (
   ON CONFLICT (tenant, episode_id, number) DO UPDATE SET round = excluded.round
 ), entered AS (
   ${enqueueSql('episode, json_array_elements($13) AS ticket')}
+), announced AS (
+  ${announceSql('$15', 'EXISTS (SELECT FROM episode)')}
 ), left_queue AS (
   DELETE FROM countersign.queue
   WHERE tenant = $1 AND episode_id IN (SELECT id FROM episode) AND json_array_length($13) = 0)`;
@@ -79,6 +83,21 @@ const UPDATE_WITH_AUTHORITY = updateSql(AUTHORITY_HOLDS, '');
 const UPDATE_WITH_BUDGETS = updateSql(`${AUTHORITY_HOLDS} ${HAS_ROOM}`, RESERVE);
 const UPDATE_WITH_ROUND = updateSql('', WRITE_ROUND);
 
+/** A round is announced when it opens, and each time that it reaches a further level. */
+function eventsOf(
+  tenant: Tenant,
+  { rounds, now }: OpenEpisode,
+  { round, ticket }: Change,
+): CloudEvent[] {
+  if (round === undefined || ticket === undefined) {
+    return [];
+  }
+  const { number, level = 0 } = round;
+  const stored = rounds[number - 1];
+  const isNews = stored === undefined || (stored.level ?? 0) < level;
+  return isNews ? [eventOfRound(tenant, ticket, { round: number, level, time: now })] : [];
+}
+
 function statementFor(
   tenant: Tenant,
   episode: OpenEpisode,
@@ -88,7 +107,10 @@ function statementFor(
     const tickets = change.ticket ? [change.ticket] : [];
     const { number } = change.round;
     const round = episode.dataKey.pack(change.round, roundPlace(episode.id, number));
-    return [UPDATE_WITH_ROUND, [round, asJson(tickets), number]];
+    return [
+      UPDATE_WITH_ROUND,
+      [round, asJson(tickets), number, asJson(eventsOf(tenant, episode, change))],
+    ];
   }
   if (change.reservations?.length) {
     return [

@@ -7,6 +7,7 @@ import { leafOf } from '../../receipts/entry.js';
 import { appendLeaves, inclusionPath, leafHash, rootOf } from '../../receipts/merkle.js';
 import { native } from '../../receipts/native.js';
 import { asJson, type Transaction } from '../database.js';
+import { announceSql, eventsOfEntry } from '../events/announce.js';
 import type { LogSigner, Signers } from '../keys/signers.js';
 import type { Draft } from './draft.js';
 import { lookUpIn, packFrontier, unpackFrontier } from './nodes.js';
@@ -48,7 +49,7 @@ const WRITE = `
   ), nodes AS (
     INSERT INTO countersign.tree_nodes (tenant, level, position, hash)
     SELECT $1, * FROM unnest($12::smallint[], $13::bigint[], $14::bytea[])
-  )
+  ), announced AS (${announceSql('$19')})
   UPDATE countersign.log_heads SET size = $2, frontier = $3, checkpoint = $4, sealed_at = $5
   WHERE tenant = $1`;
 
@@ -157,6 +158,7 @@ export async function appendEntries(
     drafts.map((draft) => asJson(draft.stored.personal ?? undefined)),
     drafts.map((draft) => asJson(draft.stored.digests ?? undefined)),
     drafts.map((draft) => draft.dataKeyId),
+    asJson(entries.flatMap(({ header, draft }) => eventsOfEntry(owner, header, draft.body))),
   ]);
 
   const nodeAt = lookUpIn([...before, ...nodes]);
