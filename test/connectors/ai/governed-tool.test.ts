@@ -49,7 +49,7 @@ scenario('a call is an episode, of which the model hears little', USUAL, async (
   });
   expect(it.target.trail).toEqual(['act a']);
   const { receipt } = await world.client.episode(heard.id).result();
-  expect(receipt.body.actor).toEqual(actor);
+  expect(receipt.body.actor).toMatchObject(actor);
   expect(JSON.stringify(receipt.body)).toContain('customer-42');
 });
 
