@@ -113,5 +113,5 @@ export function governedTool<Input, const Name extends string = string>(
     inputSchema: enforced(options.inputSchema, 'input'),
     execute: (input: Input, call: ToolExecutionOptions) =>
       unlessAborted(call.abortSignal, () => run(input, call)),
-  } as Tool<Input, GovernedToolResult>;
+  };
 }

@@ -31,12 +31,12 @@ const attachmentsOf = ({ receipt }, planner = 'primary') =>
   receipt.body.attachments.filter(({ by }) => by === planner);
 
 /** Two models and the rules, on a ladder. */
-function withModels({ primary, small = [pays('small')], tools = (_) => ({}), envelope = {} }) {
+function withModels({ primary, small = [pays('small')], tools = undefined as any, envelope = {} }) {
   return ({ state }) => {
     state.primary = script(...primary);
     state.small = script(...small);
     const planner = ({ model }) =>
-      modelPlanner({ model, instructions: 'Pay.', actions, tools: tools(state) });
+      modelPlanner({ model, instructions: 'Pay.', actions, tools: tools?.(state) });
     const degradeLadder = ['small_model', 'rules_only', 'abstain'];
     return {
       policy: { envelope: { stageBudgetsMs: budgets(120_000), degradeLadder, ...envelope } },
