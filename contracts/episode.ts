@@ -33,7 +33,7 @@ export const ENDINGS: Record<Outcome, string> = {
   allowed: 'the caller may act',
   denied: 'nothing was done',
   incomplete: 'something was missing, and nothing was done',
-  abstained: 'it chose to do nothing',
+  abstained: 'it could not safely go on, and nothing was done',
   expired: 'nobody answered in time, and nothing was done',
   cancelled: 'it was stopped before any effect',
   failed: 'no effect remains',

@@ -69,6 +69,9 @@ async function save(
     ...table([form], FORM_COLUMNS, ''),
     '',
     form.url,
+    ...(form.access === 'token'
+      ? [`It opens with a token: countersign forms token ${form.id}`]
+      : []),
   ]);
 }
 

@@ -56,6 +56,7 @@ export function addProcessCommands(program: Command): void {
     .option('--dir <folder>', 'where state is kept', DEFAULT_STATE_DIR)
     .option('--port <n>', 'of the API; 8700 if that is free', port)
     .option('--json', 'take free ports, and print one line with the addresses and tokens')
+    .option('--no-json', 'print text, as it does unless told')
     .action(async (flags: DevFlags) =>
       thenExit((await import('../processes/dev.js')).runDev(flags)),
     );

@@ -96,7 +96,7 @@ function Bench({ at, scenarios }: { at: string; scenarios: Scenarios['items'] })
         <form className="stack" onSubmit={submitting(() => trial.mutate(text))}>
           <Field
             label="The request, as JSON"
-            hint="No handler runs, so give the facts as context and the plan as actions."
+            hint="No handler runs. As in the ready scenarios, give any facts as context, the plan as actions, and who signs as principal."
           >
             {(control) => (
               <textarea

@@ -78,7 +78,7 @@ export function VersionList(): ReactNode {
       <Loaded from={versions}>
         {(found) =>
           found.length > 0 ? (
-            <div className="card flush">
+            <div className="card flush even">
               <Table rows={found} columns={COLUMNS} />
             </div>
           ) : (

@@ -5,7 +5,7 @@ import type { KnownBody } from '../../contracts/body.js';
 import { path } from '../api/http.js';
 import { LIVE_MS, useRead } from '../api/queries.js';
 import { bodyOf, type Episode } from '../api/replies.js';
-import { isUnresolved, Resolution } from '../inbox/resolve.js';
+import { isUnresolved, Result } from '../story/result.js';
 import { Badge } from '../parts/badge.js';
 import { Download } from '../parts/download.js';
 import { Card, Facts, Fold, Page } from '../parts/layout.js';
@@ -55,14 +55,11 @@ function Actions({ episode }: { episode: Episode }): ReactNode {
   );
 }
 
-function Summary({ episode }: { episode: Episode }): ReactNode {
-  const { id, explanation, receipt } = episode;
+function About({ episode }: { episode: Episode }): ReactNode {
+  const { id, receipt } = episode;
   const { decision = '', policy, request, timings } = bodyOf(episode);
   return (
-    <Card title="Explanation">
-      <p className="prose">
-        <Text>{explanation?.paragraph ?? 'It is waiting for a worker.'}</Text>
-      </p>
+    <Card title="About">
       <Facts
         of={{
           Id: <Code>{id}</Code>,
@@ -70,7 +67,7 @@ function Summary({ episode }: { episode: Episode }): ReactNode {
           Policy: policy && (
             <VersionLink kind="Decision" name={decision} version={policy.version} />
           ),
-          Began: timings && <Time at={timings.admittedAt} />,
+          Began: timings ? <Time at={timings.admittedAt} /> : 'It is waiting for a worker',
           Sealed: receipt && (
             <>
               <Time at={receipt.header.sealedAt} />, as entry {receipt.header.index}
@@ -78,7 +75,17 @@ function Summary({ episode }: { episode: Episode }): ReactNode {
           ),
         }}
       />
-      {explanation && (
+    </Card>
+  );
+}
+
+function Explanation({ episode: { explanation } }: { episode: Episode }): ReactNode {
+  return (
+    explanation && (
+      <Card title="Explanation">
+        <p className="prose">
+          <Text>{explanation.paragraph}</Text>
+        </p>
         <Fold title="Step by step">
           <ol className="timeline">
             {explanation.timeline.map(({ at, text }, place) => (
@@ -91,8 +98,8 @@ function Summary({ episode }: { episode: Episode }): ReactNode {
             ))}
           </ol>
         </Fold>
-      )}
-    </Card>
+      </Card>
+    )
   );
 }
 
@@ -125,9 +132,10 @@ export function EpisodePage({ id }: { id: string }): ReactNode {
                 Its receipt keeps only digests of: {withheld.join(', ')}.
               </Notice>
             )}
-            <Summary episode={episode} />
-            <Resolution episode={episode} />
+            <Result episode={episode} />
+            <About episode={episode} />
             <Sections episode={episode} />
+            <Explanation episode={episode} />
           </>
         )}
       </Loaded>

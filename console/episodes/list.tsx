@@ -16,10 +16,14 @@ import { FILTER_NAMES, SearchBar } from './search-bar.js';
 const COLUMNS: Record<string, (episode: Summary) => ReactNode> = {
   Episode: ({ id, key }) => (
     <Link className="clipped" to={path`/episodes/${id}`}>
-      <Text>{key ?? id}</Text>
+      <Text>{key === undefined || key.startsWith('form_') ? id : key}</Text>
     </Link>
   ),
-  Decision: ({ decision }) => <Text>{decision}</Text>,
+  Decision: ({ decision }) => (
+    <span className="clipped">
+      <Text>{decision}</Text>
+    </span>
+  ),
   Outcome: ({ outcome, state }) => <Badge of={outcome ?? state} />,
   Actor: ({ actor, principal }) => (
     <span className="clipped">
@@ -64,7 +68,7 @@ export function EpisodeList(): ReactNode {
       <Loaded from={episodes}>
         {(found) =>
           found.length > 0 ? (
-            <div className="card flush">
+            <div className="card flush even">
               <Table rows={found} columns={COLUMNS} />
             </div>
           ) : (

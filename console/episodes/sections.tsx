@@ -133,7 +133,7 @@ export function Sections({ episode }: { episode: Episode }): ReactNode {
             <Consequences of={body.consequences} />
           </Card>
         )}
-        {reasons && reasons.length > 0 && (
+        {!episode.outcome && reasons && reasons.length > 0 && (
           <Card title="Reasons">
             <Reasons of={reasons} />
           </Card>

@@ -19,7 +19,7 @@ function stageBar({ stage, subject, elapsedMs, budgetMs }: StageTiming, place: n
         </>
       }
       said={`${span(elapsedMs)} of ${span(budgetMs)}${hasOverrun ? ', overran' : ''}`}
-      share={elapsedMs / Math.max(budgetMs, 1)}
+      share={Math.max(elapsedMs, 0.01) / Math.max(budgetMs, 1)}
       tone={hasOverrun ? 'bad' : 'info'}
     />
   );

@@ -35,7 +35,7 @@ function substanceOf(episode: Asking): object {
   return {
     Plan: plan ?? undefined,
     Facts: valuesOf(context),
-    Reasons: reasons.map(({ message }) => message).join(' '),
+    Reasons: reasons.map(({ message }) => message).join(' · '),
     'Policy version': policy?.version,
     'Approvals needed': terms.quorum,
     'Roles needed': terms.roles,

@@ -1,18 +1,22 @@
 import { useState, type ReactNode } from 'react';
 import { Link } from 'wouter';
 import { OVERSEERS } from '../../contracts/principal.js';
+import { path, withQuery } from '../api/http.js';
 import { LIVE_MS, useRead } from '../api/queries.js';
 import type { Queue } from '../api/replies.js';
 import { useFilters } from '../parts/address.js';
+import { Choose } from '../parts/field.js';
 import { number } from '../parts/format.js';
 import { useTitle } from '../parts/layout.js';
 import { Empty, Loaded } from '../parts/states.js';
 import { Segments } from '../parts/tabs.js';
-import { holds, useMe } from '../shell/session.js';
-import { inboxPath, inOrder, QueueList } from './queue-list.js';
+import { holds, useDecisions, useMe } from '../shell/session.js';
+import { inOrder, QueueList } from './queue-list.js';
 import { RequestPane } from './request-pane.js';
 
 const PAGE_SIZE = 50;
+/** With fewer than this, a filter is only in the way. */
+const FILTERED_FROM = 10;
 const MAX_LISTED = 1000;
 
 function totalOf(queue: Queue | undefined): number {
@@ -21,16 +25,18 @@ function totalOf(queue: Queue | undefined): number {
 
 export function Inbox({ chosen }: { chosen?: string }): ReactNode {
   const isOverseer = holds(useMe(), OVERSEERS);
-  const [{ show }, setFilters] = useFilters(['show']);
+  const [{ show, decision }, setFilters] = useFilters(['show', 'decision']);
   const [limit, setLimit] = useState(PAGE_SIZE);
-  const query = { view: 'full', mine: String(show !== 'all'), limit };
+  const query = { view: 'full', mine: String(show !== 'all'), decision, limit };
   const queue = useRead<Queue>('/v1/approvals', { query, everyMs: LIVE_MS, isSteady: true });
+  const decisions = useDecisions();
   const items = inOrder(queue.data?.items ?? []);
   const total = totalOf(queue.data);
   const next = items.find(({ episode, hasVoted }) => episode !== chosen && !hasVoted);
   useTitle(total > 0 ? `Inbox (${total})` : 'Inbox');
 
-  const pathOf = (id?: string): string => inboxPath(id, show);
+  const pathOf = (id?: string): string =>
+    withQuery(id ? path`/inbox/${id}` : '/inbox', { show, decision });
   return (
     <div className={chosen ? 'inbox opened' : 'inbox'}>
       <section className="queue" aria-labelledby="inbox-title">
@@ -50,6 +56,15 @@ export function Inbox({ chosen }: { chosen?: string }): ReactNode {
             />
           )}
         </header>
+        {(decision || (total >= FILTERED_FROM && decisions.length > 1)) && (
+          <Choose
+            label="Decision"
+            none="All"
+            value={decision}
+            options={decisions}
+            onChange={(value) => setFilters({ decision: value })}
+          />
+        )}
         <Loaded from={queue}>
           {() =>
             items.length === 0 ? (
@@ -61,7 +76,7 @@ export function Inbox({ chosen }: { chosen?: string }): ReactNode {
             )
           }
         </Loaded>
-        {items.length === limit && total > limit && limit < MAX_LISTED && (
+        {items.length === limit && limit < MAX_LISTED && (
           <button type="button" onClick={() => setLimit(Math.min(2 * limit, MAX_LISTED))}>
             Show more
           </button>

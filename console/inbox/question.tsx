@@ -43,6 +43,9 @@ export function Question({ episode }: { episode: Asking }): ReactNode {
       >
         {approval.plan ? (
           <>
+            {approval.plan.actions.length > 1 && (
+              <p className="quiet">{approval.plan.actions.length} actions, in this order.</p>
+            )}
             <PlanView plan={approval.plan} traits={traits} />
             <Consequences of={body.consequences} />
           </>

@@ -1,7 +1,6 @@
 import { useEffect, useRef, type ReactNode } from 'react';
 import { Link } from 'wouter';
 import { PRIORITIES } from '../../contracts/scales.js';
-import { path, withQuery } from '../api/http.js';
 import type { QueueItem } from '../api/replies.js';
 import { Badge, Tag } from '../parts/badge.js';
 import { roughSpan } from '../parts/format.js';
@@ -9,10 +8,6 @@ import { Text } from '../parts/text.js';
 import { useNow } from '../parts/time.js';
 
 const STEPS: Record<string, number> = { j: 1, k: -1 };
-
-export function inboxPath(id: string | undefined, show: string): string {
-  return withQuery(id ? path`/inbox/${id}` : '/inbox', { show });
-}
 
 /** By priority and time left. What the reader has voted on waits for others, and comes last. */
 export function inOrder(items: QueueItem[]): QueueItem[] {

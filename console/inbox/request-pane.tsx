@@ -1,5 +1,6 @@
 import { useState, type ReactNode } from 'react';
 import { Link } from 'wouter';
+import { headlineOf } from '../../contracts/headline.js';
 import { path } from '../api/http.js';
 import { LIVE_MS, useRead } from '../api/queries.js';
 import { bodyOf, type Episode } from '../api/replies.js';
@@ -8,13 +9,12 @@ import { Card } from '../parts/layout.js';
 import { Loaded, Loading } from '../parts/states.js';
 import { Text } from '../parts/text.js';
 import { Ago } from '../parts/time.js';
-import { Ending } from '../story/ending.js';
-import { Reasons } from '../story/reasons.js';
+import { isUnresolved, Result } from '../story/result.js';
 import { Votes } from '../story/votes.js';
 import { Ballot } from './ballot.js';
 import { Changes } from './changes.js';
 import { Question, type Asking } from './question.js';
-import { isUnresolved, Resolution, Resolve } from './resolve.js';
+import { Resolve } from './resolve.js';
 
 function Heading({ episode }: { episode: Episode }): ReactNode {
   const { decision, plan, risk } = bodyOf(episode);
@@ -30,7 +30,11 @@ function Heading({ episode }: { episode: Episode }): ReactNode {
           <Badge of={risk} noun="risk" />
           {approval && (
             <small className="quiet">
-              Asked <Ago at={approval.openedAt} />, expires <Ago at={approval.expiresAt} />
+              Due{' '}
+              <Ago
+                at={new Date(Date.parse(approval.openedAt) + approval.terms.dueMs).toISOString()}
+              />
+              , expires <Ago at={approval.expiresAt} />
             </small>
           )}
         </div>
@@ -38,7 +42,7 @@ function Heading({ episode }: { episode: Episode }): ReactNode {
       </div>
       <h2 className="headline">
         <Text>
-          {(approval?.plan ?? plan)?.summary || `A request for ${decision ?? 'a decision'}`}
+          {headlineOf(approval?.plan ?? plan) ?? `A request for ${decision ?? 'a decision'}`}
         </Text>
       </h2>
     </header>
@@ -46,13 +50,10 @@ function Heading({ episode }: { episode: Episode }): ReactNode {
 }
 
 function Afterwards({ episode, next }: { episode: Episode; next?: string }): ReactNode {
-  const { outcome, reasons = [] } = episode;
   return (
     <>
-      {outcome ? (
-        <Ending outcome={outcome}>
-          <Reasons of={reasons} />
-        </Ending>
+      {episode.outcome ? (
+        <Result episode={episode} />
       ) : (
         <Loading doing="It no longer waits for votes. Its result follows" />
       )}
@@ -63,7 +64,6 @@ function Afterwards({ episode, next }: { episode: Episode; next?: string }): Rea
           <Votes body={bodyOf(episode)} />
         </Card>
       )}
-      <Resolution episode={episode} />
       {next && (
         <div>
           <Link className="button" to={next}>

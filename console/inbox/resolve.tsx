@@ -1,6 +1,5 @@
 import type { ReactNode } from 'react';
 import { LIMITS } from '../../contracts/limits.js';
-import type { Resolution } from '../../contracts/schemas/resolution.js';
 import { call, path } from '../api/http.js';
 import { useSend } from '../api/queries.js';
 import { bodyOf, type Episode } from '../api/replies.js';
@@ -11,33 +10,7 @@ import { Text } from '../parts/text.js';
 import { Asker } from '../story/asker.js';
 import { Effects } from '../story/effects.js';
 import { PlanView } from '../story/plan.js';
-
-const FINDINGS: Record<Resolution['finding'], string> = {
-  effect_stands: 'It took effect, and that stands',
-  no_effect: 'It had no effect',
-  undone: 'It took effect, and has been undone',
-};
-
-export function isUnresolved({ outcome, followUps = [] }: Episode): boolean {
-  return outcome === 'unresolved' && !followUps.some(({ header }) => header.kind === 'resolution');
-}
-
-export function Resolution({ episode: { followUps = [] } }: { episode: Episode }): ReactNode {
-  const entry = followUps.find(({ header }) => header.kind === 'resolution');
-  const found = entry?.body.resolution as Resolution | undefined;
-  return (
-    entry && (
-      <Card title="Resolved">
-        {found && (
-          <>
-            <strong>{FINDINGS[found.finding]}</strong>
-            <Text>{found.reason}</Text>
-          </>
-        )}
-      </Card>
-    )
-  );
-}
+import { FINDINGS } from '../story/result.js';
 
 export function Resolve({ episode }: { episode: Episode }): ReactNode {
   const body = bodyOf(episode);

@@ -164,27 +164,29 @@ export function BudgetBars({ of }: { of: BudgetUse[] }): ReactNode {
     <Empty title="No active policy has a budget" />
   ) : (
     <ul className="meters">
-      {of.map(({ document, budget, highest, limit, windowMs, groups }, place) => {
-        const share = highest / Math.max(limit, Number.MIN_VALUE);
-        const whose = groups > 1 ? ` The highest of ${count(groups, 'group')}.` : '';
-        return (
-          <Meter
-            key={place}
-            label={
-              <>
-                <Text>{`${document}: ${budget}`}</Text>
-                <br />
-                <small className="quiet">
-                  In the last {span(windowMs)}.{whose}
-                </small>
-              </>
-            }
-            said={`${number(highest)} of ${number(limit)}`}
-            share={share}
-            tone={share >= NEARLY_SPENT ? 'warn' : 'info'}
-          />
-        );
-      })}
+      {of
+        .toSorted((one, other) => other.highest * one.limit - one.highest * other.limit)
+        .map(({ document, budget, highest, limit, windowMs, groups }, place) => {
+          const share = highest / Math.max(limit, Number.MIN_VALUE);
+          const whose = groups > 1 ? ` The highest of ${count(groups, 'group')}.` : '';
+          return (
+            <Meter
+              key={place}
+              label={
+                <>
+                  <Text>{`${document}: ${budget}`}</Text>
+                  <br />
+                  <small className="quiet">
+                    In the last {span(windowMs)}.{whose}
+                  </small>
+                </>
+              }
+              said={`${number(highest)} of ${number(limit)}`}
+              share={share}
+              tone={share >= NEARLY_SPENT ? 'warn' : 'info'}
+            />
+          );
+        })}
     </ul>
   );
 }

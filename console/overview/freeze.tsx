@@ -4,17 +4,25 @@ import { CALM_MS, useRead } from '../api/queries.js';
 import type { Degrades } from '../api/replies.js';
 import { Ask } from '../parts/dialog.js';
 import { Choose } from '../parts/field.js';
+import { number } from '../parts/format.js';
 import { Text } from '../parts/text.js';
 import { Ago } from '../parts/time.js';
 import { holds, useDecisions, useMe, useVisitor } from '../shell/session.js';
 
 function Scope(): ReactNode {
   const [decision, setDecision] = useState('');
+  const waiting = useRead<{ total: number }>('/v1/episodes/counts', {
+    query: { state: 'waiting', decision },
+  }).data;
+  const hint = waiting && (
+    <strong>Requests that wait for approval, and would end: {number(waiting.total)}.</strong>
+  );
   return (
     <Choose
       label="What to freeze"
       name="decision"
       none="Every decision"
+      hint={hint}
       value={decision}
       options={useDecisions()}
       onChange={setDecision}

@@ -17,7 +17,9 @@ export function Meter({ label, said, share, tone = 'info' }: MeterProps): ReactN
         <span className="quiet figures">{said}</span>
       </div>
       <div className="track">
-        <span className={`bar ${tone}`} style={{ width: `${100 * Math.min(share, 1)}%` }} />
+        {share > 0 && (
+          <span className={`bar ${tone}`} style={{ width: `${100 * Math.min(share, 1)}%` }} />
+        )}
       </div>
     </li>
   );

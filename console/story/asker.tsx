@@ -46,11 +46,14 @@ function Actor({ actor, principal }: KnownBody): ReactNode {
 export function Asker({ body }: { body: KnownBody }): ReactNode {
   const { actor, principal, input, request } = body;
   const { subject, confidence, evidence, metadata, parent } = request ?? {};
+  const isForm = isSubmitter(actor?.id ?? '', principal?.id);
   return (
     <Facts
       of={{
         Actor: <Actor {...body} />,
-        'Sent by': principal && !actor?.authenticated && <Text>{principal.id}</Text>,
+        [isForm ? 'Form' : 'Sent by']: principal && !actor?.authenticated && (
+          <Text>{principal.id}</Text>
+        ),
         About: subject && <Text>{subject}</Text>,
         'As part of': parent && (
           <Link to={path`/episodes/${parent}`}>
@@ -60,7 +63,7 @@ export function Asker({ body }: { body: KnownBody }): ReactNode {
         Confidence: confidence,
         Input: input && <Value of={input} />,
         Evidence: evidence && <Value of={evidence} />,
-        Metadata: metadata && <Value of={metadata} />,
+        Metadata: metadata && !isForm && <Value of={metadata} />,
       }}
     />
   );

@@ -82,7 +82,7 @@ export function PlanView({ plan, traits }: { plan: Plan; traits?: Traits }): Rea
         </Notice>
       )}
       {plan.actions.length === 0 && <p className="quiet">The plan has no action.</p>}
-      <ol className="steps">
+      <ol className={plan.actions.length > 1 ? 'steps numbered' : 'steps'}>
         {plan.actions.map((action, place) => (
           <Step key={place} action={action} trait={traits?.actions[place]} />
         ))}

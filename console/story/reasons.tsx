@@ -38,10 +38,14 @@ export function Reasons({ of }: { of: Reason[] }): ReactNode {
 export function Needs({ terms, asked }: { terms: ApprovalTerms; asked?: string[] }): ReactNode {
   const { quorum, roles, escalation } = terms;
   const from = listOf(asked ?? escalation.map(({ role }) => role), 'disjunction');
-  const among = roles.length > 0 ? `, among them one each by ${listOf(roles)}` : '';
+  const needs =
+    roles.length === quorum
+      ? `the approval of ${listOf(roles)}`
+      : `${count(quorum, 'approval')} from ${from}`;
+  const among = roles.length > 0 && roles.length < quorum ? `, among them ${listOf(roles)}` : '';
   return (
     <p>
-      <Text>{`It needs ${count(quorum, 'approval')} from ${from}${among}. One denial ends it.`}</Text>
+      <Text>{`It needs ${needs}${among}. One denial ends it.`}</Text>
     </p>
   );
 }

@@ -8,7 +8,8 @@ import { faultAt } from './faults.js';
 import type { Place } from './read-draft.js';
 import { draftOf, partsOf, type Draft, type Shape } from './shape.js';
 
-const INPUT_TYPES = { date: 'date', 'date-time': 'datetime-local', email: 'email', uri: 'url' };
+const INPUT_TYPES = { date: 'date', 'date-time': 'datetime-local' };
+const KEYBOARDS = { email: 'email', uri: 'url' } as const;
 const LONG_TEXT = 300;
 
 interface ControlsProps extends Place {
@@ -30,6 +31,7 @@ export function Label({ text, isRequired }: { text: string; isRequired: boolean 
 
 function Scalar({
   shape,
+  field,
   draft,
   isRequired,
   onChange,
@@ -38,6 +40,7 @@ function Scalar({
   const { format = '', maxLength = 0, type } = shape.schema;
   const shared = {
     ...control,
+    name: field,
     'aria-required': isRequired,
     value: draft as string,
     onChange: ({ target }: { target: { value: string } }) => onChange(target.value),
@@ -71,7 +74,7 @@ function Scalar({
     <input
       {...shared}
       type={ownMember(INPUT_TYPES, format) ?? 'text'}
-      inputMode={isCount ? 'numeric' : undefined}
+      inputMode={isCount ? 'numeric' : ownMember(KEYBOARDS, format)}
       dir="auto"
     />
   );
@@ -142,7 +145,10 @@ function Items({ label, shape, draft, field, faults, onChange }: ControlsProps):
 export function Controls(props: ControlsProps): ReactNode {
   const { shape, field, faults, isRequired } = props;
   const label = <Label text={props.label} isRequired={isRequired} />;
-  const hint = shape.schema.description && <bdi>{shape.schema.description}</bdi>;
+  const { description = '', examples: [example] = [] } = shape.schema;
+  const said =
+    typeof example === 'string' ? `${description} For example: ${example}`.trim() : description;
+  const hint = said && <bdi>{said}</bdi>;
   const fault = faultAt(faults, field, partsOf(shape, props.draft));
   if (shape.kind !== 'object' && shape.kind !== 'list') {
     return (

@@ -67,14 +67,26 @@ export function Entry({ door, sheet, onSent }: EntryProps): ReactNode {
       },
     );
   }, onSent);
-  const faults = error instanceof ApiError ? error.faults : [];
+  const [edited, setEdited] = useState<string[]>([]);
+  const found = error instanceof ApiError ? error.faults : [];
+  const faults = found.filter(({ field }) => !edited.includes(field));
 
   const form = useRef<HTMLFormElement>(null);
   useEffect(() => form.current?.querySelector<HTMLElement>('[aria-invalid]')?.focus(), [error]);
 
+  function submit(): void {
+    setEdited([]);
+    mutate();
+  }
+
   const controls = { ...INPUT, shape, draft, faults, onChange: setDraft };
   return (
-    <form ref={form} className="stack loose" onSubmit={submitting(() => mutate())}>
+    <form
+      ref={form}
+      className="stack loose"
+      onChange={({ target }) => setEdited([...edited, (target as { name: string }).name])}
+      onSubmit={submitting(submit)}
+    >
       <fieldset className="stack loose" disabled={isPending || unanswered !== undefined}>
         {shape.kind === 'object' ? (
           <Members {...controls} />
@@ -91,7 +103,7 @@ export function Entry({ door, sheet, onSent }: EntryProps): ReactNode {
           />
         ))}
       </fieldset>
-      {faults.length > 0 ? (
+      {found.length > 0 ? (
         <Notice tone="bad" title="It was not submitted. Correct what is marked.">
           {shape.kind === 'object' && faultAt(faults, INPUT.field, partsOf(shape, draft))}
         </Notice>

@@ -9,6 +9,9 @@ const PLAINER: [RegExp, string][] = [
   [/ must be integer/, ' must be a whole number'],
   [/ must be equal to one of the allowed values/, ' must be one of the choices'],
   [/ must match format "(.*)"/, ' must be a valid $1'],
+  [/ must match pattern .*/, ' is not written in the way that is asked for.'],
+  [/ must NOT have fewer than (\d+) (\w+)s/, ' needs at least $1 $2(s)'],
+  [/ must NOT have more than (\d+) (\w+)s/, ' can have at most $1 $2(s)'],
   [/ must NOT /, ' must not '],
 ];
 

@@ -1,6 +1,7 @@
+import { typeOf } from '../../contracts/json-schema.js';
 import type { Json } from '../../contracts/json.js';
 import type { FieldFault } from '../../contracts/schemas/replies/problem.js';
-import type { Draft, Shape } from './shape.js';
+import { draftOf, type Draft, type Shape } from './shape.js';
 
 /** Turns what was typed into JSON, with no guess. The schema itself is the server's to check. */
 
@@ -17,11 +18,19 @@ function isBlank(draft: Draft): boolean {
   return typeof draft === 'string' ? draft.trim() === '' : draft.every(isBlank);
 }
 
-function readNumber(typed: string): number {
-  // "1,250" is over a thousand in one country, and a little over one in the next.
+function readNumber(typed: string, isWhole: boolean): number {
+  if (isWhole && !/^[+-]?\d+$/.test(typed)) {
+    throw new Error('Write a whole number with the digits 0 to 9 alone, such as 1250.');
+  }
+  // "1,250" and "1.250" are each over a thousand in one country, and a little over one in the next.
   if (!/^[+-]?(\d+\.?\d*|\.\d+)$/.test(typed)) {
     throw new Error(
       'Write a number such as 1250.50, with a point and with no commas, spaces or units.',
+    );
+  }
+  if (/^[+-]?[1-9]\d{0,2}\.\d{3}$/.test(typed)) {
+    throw new Error(
+      `That reads two ways. Write ${typed.replace('.', '')}, or ${typed}0 for the fraction.`,
     );
   }
   const digits = typed.replace(/\D/g, '').replace(/^0+/, '');
@@ -48,7 +57,7 @@ function readScalar(shape: Shape, typed: string): Json {
     case 'choice':
       return shape.choices[Number(typed)]?.value ?? null;
     case 'number':
-      return readNumber(typed);
+      return readNumber(typed, typeOf(shape.schema) === 'integer');
     case 'text':
       return shape.schema.format === 'date-time' ? new Date(typed).toISOString() : typed;
     default:
@@ -63,7 +72,12 @@ export function readDraft(
   { field, isRequired }: Place,
   faults: FieldFault[],
 ): Json | undefined {
-  if (isBlank(draft) && !isRequired) {
+  // The defaults of its members are no sign that a group was wanted.
+  const isUntouched =
+    shape.kind === 'object' &&
+    !shape.schema.default &&
+    JSON.stringify(draft) === JSON.stringify(draftOf(shape));
+  if (!isRequired && (isUntouched || isBlank(draft))) {
     return undefined;
   }
   if (typeof draft !== 'string') {

@@ -45,6 +45,9 @@ export function Result({
             <Text>{message}</Text>
           </p>
         ))}
+        {outcome === 'denied' && reasons.length === 0 && (
+          <p>The reason cannot be shown here. If you ask about it, give the reference.</p>
+        )}
       </Notice>
       <Facts of={{ Reference: <Code>{id}</Code> }} />
       <p className="quiet">

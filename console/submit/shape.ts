@@ -41,7 +41,11 @@ export function shapeOf(root: JsonObject): Shape {
   function visit(written: unknown, depth: number): Shape {
     const schema = flatten(written, root);
     const type = typeOf(schema);
-    const choices = choicesOf(schema, root) ?? (type === 'boolean' ? YES_OR_NO : undefined);
+    const choices =
+      choicesOf(schema, root)?.map((choice) => ({
+        ...YES_OR_NO.find(({ value }) => value === choice.value),
+        ...(choice.title ? choice : { value: choice.value }),
+      })) ?? (type === 'boolean' ? YES_OR_NO : undefined);
     const canNest = ++controls < MAX_NESTED_CONTROLS && depth < MAX_DEPTH;
     if (choices) {
       return { schema, kind: 'choice', choices };
@@ -71,8 +75,11 @@ export function draftOf(shape: Shape, value: Json | undefined = shape.schema.def
       return shape.members.map(({ name, shape: member }) =>
         draftOf(member, ownMember((value ?? {}) as JsonObject, name)),
       );
-    case 'list':
-      return Array.isArray(value) ? value.map((item) => draftOf(shape.item, item)) : [];
+    case 'list': {
+      const least = Math.min(shape.schema.minItems ?? 0, 1);
+      const items = Array.isArray(value) ? value : Array<undefined>(least).fill(undefined);
+      return items.map((item) => draftOf(shape.item, item));
+    }
     case 'choice': {
       const place = shape.choices.findIndex(
         (choice) => JSON.stringify(choice.value) === JSON.stringify(value),

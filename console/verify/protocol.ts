@@ -8,4 +8,7 @@ export interface Exhibits {
   checkpoint?: File;
 }
 
-export type Answer = { report: Report } | { fault: string };
+/** With a file that is valid: what it is about. */
+export type Finding = Report & { about?: Record<string, string | undefined> };
+
+export type Answer = { report: Finding } | { fault: string };

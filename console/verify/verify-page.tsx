@@ -1,17 +1,16 @@
 import { skipToken, useQuery } from '@tanstack/react-query';
-import { useState, type ReactNode } from 'react';
-import type { Report } from '../../insights/verify-document.js';
+import { useEffect, useState, type ReactNode } from 'react';
 import { open } from '../api/http.js';
 import { useSend } from '../api/queries.js';
 import { Badge } from '../parts/badge.js';
 import { FileDrop } from '../parts/file-drop.js';
-import { Card, Page } from '../parts/layout.js';
+import { Card, Facts, Page } from '../parts/layout.js';
 import { Empty, Fault, Loading, Notice } from '../parts/states.js';
 import { Table } from '../parts/table.js';
 import { Code, Text } from '../parts/text.js';
 import { useVisitor } from '../shell/session.js';
-import type { Exhibits } from './protocol.js';
-import { verifyInWorker } from './verifier.js';
+import type { Exhibits, Finding } from './protocol.js';
+import { fetchVerifier, verifyInWorker } from './verifier.js';
 
 const MAX_NAMES_SHOWN = 50;
 
@@ -19,14 +18,19 @@ function Findings({
   report,
   keysAreServers,
 }: {
-  report: Report;
+  report: Finding;
   keysAreServers: boolean;
 }): ReactNode {
-  const { kind, valid, checks, notes, withheld = [] } = report;
+  const { kind, valid, checks, notes, withheld = [], about = {} } = report;
   const more = withheld.length > MAX_NAMES_SHOWN ? ', and more' : '';
   return (
     <>
       <Notice tone={valid ? 'good' : 'bad'} title={`The ${kind} is ${valid ? '' : 'not '}valid`}>
+        <Facts
+          of={Object.fromEntries(
+            Object.entries(about).map(([label, text]) => [label, text && <Text>{text}</Text>]),
+          )}
+        />
         {valid && keysAreServers && (
           <p>
             This takes the server at its word on its keys. For an audit, use keys that you saved
@@ -68,6 +72,7 @@ export function VerifyPage(): ReactNode {
     const made = performance.now();
     setFiles((before) => ({ ...before, ...change, choice: made }));
   };
+  useEffect(fetchVerifier, []);
   const tenant = useVisitor().data?.tenant;
   const fetching = useSend(
     async () =>

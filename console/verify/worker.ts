@@ -1,11 +1,12 @@
 import { RECEIPT_LIMITS } from '../../contracts/limits.js';
 import { CountersignError, messageOf } from '../../contracts/errors.js';
+import type { Receipt } from '../../contracts/schemas/receipt.js';
 import { decodeText } from '../../contracts/text.js';
-import { verifyDocument, type Report } from '../../insights/verify-document.js';
+import { isResult, verifyDocument } from '../../insights/verify-document.js';
 import { parseKeys, type PublicJwk } from '../../receipts/keys.js';
 import { portable } from '../../receipts/primitives.js';
 import { size } from '../parts/format.js';
-import type { Answer, Exhibits } from './protocol.js';
+import type { Answer, Exhibits, Finding } from './protocol.js';
 
 /** The code of `countersign verify`, in a worker whose content security policy allows no network. */
 
@@ -28,12 +29,32 @@ async function readKeys(file: File): Promise<PublicJwk[]> {
   }
 }
 
-async function verify({ document, keys, checkpoint }: Exhibits): Promise<Report> {
+/** From a receipt's signed fields. Of a packet, from those of its episode. */
+function describe(file: Partial<Receipt> & { receipts?: Receipt[] }): Finding['about'] {
+  const [episode, other] = file.receipts?.filter(({ header }) => header.kind === 'episode') ?? [];
+  const { header, body = {} } =
+    (isResult(file) ? (file.receipt as Receipt) : undefined) ??
+    (other ? undefined : episode) ??
+    file;
+  const text = (value: unknown): string | undefined =>
+    typeof value === 'string' ? value : undefined;
+  return {
+    Entry: header?.id,
+    Decision: text(body.decision),
+    Outcome: text(body.outcome),
+    Sealed: header?.sealedAt,
+    Log: header?.log,
+  };
+}
+
+async function verify({ document, keys, checkpoint }: Exhibits): Promise<Finding> {
   const options = {
     keys: await readKeys(keys),
     checkpoint: checkpoint && (await readText(checkpoint, RECEIPT_LIMITS.checkpointBytes))(),
   };
-  return verifyDocument(portable, await readText(document, RECEIPT_LIMITS.receiptBytes), options);
+  const read = await readText(document, RECEIPT_LIMITS.receiptBytes);
+  const report = await verifyDocument(portable, read, options);
+  return { ...report, about: report.valid ? describe(JSON.parse(read()) as object) : undefined };
 }
 
 addEventListener('message', ({ data }: MessageEvent<Exhibits>) => {

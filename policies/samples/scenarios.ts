@@ -17,7 +17,7 @@ export interface Scenario {
   request: Trial;
 }
 
-const TRIES = 300;
+const TRIES = 600;
 const ALONE: Record<string, Json[]> = { number: [10, 1000, 100_000], string: ['example'] };
 /** They show a mistake in the request, and nothing about the policy. */
 const DULL_CODES = /_(ERROR|INVALID)$|^NO_RULE_MATCHED$/;
@@ -89,14 +89,17 @@ function requirementsOf({ requires, name }: Policy, actor: string): Trial {
   };
 }
 
-function trialOf(policy: Policy, paths: string[], values: Map<string, Json | undefined>): Trial {
+function trialOf(
+  policy: Policy,
+  input: JsonObject,
+  paths: string[],
+  values: Map<string, Json | undefined>,
+): Trial {
   const written = policy.document as {
-    input?: JsonObject;
     actions: Record<string, { params?: JsonObject }>;
   };
   const type = values.get('action.type') as string;
   const params = forType(written.actions, type)?.params;
-  const input = (written.input ? sampleOf(written.input, true) : {}) as JsonObject;
   let facts: JsonObject = { input, action: { params: params ? sampleOf(params) : {} } };
   for (const path of paths) {
     const value = values.get(slotOf(path));
@@ -106,7 +109,10 @@ function trialOf(policy: Policy, paths: string[], values: Map<string, Json | und
     }
   }
   const { action, ...rest } = facts;
-  const trial = { ...rest, actions: [action] } as Trial;
+  // With a default action, the input is the plan.
+  const trial = (
+    policy.document.defaultAction === undefined ? { ...rest, actions: [action] } : rest
+  ) as Trial;
   return { ...trial, ...requirementsOf(policy, trial.actor?.id ?? '') };
 }
 
@@ -147,16 +153,23 @@ export async function findScenarios(
     }
   };
 
+  const schema = (policy.document.input ?? {}) as JsonObject & { examples?: JsonObject[] };
+  const hasExamples = Boolean(schema.examples?.length);
+  const inputs = hasExamples ? (schema.examples ?? []) : [sampleOf(schema, true) as JsonObject];
   const pick = seeded();
   const isDone = (): boolean =>
     (['allow', 'review', 'deny'] as const).every((verdict) => best.get(verdict)?.dullness === 0);
   for (let tries = 0; tries < TRIES && !isDone() && (await goOn()); tries++) {
-    // Many fields must be right at once, so half of them keep their first value.
-    const chosen = [...choices].map(([slot, values]): [string, Json | undefined] => [
-      slot,
-      values[tries > 0 && pick(2) === 0 ? pick(values.length) : 0],
-    ]);
-    consider(trialOf(policy, paths, new Map(chosen)));
+    const input = inputs[tries % inputs.length] ?? {};
+    // Many fields must be right at once, so most keep the value of the example, or else their first.
+    const odds = tries < inputs.length ? Infinity : 2 + pick(choices.size);
+    const chosen = [...choices].map(([slot, values]): [string, Json | undefined] => {
+      const [root, field = ''] = slot.split('.');
+      const usual =
+        root === 'input' && (hasExamples || Object.hasOwn(input, field)) ? undefined : values[0];
+      return [slot, pick(odds) === 0 ? values[pick(values.length)] : usual];
+    });
+    consider(trialOf(policy, input, paths, new Map(chosen)));
   }
   const [base] = VERDICTS.flatMap((verdict) => best.get(verdict)?.request ?? []);
   variantsOf(policy, base ?? {}).forEach(consider);

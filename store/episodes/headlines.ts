@@ -1,4 +1,5 @@
 import { isSubmitter } from '../../contracts/form.js';
+import { headlineOf } from '../../contracts/headline.js';
 import type { Journal } from '../../contracts/journal.js';
 import type { Round } from '../../contracts/round.js';
 import type { Tenant } from '../tenant.js';
@@ -19,7 +20,6 @@ interface Gist extends Pick<Headline, 'headline' | 'actor'> {
   requesters: (string | undefined)[];
 }
 
-const MAX_LENGTH = 200;
 const MAX_REMEMBERED = 5000;
 
 interface Row extends KeyColumns, Pick<OpenEpisode, 'id' | 'principal'> {
@@ -46,9 +46,8 @@ function gistOf(
   { plan }: Journal,
   signer: string | undefined,
 ): Gist {
-  const actions = plan?.actions.map(({ type, target = '' }) => `${type} ${target}`.trim());
   return {
-    headline: (plan?.summary || actions?.join(', '))?.slice(0, MAX_LENGTH).toWellFormed(),
+    headline: headlineOf(plan),
     actor:
       actor && isSubmitter(actor.id, signer) ? (actor.name ?? 'a form') : (actor?.id ?? signer),
     requesters: [actor?.id, signer],

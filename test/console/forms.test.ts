@@ -41,7 +41,11 @@ const CLAIM = {
     spentOn: { type: 'string', format: 'date' },
     urgent: { type: 'boolean', default: false },
     story: { type: 'string', maxLength: 2000 },
-    address: { type: 'object', required: ['city'], properties: { city: { type: 'string' } } },
+    address: {
+      type: 'object',
+      required: ['city'],
+      properties: { city: { type: 'string' }, abroad: { type: 'boolean', default: false } },
+    },
     lines: {
       type: 'array',
       items: {
@@ -90,6 +94,8 @@ scenario(
       'Count',
       'City',
     ]);
+    await submit(page, '1.250');
+    await shows(page, 'reads two ways');
     await submit(page, '1,250');
     await shows(page, 'no commas', 'This is required');
     expect(
@@ -105,6 +111,7 @@ scenario(
     await submit(page, '1250.50');
     await shows(page.locator('.item .fault'), 'at least 1');
     await field(page, 'Count').fill('2');
+    expect(await page.locator('.fault').count()).toBe(0);
     await button(page, 'Submit').click();
     await shows(page, 'It waits for a person');
 

@@ -288,7 +288,7 @@ scenario(
     await entries(page).click();
     await shows(card(page, 'What is known'), 'May have taken effect', 'The line went dead');
     await inspect(page, 'inbox-unresolved');
-    await field(page, 'It had no effect').check();
+    await field(page, 'None of it took effect').check();
     await field(page, 'How you know').fill('The bank has no such payment');
     await button(page, 'Resolve').click();
     await shows(page, 'Nothing waits for you', 'The bank has no such payment');

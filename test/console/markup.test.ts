@@ -83,7 +83,7 @@ scenario(
 
     await field(page, 'Reason').fill(markup('vote'));
     await button(page, 'Approve').click();
-    await field(page, 'It had no effect').check();
+    await field(page, 'None of it took effect').check();
     await field(page, 'How you know').fill(markup('finding'));
     await button(page, 'Resolve').click();
     await shows(page, 'Nothing waits for you');

@@ -43,7 +43,7 @@ scenario(
     }
     await shows(page, 'Now add the key');
     await give(page, 'Public key', 'keys.json', await world.admin.keys());
-    await shows(page, 'The receipt is valid');
+    await shows(page, 'The receipt is valid', receipt.header.id, it.name);
     for (const name of ['fields', 'signature', 'inclusion']) {
       await check(page, `${name} Pass`);
     }

@@ -5,7 +5,7 @@ import { countersignApi, createServer } from '../../server/index.js';
 import { KEPT_SECURITY_EVENTS, recordSecurityEvents } from '../../store/security-events.js';
 import { openStore } from '../../worker/store-settings.js';
 import { callerOf, PATIENTLY, refusal, setUpApi } from '../harness/api.js';
-import { env, eventually, rawTemporal, sql, unique } from '../harness/setup.js';
+import { env, eventually, policyOf, rawTemporal, sql, unique } from '../harness/setup.js';
 import { asking, auditLog } from '../harness/world.js';
 
 const { api, world, scenario, scenarioAlone } = setUpApi();
@@ -187,7 +187,7 @@ scenarioAlone(
       allowedActions: ['a'],
     };
     await api.admin.post('/v1/policies', {
-      documents: [{ ...grant, agent: 'a', profile: 'p' }, mandate],
+      documents: [policyOf(grant.name), { ...grant, agent: 'a', profile: 'p' }, mandate],
     });
     [api.author, api.checker] = [await api.as(['author']), await api.as(['checker'])];
     api.target = await api.as(['target']);
@@ -267,7 +267,6 @@ scenarioAlone(
             .replace(':id', id)
             .replace(':kind', 'Grant')
             .replace(':token', formToken.id)
-            .replace('decisions/:name', `decisions/${it.name}`)
             .replace(/overview$/, `$&?since=${form.createdAt}`)
             .replace(':name', grant.name)
             .replace(':version', '1')

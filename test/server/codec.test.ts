@@ -217,7 +217,7 @@ describe('sign-in by token', () => {
 
     const late = await secretOf();
     await sql(
-      `UPDATE countersign.sessions SET expires_at = expires_at - interval '1 hour' WHERE principal = $1`,
+      `UPDATE countersign.sessions SET expires_at = expires_at - interval '1 hour' WHERE principal_id = $1`,
       [person.id],
     );
     expect((await follow(late)).status).toBe(401);
