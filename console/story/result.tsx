@@ -42,7 +42,8 @@ export function Result({ episode }: { episode: Episode }): ReactNode {
     finding,
     resolution,
     votes = [],
-  } = entry.body as KnownBody & Pick<Resolution, 'finding'> & { resolution?: Resolution };
+  } = entry.body as unknown as KnownBody &
+    Pick<Resolution, 'finding'> & { resolution?: Resolution };
   return (
     <Notice isResult title={`Resolved. ${FINDINGS[finding]}.`}>
       <Text>{resolution?.reason}</Text>

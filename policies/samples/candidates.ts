@@ -69,3 +69,13 @@ export function findCandidates(root: ASTNode, alone?: Json[]): [path: string, va
     return isWhole ? [[path, (parent ? undefined : alone) ?? valuesFor(node, parent, root)]] : [];
   });
 }
+
+/** A text for each pattern that an expression searches for, wherever it searches. */
+export function findMatches(root: ASTNode): string[] {
+  return listNodes(root)
+    .flatMap(({ node }) =>
+      node.op === 'rcall' && node.args[0] === 'matches' ? node.args[2].map(literalOf) : [],
+    )
+    .filter((pattern) => typeof pattern === 'string')
+    .map(sampleMatch);
+}

@@ -7,7 +7,7 @@ import { Shelf, type Library } from '../library.js';
 import { listSites } from '../lint/sites.js';
 import { runTrial, type Trial } from '../offline.js';
 import type { Policy } from '../policy.js';
-import { findCandidates } from './candidates.js';
+import { findCandidates, findMatches } from './candidates.js';
 import { SAMPLE_EPISODE, sampleEvidence, sampleOf } from './schema.js';
 
 /** Finds a request for each verdict, by asking the gate about values that the rules single out. */
@@ -157,19 +157,30 @@ export async function findScenarios(
   const hasExamples = Boolean(schema.examples?.length);
   const inputs = hasExamples ? (schema.examples ?? []) : [sampleOf(schema, true) as JsonObject];
   const pick = seeded();
+  const texts = listSites(policy).flatMap(({ expression }) => findMatches(expression.tree));
+  const withText = (input: JsonObject): JsonObject => {
+    const fields = Object.keys(input).filter((field) => typeof input[field] === 'string');
+    const [field, text] = [fields[pick(fields.length)], texts[pick(texts.length)]];
+    return field === undefined || text === undefined ? input : { ...input, [field]: text };
+  };
   const isDone = (): boolean =>
     (['allow', 'review', 'deny'] as const).every((verdict) => best.get(verdict)?.dullness === 0);
   for (let tries = 0; tries < TRIES && !isDone() && (await goOn()); tries++) {
     const input = inputs[tries % inputs.length] ?? {};
     // Many fields must be right at once, so most keep the value of the example, or else their first.
     const odds = tries < inputs.length ? Infinity : 2 + pick(choices.size);
+    const isWithoutContext = pick(2) === 0;
     const chosen = [...choices].map(([slot, values]): [string, Json | undefined] => {
       const [root, field = ''] = slot.split('.');
       const usual =
         root === 'input' && (hasExamples || Object.hasOwn(input, field)) ? undefined : values[0];
+      // A rule may read a feature only where there is one.
+      if (root === 'context' && isWithoutContext) {
+        return [slot, undefined];
+      }
       return [slot, pick(odds) === 0 ? values[pick(values.length)] : usual];
     });
-    consider(trialOf(policy, input, paths, new Map(chosen)));
+    consider(trialOf(policy, tries % 3 === 2 ? withText(input) : input, paths, new Map(chosen)));
   }
   const [base] = VERDICTS.flatMap((verdict) => best.get(verdict)?.request ?? []);
   variantsOf(policy, base ?? {}).forEach(consider);
