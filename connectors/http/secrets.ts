@@ -1,0 +1,51 @@
+import { isPlainObject } from '../../contracts/json.js';
+
+/** Any other header may carry a credential, whatever it is called. */
+const PUBLIC_HEADER = /^(accept(-.*)?|content-.*|prefer|user-agent|.*-version)$/;
+/** Shorter text turns up in replies by chance. */
+const MIN_SECRET_LENGTH = 6;
+
+/** A service may echo a credential without its scheme or name, or decoded from `Basic`. */
+function partsOf(value: string): string[] {
+  const credentials = value.replace(/^[a-z]+ +/i, '');
+  const named = credentials.split(/[,;] */).map((pair) => pair.replace(/^[^=]*=|"/g, ''));
+  if (!/^basic /i.test(value)) {
+    return [credentials, ...named];
+  }
+  const [user = '', ...password] = Buffer.from(credentials, 'base64').toString().split(':');
+  return [credentials, password.join(':') || user];
+}
+
+export function secretsIn(headers: Headers): string[] {
+  return [...headers].flatMap(([name, value]) => (PUBLIC_HEADER.test(name) ? [] : partsOf(value)));
+}
+
+/** Takes the secrets out of every text in a JSON value, names of members included. */
+export function redact<Value>(root: Value, secrets: string[]): Value {
+  const forms = secrets
+    .filter((secret) => secret.length >= MIN_SECRET_LENGTH)
+    .flatMap((secret) => [
+      secret,
+      encodeURIComponent(secret),
+      JSON.stringify(secret).slice(1, -1),
+      Buffer.from(secret).toString('base64url'),
+      Buffer.from(secret).toString('base64'),
+    ])
+    .sort((one, other) => other.length - one.length);
+
+  function visit(value: unknown): unknown {
+    if (typeof value === 'string') {
+      return forms.reduce((text, form) => text.replaceAll(form, '[redacted]'), value);
+    }
+    if (Array.isArray(value)) {
+      return value.map(visit);
+    }
+    return isPlainObject(value)
+      ? Object.fromEntries(
+          Object.entries(value).map((member) => member.map(visit) as [string, unknown]),
+        )
+      : value;
+  }
+
+  return visit(root) as Value;
+}
