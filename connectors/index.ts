@@ -1,2 +1,18 @@
 /** `countersign/connectors`: ready handlers. */
+export { http, type HttpConnector, type HttpOptions, type HttpRequest } from './http/index.js';
+export {
+  postgres,
+  type PostgresConnector,
+  type PostgresOptions,
+  type PostgresStatement,
+} from './postgres/index.js';
+export { github, type GitHubConnector, type GitHubOptions } from './services/github.js';
+export { linear, type LinearConnector, type LinearOptions } from './services/linear.js';
+export type { ServiceOperation } from './services/operation.js';
+export {
+  pagerDuty,
+  type PagerDutyConnector,
+  type PagerDutyOptions,
+} from './services/pager-duty.js';
+export { slack, type SlackConnector, type SlackOptions } from './services/slack.js';
 export { invariantCheck, readAfterWrite, type ReadAfterWrite } from './verifiers.js';
