@@ -4,7 +4,7 @@ import type { ActionCall, Call } from '../../contracts/handlers.js';
 import { beforeSending } from '../refusal.js';
 import { parseOrigin, urlOf, type Address } from './address.js';
 import { exchange, type Incoming, type Outgoing } from './exchange.js';
-import { secretsIn } from './secrets.js';
+import { secretsOf } from './secrets.js';
 
 const DEFAULT_REPLY_BYTES = 1024 * 1024;
 const EXCERPT_LENGTH = 300;
@@ -110,7 +110,7 @@ export class Endpoint {
     const { method, path, json } = message;
     const url = urlOf(this.#base, message);
     const headers = await headersOf(this.#service.headers, call);
-    const secrets = [...secretsIn(headers), ...(this.#service.secrets ?? [])];
+    const secrets = secretsOf(headers, this.#service.secrets);
     const body = json === undefined ? undefined : JSON.stringify(json);
     if (body !== undefined && method === 'GET') {
       throw new Error('A GET request cannot carry json.');

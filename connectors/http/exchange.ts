@@ -1,5 +1,5 @@
 import { ActionRefused, messageOf } from '../../contracts/errors.js';
-import { redact } from './secrets.js';
+import { redact, type Secrets } from './secrets.js';
 
 export interface Outgoing {
   /** Names the request in messages. It holds the path's template, and none of its values. */
@@ -8,7 +8,7 @@ export interface Outgoing {
   method: string;
   headers: Headers;
   body?: string;
-  secrets: string[];
+  secrets: Secrets;
   maxReplyBytes: number;
 }
 
@@ -67,7 +67,8 @@ function parse(text: string, { headers }: Response): unknown {
 async function readBody(response: Response, outgoing: Outgoing): Promise<unknown> {
   try {
     const text = await readText(response, outgoing.maxReplyBytes);
-    return redact(parse(text, response), outgoing.secrets);
+    const { known, suspected } = outgoing.secrets;
+    return redact(parse(text, response), response.ok ? known : suspected);
   } catch (error) {
     if (response.ok) {
       throw error;
@@ -92,7 +93,7 @@ export async function exchange(outgoing: Outgoing, signal: AbortSignal): Promise
     fault = error instanceof Error ? (error.cause ?? error) : error;
   }
   // The fault is not kept as a cause, because it may quote what was sent or received.
-  const reason = redact(messageOf(fault), secrets);
+  const reason = redact(messageOf(fault), secrets.suspected);
   throw neverConnected(fault)
     ? new ActionRefused(`${label} was not sent: ${reason}`)
     : new Error(`${label} has no usable reply: ${reason}`);

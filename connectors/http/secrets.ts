@@ -1,6 +1,6 @@
 import { isPlainObject } from '../../contracts/json.js';
 
-/** Any other header may carry a credential, whatever it is called. */
+const CREDENTIAL_HEADER = /auth|cookie|credential|jwt|key|pass|secret|session|signature|token/;
 const PUBLIC_HEADER = /^(accept(-.*)?|content-.*|prefer|user-agent|.*-version)$/;
 /** Shorter text turns up in replies by chance. */
 const MIN_SECRET_LENGTH = 6;
@@ -16,8 +16,22 @@ function partsOf(value: string): string[] {
   return [credentials, password.join(':') || user];
 }
 
-export function secretsIn(headers: Headers): string[] {
-  return [...headers].flatMap(([name, value]) => (PUBLIC_HEADER.test(name) ? [] : partsOf(value)));
+export interface Secrets {
+  /** Taken out of every reply. No more is, because rules and verifiers must see data as it is. */
+  known: string[];
+  /** Taken out of failures, where too much does no harm. */
+  suspected: string[];
+}
+
+export function secretsOf(headers: Headers, others: string[] = []): Secrets {
+  const from = (isSecret: (name: string) => boolean): string[] => [
+    ...others,
+    ...[...headers].flatMap(([name, value]) => (isSecret(name) ? partsOf(value) : [])),
+  ];
+  return {
+    known: from((name) => CREDENTIAL_HEADER.test(name)),
+    suspected: from((name) => !PUBLIC_HEADER.test(name)),
+  };
 }
 
 /** Takes the secrets out of every text in a JSON value, names of members included. */

@@ -19,7 +19,10 @@ export class Ledger {
 
   /** Looks first, because even `IF NOT EXISTS` needs the right to create. */
   async createIfMissing(pool: PostgresPool, signal: AbortSignal): Promise<void> {
-    this.#exists ||= await inTransaction(pool, signal, async (ask) => {
+    if (this.#exists) {
+      return;
+    }
+    await inTransaction(pool, signal, async (ask) => {
       const found = await ask('SELECT 1 WHERE to_regclass($1) IS NOT NULL', [this.#table]);
       if (found.rowCount === 0) {
         // Two that create the same table at once collide in the catalogue.
@@ -28,8 +31,8 @@ export class Ledger {
           key text PRIMARY KEY, result json, created_at timestamptz NOT NULL DEFAULT now())`);
         await ask('COMMIT');
       }
-      return true;
     });
+    this.#exists = true;
   }
 
   /**
