@@ -83,6 +83,7 @@ export function decisionOf({ action, verifier }, target, params) {
   const none = { lookup: undefined, rollback: undefined };
   return {
     policy: {
+      rules: [{ id: 'routine', then: 'allow' }],
       envelope: {
         stageBudgetsMs: { act: 30_000, verify: 30_000 },
         verification: { verifyTimeoutMs: 30_000 },
