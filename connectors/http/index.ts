@@ -7,6 +7,7 @@ import type {
   VerifyCall,
 } from '../../contracts/handlers.js';
 import { isPlainObject } from '../../contracts/json.js';
+import type { Fetching } from '../fetching.js';
 import { beforeSending } from '../refusal.js';
 import type { Timing } from '../timing.js';
 import {
@@ -47,9 +48,7 @@ export interface HttpAction<Input = Untyped, Context = Untyped> extends Timing {
 }
 
 export interface HttpConnector {
-  fetcher<Input = Untyped>(
-    describe: Describe<Call<Input>>,
-  ): (call: Call<Input>) => Promise<Untyped>;
+  fetcher<Input = Untyped>(describe: Describe<Call<Input>>): Fetching<Input, Untyped>;
   /** The `read` of `readAfterWrite`. It gives `undefined` for a 404. */
   reader<Input = Untyped, Context = Untyped>(
     describe: Describe<VerifyCall<Input, Context>>,

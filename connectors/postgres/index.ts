@@ -10,6 +10,7 @@ import type {
 import type { Json } from '../../contracts/json.js';
 import { LIMITS } from '../../contracts/limits.js';
 import { recordable } from '../../contracts/recordable.js';
+import type { Fetching } from '../fetching.js';
 import type { Timing } from '../timing.js';
 import { Ledger } from './ledger.js';
 import { inTransaction, type Ask, type PostgresPool, type Rows } from './session.js';
@@ -39,9 +40,7 @@ export interface PostgresAction<Input = Untyped, Context = Untyped> extends Timi
 }
 
 export interface PostgresConnector {
-  fetcher<Input = Untyped>(
-    describe: Describe<Call<Input>>,
-  ): (call: Call<Input>) => Promise<Untyped[]>;
+  fetcher<Input = Untyped>(describe: Describe<Call<Input>>): Fetching<Input, Untyped[]>;
   /** The `read` of `readAfterWrite`. */
   reader<Input = Untyped, Context = Untyped>(
     describe: Describe<VerifyCall<Input, Context>>,
