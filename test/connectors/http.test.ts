@@ -5,7 +5,7 @@ import { gzipSync } from 'node:zlib';
 import { expect, test } from 'vitest';
 import { ActionRefused } from '../../contracts/errors.js';
 import { http, readAfterWrite } from '../../connectors/index.js';
-import { rawTemporal } from '../harness/setup.js';
+import { merge, rawTemporal } from '../harness/setup.js';
 import { setUpWorld } from '../harness/world.js';
 import {
   callOf,
@@ -306,3 +306,16 @@ scenario('a refusal that echoes the credential is recorded without it', payments
   expect(result.outcome).toBe('failed');
   await expectNoSecret(temporal, result);
 });
+
+scenario(
+  'an episode whose budget ends during a wait has failed, with no second request',
+  (scene) => {
+    const { policy, handlers } = payments(scene, { lookup: undefined });
+    return { policy: merge(policy, { envelope: { stageBudgetsMs: { act: 4000 } } }), handlers };
+  },
+  async (it) => {
+    it.state.service.next.push(wait(429, '10'));
+    expect((await it.run()).outcome).toBe('failed');
+    expect(it.state.service.requests).toHaveLength(1);
+  },
+);
