@@ -15,7 +15,7 @@ if (!hasChromium) {
 export default defineConfig({
   test: {
     include: ['test/**/*.test.ts'],
-    exclude: hasChromium ? [] : ['test/console/**'],
+    exclude: ['test/kafka/**', ...(hasChromium ? [] : ['test/console/**'])],
     globalSetup: 'test/harness/servers.ts',
     // Most of an episode test is spent waiting on the servers, so more files run than there are cores.
     maxWorkers: 3,

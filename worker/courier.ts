@@ -65,15 +65,15 @@ export class Courier {
       SEND_MS,
       (signal) => this.#receiver.send(parcel.event, signal),
       stopping,
-    ).catch(() => undefined);
-    if (sent?.ended === 'returned') {
+    );
+    if (sent.ended === 'returned') {
       await markDelivered(this.#tenant, parcel);
       return true;
     }
-    const unanswered = sent
-      ? `It did not answer within ${SEND_MS / 1000} s.`
-      : 'The worker stopped first.';
-    const error = sent?.ended === 'threw' ? sent.error : unanswered;
+    const unanswered = stopping.aborted
+      ? 'The worker stopped first.'
+      : `It did not answer within ${SEND_MS / 1000} s.`;
+    const error = sent.ended === 'threw' ? sent.error : unanswered;
     await putOff(this.#tenant, parcel, delayAfter(parcel, error), recordableError(error));
     if (parcel.attempts === 1) {
       this.#log.warn(

@@ -8,6 +8,7 @@ import { checkFirstRun } from './first-run.js';
 import { makeRepository, makeTarball } from './sources.js';
 
 const SOURCES = { tarball: makeTarball, git: makeRepository };
+const AI_SDK = 'ai@6';
 const INSTALL = ['install', '--engine-strict', '--prefer-offline', '--no-audit', '--no-fund'];
 
 /**
@@ -28,6 +29,7 @@ try {
 
     await step(`${name}: install`, () => run(project, 'npm', [...INSTALL, makeSource(scratch)]));
     await step(`${name}: init, dev, run and verify`, () => checkFirstRun(project));
+    await step(`${name}: optional peers`, () => run(project, 'npm', [...INSTALL, AI_SDK]));
     await step(`${name}: entry points`, () => checkEntryPoints(project));
     await step(`${name}: types`, () => checkTypes(project));
   }

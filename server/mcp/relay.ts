@@ -54,6 +54,13 @@ function describeFault(error: unknown): Answer {
   );
 }
 
+/** A client that asked for a task can read only a task, or an error. */
+function fitTo({ params }: JSONRPCRequest, answer: Answer): Answer {
+  return params?.task && 'result' in answer && answer.result.isError
+    ? fault(ErrorCode.InternalError, JSON.stringify(answer.result.content))
+    : answer;
+}
+
 /** Stands between one client and its connection to the server. All but `tools/call` passes unchanged. */
 export class Relay {
   readonly #front: Transport;
@@ -219,15 +226,7 @@ export class Relay {
     const { answer, settle } = await this.#govern(request, cancellation.signal).catch(
       (error: unknown): Reply => ({ answer: describeFault(error) }),
     );
-    // A client that asked for a task can read only a task, or an error.
-    const text =
-      'result' in answer &&
-      request.params?.task &&
-      answer.result.isError &&
-      JSON.stringify(answer.result.content);
-    const isSent =
-      !cancellation.signal.aborted &&
-      (await this.#answer(id, text ? fault(ErrorCode.InternalError, text) : answer));
+    const isSent = !cancellation.signal.aborted && (await this.#answer(id, fitTo(request, answer)));
     this.#calls.delete(id);
     if (isSent && settle && !cancellation.signal.aborted) {
       settle(true);

@@ -22,7 +22,8 @@ export async function localServices() {
     const { method, headers } = incoming;
     const body = await text(incoming);
     const query = new URLSearchParams(search);
-    const request = { method, path, query, headers, json: body ? JSON.parse(body) : undefined };
+    const json = body ? JSON.parse(body) : undefined;
+    const request = { method, path, query, headers, text: body, json };
     service.requests.push(request);
 
     const planned = service.next.shift();

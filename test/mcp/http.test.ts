@@ -1,0 +1,101 @@
+import { once } from 'node:events';
+import { createServer } from 'node:http';
+import { randomUUID } from 'node:crypto';
+import { StreamableHTTPClientTransport } from '@modelcontextprotocol/sdk/client/streamableHttp.js';
+import { StreamableHTTPServerTransport } from '@modelcontextprotocol/sdk/server/streamableHttp.js';
+import { createServer as createEverything } from '@modelcontextprotocol/server-everything/dist/server/index.js';
+import { afterAll, beforeAll, expect, test } from 'vitest';
+import { callerOf, refusal, setUpApi } from '../harness/api.js';
+import { startCountersign } from '../harness/command.js';
+import { env, eventually, scratchFolders } from '../harness/setup.js';
+import { callAndWait, clientOn, textOf, vote } from './fixtures.js';
+
+const SECRET = 'Bearer for-the-server-alone';
+
+const { api, world } = setUpApi();
+const home = scratchFolders()();
+const sessions = new Map();
+const credentials = new Set();
+let gateway, direct;
+
+/** server-everything, on loopback alone. */
+const upstream = createServer(async (request, response) => {
+  credentials.add(request.headers.authorization);
+  let transport = sessions.get(request.headers['mcp-session-id']);
+  if (transport === undefined) {
+    const id = randomUUID();
+    transport = new StreamableHTTPServerTransport({ sessionIdGenerator: () => id });
+    transport.onclose = () => sessions.delete(id);
+    sessions.set(id, transport);
+    await createEverything().server.connect(transport);
+  }
+  await transport.handleRequest(request, response);
+});
+
+function agentAt(url, authorization) {
+  const requestInit = { headers: { authorization } };
+  return clientOn(new StreamableHTTPClientTransport(new URL(url), { requestInit }));
+}
+
+const agentOf = ({ token }) => agentAt(gateway.ready.url, `Bearer ${token}`);
+
+beforeAll(async () => {
+  await once(upstream.listen(0, '127.0.0.1'), 'listening');
+  const url = `http://127.0.0.1:${(upstream.address() as any).port}/mcp`;
+  direct = await agentAt(url, SECRET);
+  gateway = await startCountersign(
+    ['mcp', '--url', url, '--header', 'Authorization=SERVER_AUTH', '--port', '0'],
+    { env: { ...env, COUNTERSIGN_TENANTS: world.tenant, COUNTERSIGN_HOME: home, SERVER_AUTH: SECRET } },
+  );
+});
+afterAll(async () => {
+  const code = await gateway.stop();
+  await direct.close();
+  upstream.close().closeAllConnections();
+  expect(code).toBe(0);
+});
+
+test('results and progress are the same as direct, with HTTP on both sides', async () => {
+  const agent = await agentOf(api.requester);
+  expect(await agent.listTools()).toEqual(await direct.listTools());
+  expect(await agent.listPrompts()).toEqual(await direct.listPrompts());
+  expect(await agent.call('get-tiny-image')).toEqual(await direct.call('get-tiny-image'));
+  const steps: any[] = [];
+  const onprogress = ({ progress }) => steps.push(progress);
+  await agent.call('trigger-long-running-operation', { duration: 0.2, steps: 2 }, { onprogress });
+  expect(steps).toEqual([1, 2]);
+});
+
+test('a call waits for a person in the name of whoever made it, and no credential crosses over', async () => {
+  const caller = await api.as(['requester']);
+  const { id, result } = await callAndWait(await agentOf(caller), 'toggle-simulated-logging', {});
+  await vote(api, id, 'deny');
+  expect(textOf(await result)).toContain('denied');
+  const { receipt } = await api.sealed(id);
+  expect(receipt.body.principal.id).toBe(caller.id);
+  expect(JSON.stringify(receipt) + gateway.stderr).not.toContain(SECRET);
+  expect([...credentials]).toEqual([SECRET]);
+});
+
+test('a session is for its own requester, and for no web page', async () => {
+  const { transport } = await agentOf(api.requester);
+  const ping = ({ token }: any, headers = {}) =>
+    callerOf(gateway.ready.url, token).post(
+      '',
+      { jsonrpc: '2.0', id: 1, method: 'ping' },
+      { accept: 'application/json, text/event-stream', 'mcp-session-id': transport.sessionId, ...headers },
+    );
+  expect((await ping(api.requester)).status).toBe(200);
+  expect((await ping({})).status).toBe(401);
+  expect(await ping(api.auditor)).toMatchObject(refusal(403, 'FORBIDDEN'));
+  expect(await ping(await api.as(['requester']))).toMatchObject(refusal(404, 'NOT_FOUND'));
+  expect((await ping(api.requester, { origin: 'https://page.example' })).status).toBe(403);
+});
+
+test('a session that ends takes its session at the server with it', async () => {
+  const before = sessions.size;
+  const { transport } = await agentOf(api.requester);
+  expect(sessions.size).toBe(before + 1);
+  await transport.terminateSession();
+  await eventually(() => expect(sessions.size).toBe(before));
+});
