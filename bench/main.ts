@@ -3,6 +3,7 @@ import { Command, Option } from 'commander';
 import { wholeNumber } from '../cli/commands/define.js';
 import { measureCutOff, measureEnvelope } from './envelope.js';
 import { measureGate } from './gate.js';
+import { measureGateway } from './gateway.js';
 import { measureLog } from './log/measure.js';
 import { withRig, type Rig } from './rig.js';
 import { measureSpeed } from './speed.js';
@@ -13,6 +14,7 @@ const PARTS: Record<string, (rig: Rig) => Promise<Figures>> = {
   speed: measureSpeed,
   envelope: async (rig) => ({ envelope: await measureEnvelope(rig) }),
   'cut-off': async (rig) => ({ cutOff: await measureCutOff(rig) }),
+  gateway: async (rig) => ({ gateway: await measureGateway(rig) }),
   waiting: async (rig) => ({ waiting: await measureWaiting(rig) }),
   log: async (rig) => ({ log: await measureLog(rig, logSize) }),
 };

@@ -14,6 +14,8 @@ export interface Rig {
   stack: Stack;
   /** A folder that goes with the rig. */
   dir: string;
+  /** For a process that is to run on this stack. */
+  env: Record<string, string>;
   client: CountersignClient;
   temporal: Client;
   worker: CountersignWorker;
@@ -48,6 +50,7 @@ export async function withRig<Result>(work: (rig: Rig) => Promise<Result>): Prom
   const rig: Rig = {
     stack,
     dir,
+    env: { TEMPORAL_ADDRESS: stack.temporal, DATABASE_URL: stack.database, COUNTERSIGN_MASTER_KEY: stack.masterKey },
     client: await connect(where),
     temporal: new Client({ connection }),
     worker: await serve(),

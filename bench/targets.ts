@@ -1,5 +1,6 @@
 import type { CutOffFigures, EnvelopeFigures } from './envelope.js';
 import type { GateFigures } from './gate.js';
+import type { GatewayFigures } from './gateway.js';
 import { OPERATIONS, type LogFigures } from './log/measure.js';
 import type { Speeds } from './speed.js';
 import { rounded } from './statistics.js';
@@ -9,6 +10,7 @@ export interface Figures extends Partial<Speeds> {
   gate?: GateFigures;
   envelope?: EnvelopeFigures;
   cutOff?: CutOffFigures;
+  gateway?: GatewayFigures;
   waiting?: WaitingFigures;
   log?: LogFigures[];
 }
@@ -48,7 +50,7 @@ function logTargets([base, ...larger]: LogFigures[]): Target[] {
 
 /** The targets of the parts that were run. */
 export function targetsOf(figures: Figures): Target[] {
-  const { gate, floor, plain, episode, envelope, cutOff, waiting, log } = figures;
+  const { gate, floor, plain, episode, envelope, cutOff, gateway, waiting, log } = figures;
   const targets: Target[] = [];
   if (gate) {
     targets.push(
@@ -68,6 +70,9 @@ export function targetsOf(figures: Figures): Target[] {
   }
   if (cutOff) {
     targets.push(atMost('median ms past a budget', cutOff.p50LateMs, 10));
+  }
+  if (gateway) {
+    targets.push(atMost('time added by the gateway / episode', gateway.addedMs / gateway.episodeMs, 1.3));
   }
   if (waiting) {
     targets.push(

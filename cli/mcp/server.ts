@@ -1,7 +1,7 @@
 import { hash } from 'node:crypto';
 import { StdioClientTransport } from '@modelcontextprotocol/sdk/client/stdio.js';
-import { StreamableHTTPClientTransport } from '@modelcontextprotocol/sdk/client/streamableHttp.js';
 import { CountersignError, messageOf } from '../../contracts/errors.js';
+import { HttpLine } from '../../server/mcp/http-line.js';
 import { Upstream } from '../../server/mcp/upstream.js';
 import { namesOwnStore } from './place.js';
 
@@ -53,7 +53,7 @@ function atAddress(url: string, headerFlags: string[]): RealServer {
   return {
     identity: identityOf([address.href, ...headerFlags]),
     connect: () =>
-      Upstream.open(new StreamableHTTPClientTransport(address, { requestInit: { headers } })),
+      Upstream.open(new HttpLine(address, headers)),
   };
 }
 

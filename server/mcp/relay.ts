@@ -113,7 +113,7 @@ export class Relay {
           : undefined;
     }
     if (method === 'tools/list') {
-      // A server need not say that its tools have changed.
+      // What the client is about to see is what its calls are judged by.
       this.#upstream.forgetTools();
     }
     this.#passing.set(id, request);

@@ -28,6 +28,8 @@ interface Pending extends Pick<Asking, 'onProgress'> {
 }
 
 const LIST_TIMEOUT_MS = 30_000;
+/** A server need not say that its tools have changed, so a list is trusted for no longer than this. */
+const LIST_LIFE_MS = 10_000;
 const MAX_PAGES = 100;
 /** A server that is told to stop may have finished already, and its answer be on the way. */
 const LAST_WORD_MS = 1000;
@@ -53,6 +55,7 @@ export class Upstream {
   readonly #pending = new Map<unknown, Pending>();
   #requests = 0;
   #tools?: Promise<Map<string, Tool>>;
+  #listedAt = 0;
 
   private constructor(transport: Transport) {
     this.#transport = transport;
@@ -147,10 +150,14 @@ export class Upstream {
   }
 
   tools(): Promise<Map<string, Tool>> {
-    return (this.#tools ??= this.#listTools().catch((error: unknown) => {
-      this.forgetTools();
-      throw error;
-    }));
+    if (this.#tools === undefined || performance.now() - this.#listedAt > LIST_LIFE_MS) {
+      this.#listedAt = performance.now();
+      this.#tools = this.#listTools().catch((error: unknown) => {
+        this.forgetTools();
+        throw error;
+      });
+    }
+    return this.#tools;
   }
 
   forgetTools(): void {

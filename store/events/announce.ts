@@ -3,6 +3,8 @@ import type { CloudEvent, EventType } from '../../contracts/events.js';
 import type { JsonObject } from '../../contracts/json.js';
 import type { Reason } from '../../contracts/reasons.js';
 import type { Header } from '../../contracts/schemas/receipt.js';
+import { readJwk, type PublicJwk } from '../../receipts/keys.js';
+import { native } from '../../receipts/native.js';
 import type { QueueTicket } from '../queue.js';
 
 /** Events are written by the very statement that makes the change, so neither is ever without the other. */
@@ -57,7 +59,7 @@ interface Body {
   policy?: { version: string } | null;
   reasons?: Reason[];
   drift?: Drift[];
-  key?: { kid?: string };
+  key?: PublicJwk;
   [field: string]: unknown;
 }
 
@@ -90,7 +92,7 @@ function tellOf(
         { event, kind: body.kind, name, version: body.version },
       ];
     case 'key':
-      return ['countersign.key.changed', 'keys', { event, keyId: body.key?.kid }];
+      return ['countersign.key.changed', 'keys', { event, keyId: body.key && readJwk(native, body.key).id }];
     case 'named_key':
       return event === 'used'
         ? undefined

@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import { refusal, setUpApi } from '../harness/api.js';
 import { countersign } from '../harness/command.js';
-import { eventually, sql } from '../harness/setup.js';
+import { eventually, newDatabase, sql } from '../harness/setup.js';
 import { never } from '../harness/target.js';
 
 /** Takes every event, unless `trouble` throws. */
@@ -22,7 +22,8 @@ function listener(name, more = {}) {
 const [steady, shaky] = [listener('steady'), listener('shaky')];
 const picky = listener('picky', { types: ['countersign.episode.sealed'] });
 const receivers = [steady.receiver, shaky.receiver, picky.receiver, { name: 'hung', send: never }];
-const { api, world, scenario, scenarioAlone } = setUpApi({}, { receivers });
+const databaseUrl = await newDatabase();
+const { api, world, scenario, scenarioAlone } = setUpApi({ databaseUrl }, { databaseUrl, receivers });
 
 const kindsOf = (events) => events.map(({ type }) => type.replace('countersign.', ''));
 const expectHeard = (who, subject, kinds) =>
@@ -78,12 +79,12 @@ describe('while one receiver hangs, the others hear', () => {
 });
 
 scenarioAlone('no change is made without its event', {}, async (it) => {
-  const check = `CHECK (tenant <> '${world.tenant}' OR subject <> 'degrades') NOT VALID`;
-  await sql(`ALTER TABLE countersign.deliveries ADD CONSTRAINT no_news ${check}`);
+  const alter = (how) => sql(`ALTER TABLE countersign.deliveries ${how}`, [], databaseUrl);
+  await alter(`ADD CONSTRAINT no_news CHECK (subject <> 'degrades') NOT VALID`);
   try {
     await expect(world.admin.freeze({ decision: it.name, reason: 'A test' })).rejects.toThrow();
   } finally {
-    await sql('ALTER TABLE countersign.deliveries DROP CONSTRAINT no_news');
+    await alter('DROP CONSTRAINT no_news');
   }
   expect((await it.run()).outcome).toBe('verified');
 });

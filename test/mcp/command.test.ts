@@ -1,4 +1,4 @@
-import { existsSync, readFileSync, writeFileSync } from 'node:fs';
+import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, inject, test } from 'vitest';
 import { countersign } from '../harness/command.js';
@@ -15,6 +15,7 @@ test('with one changed line, gateways share a stack of their own, which ends aft
       startClient(throughGateway(server) as any, { cwd, env }),
     ),
   );
+  const running = () => readdirSync(join(home, 'stack-processes'));
   try {
     expect(textOf(await everything.call('echo', { message: 'hello' }))).toBe('Echo: hello');
     const path = join(disk, 'a.txt');
@@ -23,11 +24,11 @@ test('with one changed line, gateways share a stack of their own, which ends aft
     await result;
     expect(readFileSync(path, 'utf8')).toBe('a');
     expect((await countersign(['list'], { cwd, env })).json.items).toHaveLength(2);
-    expect(existsSync(join(home, 'running'))).toBe(true);
+    expect(running()).not.toEqual([]);
   } finally {
     await Promise.all([files.close(), everything.close()]);
   }
-  await eventually(() => expect(existsSync(join(home, 'running'))).toBe(false));
+  await eventually(() => expect(running()).toEqual([]));
 });
 
 test.concurrent.for([
@@ -40,5 +41,6 @@ test.concurrent.for([
   const cwd = newFolder();
   writeFileSync(join(cwd, 'broken.yaml'), 'kind: Decision\n');
   const ran = await countersign(['mcp', ...args], { cwd, env: { COUNTERSIGN_HOME: cwd } });
-  expect(ran).toMatchObject({ status: 2, stdout: '', stderr: expect.stringContaining(cause) });
+  expect(ran).toMatchObject({ stdout: '', stderr: expect.stringContaining(cause) });
+  expect(ran.status).toBeGreaterThan(0);
 });

@@ -22,6 +22,9 @@ let gateway, direct;
 const upstream = createServer(async (request, response) => {
   credentials.add(request.headers.authorization);
   let transport = sessions.get(request.headers['mcp-session-id']);
+  if (transport === undefined && request.headers['mcp-session-id']) {
+    return response.writeHead(404).end();
+  }
   if (transport === undefined) {
     const id = randomUUID();
     transport = new StreamableHTTPServerTransport({ sessionIdGenerator: () => id });
@@ -98,4 +101,13 @@ test('a session that ends takes its session at the server with it', async () => 
   expect(sessions.size).toBe(before + 1);
   await transport.terminateSession();
   await eventually(() => expect(sessions.size).toBe(before));
+});
+
+test('a session that the server has ended while people decided is begun anew', async () => {
+  const agent = await agentOf(api.requester);
+  const given = { name: 'a.gz', data: 'data:text/plain,a' };
+  const { id, result } = await callAndWait(agent, 'gzip-file-as-resource', given);
+  await [...sessions.values()].at(-1).close();
+  await vote(api, id);
+  expect((await result).content).toMatchObject([{ type: 'resource_link', name: 'a.gz' }]);
 });
