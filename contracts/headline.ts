@@ -7,7 +7,7 @@ function describe({ type, target, params = {} }: Action): string {
   const figures = Object.entries(params)
     .filter(([, value]) => typeof value !== 'object')
     .slice(0, MAX_PARAMS)
-    .map(([name, value]) => `${name} ${String(value)}`);
+    .map(([name, value]) => `${name} ${typeof value === 'string' ? value : JSON.stringify(value)}`);
   return target === undefined
     ? [type, figures.join(', ')].filter(Boolean).join(': ')
     : `${type} ${target}`;
