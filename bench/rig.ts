@@ -50,7 +50,11 @@ export async function withRig<Result>(work: (rig: Rig) => Promise<Result>): Prom
   const rig: Rig = {
     stack,
     dir,
-    env: { TEMPORAL_ADDRESS: stack.temporal, DATABASE_URL: stack.database, COUNTERSIGN_MASTER_KEY: stack.masterKey },
+    env: {
+      TEMPORAL_ADDRESS: stack.temporal,
+      DATABASE_URL: stack.database,
+      COUNTERSIGN_MASTER_KEY: stack.masterKey,
+    },
     client: await connect(where),
     temporal: new Client({ connection }),
     worker: await serve(),

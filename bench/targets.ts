@@ -72,7 +72,9 @@ export function targetsOf(figures: Figures): Target[] {
     targets.push(atMost('median ms past a budget', cutOff.p50LateMs, 10));
   }
   if (gateway) {
-    targets.push(atMost('time added by the gateway / episode', gateway.addedMs / gateway.episodeMs, 1.3));
+    targets.push(
+      atMost('time added by the gateway / episode', gateway.addedMs / gateway.episodeMs, 1.3),
+    );
   }
   if (waiting) {
     targets.push(

@@ -52,8 +52,7 @@ function atAddress(url: string, headerFlags: string[]): RealServer {
   const headers = Object.fromEntries(headerFlags.map(headerOf));
   return {
     identity: identityOf([address.href, ...headerFlags]),
-    connect: () =>
-      Upstream.open(new HttpLine(address, headers)),
+    connect: () => Upstream.open(new HttpLine(address, headers)),
   };
 }
 

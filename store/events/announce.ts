@@ -92,7 +92,11 @@ function tellOf(
         { event, kind: body.kind, name, version: body.version },
       ];
     case 'key':
-      return ['countersign.key.changed', 'keys', { event, keyId: body.key && readJwk(native, body.key).id }];
+      return [
+        'countersign.key.changed',
+        'keys',
+        { event, keyId: body.key && readJwk(native, body.key).id },
+      ];
     case 'named_key':
       return event === 'used'
         ? undefined

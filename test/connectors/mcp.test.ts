@@ -40,7 +40,9 @@ scenario('a tool rolls back', archiving('undone'), async (it) => {
 
 test("a fetcher gives the tool's structured result", async () => {
   writeFileSync(join(disk, 'fact'), 'so');
-  expect(await files.fetcher(() => reading(join(disk, 'fact')))(callOf())).toEqual({ content: 'so' });
+  expect(await files.fetcher(() => reading(join(disk, 'fact')))(callOf())).toEqual({
+    content: 'so',
+  });
 });
 
 test("a tool's error leaves the effect unknown, unless it is known to be a refusal", async () => {

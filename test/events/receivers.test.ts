@@ -77,7 +77,10 @@ test.for([
   ['24 to 64 bytes', () => webhookReceiver({ url: hook.origin, secret: 'whsec_c2hvcnQ=' })],
   ['24 to 64 bytes', () => webhookReceiver({ url: hook.origin, secret: [] })],
   ['no user or password', () => webhookReceiver({ url: 'https://a:b@hook.example', secret })],
-  ['COUNTERSIGN_PUBLIC_URL', () => receiversOf([], { COUNTERSIGN_SLACK_WEBHOOK_URL: slack.origin })],
+  [
+    'COUNTERSIGN_PUBLIC_URL',
+    () => receiversOf([], { COUNTERSIGN_SLACK_WEBHOOK_URL: slack.origin }),
+  ],
   ['"brokers"', () => kafkaReceiver({ topic: 'events', kafka: { brokers: [] } })],
   ['Two receivers', () => receiversOf([{ name: 'a' }, { name: 'a' }] as any, {})],
 ])('a wrong setting is refused, with a word of %s', ([cause, make]: any) => {

@@ -14,7 +14,8 @@ export const silent = pino({ level: 'silent' });
 export const unique = (prefix) => `${prefix}-${randomBytes(5).toString('hex')}`;
 
 /** Repeats a check until it holds. The limit only ends a hang. */
-export const eventually = (check) => vi.waitFor(check, { timeout: Number(process.env.PATIENCE_MS ?? 150_000), interval: 100 });
+export const eventually = (check) =>
+  vi.waitFor(check, { timeout: Number(process.env.PATIENCE_MS ?? 150_000), interval: 100 });
 
 /** Objects merge, everything else replaces, and `undefined` removes. */
 export function merge(base, changes) {

@@ -41,7 +41,12 @@ export async function newBroker(folder) {
     'group.initial.rebalance.delay.ms': 0,
   };
   const file = join(folder, 'server.properties');
-  writeFileSync(file, Object.entries(settings).map((pair) => pair.join('=')).join('\n'));
+  writeFileSync(
+    file,
+    Object.entries(settings)
+      .map((pair) => pair.join('='))
+      .join('\n'),
+  );
   const java = ['-Xmx512m', '-cp', classPath()];
   const format = ['format', '--cluster-id', 'Y291bnRlcnNpZ24tdGVzdA', '--config', file];
   execFileSync('java', [...java, 'kafka.tools.StorageTool', ...format], { stdio: 'pipe' });

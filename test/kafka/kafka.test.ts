@@ -34,7 +34,10 @@ async function readAbout(ids) {
   await consumer.run({
     async eachMessage({ partition, message: { key, value, headers } }) {
       const contentType = String(headers!['content-type']);
-      const event: any = HTTP.toEvent({ headers: { 'content-type': contentType }, body: String(value) });
+      const event: any = HTTP.toEvent({
+        headers: { 'content-type': contentType },
+        body: String(value),
+      });
       records.push({ partition, key: String(key), type: event.type, isValid: event.validate() });
     },
   });
@@ -58,19 +61,27 @@ function expectInOrder(records) {
   ]);
 }
 
-scenarioAlone("each episode's events are CloudEvents, in order on one partition", {}, async (it) => {
-  const ids = await Promise.all(Array.from({ length: 12 }, () => approved(it)));
-  const episodes = await readAbout(ids);
-  episodes.forEach(expectInOrder);
-  expect(new Set(episodes.map(([{ partition }]) => partition)).size).toBeGreaterThan(1);
-});
+scenarioAlone(
+  "each episode's events are CloudEvents, in order on one partition",
+  {},
+  async (it) => {
+    const ids = await Promise.all(Array.from({ length: 12 }, () => approved(it)));
+    const episodes = await readAbout(ids);
+    episodes.forEach(expectInOrder);
+    expect(new Set(episodes.map(([{ partition }]) => partition)).size).toBeGreaterThan(1);
+  },
+);
 
-scenarioAlone('episodes go on while the broker is dead, and their events follow', {}, async (it) => {
-  await eventually(async () => expect((await backlog()).waiting).toBe(0));
-  await broker.kill();
-  const id = await approved(it);
-  await eventually(async () => expect(await backlog()).toMatchObject({ waiting: 2, failing: 1 }));
-  broker.start();
-  await eventually(async () => expect((await backlog()).waiting).toBe(0));
-  (await readAbout([id])).forEach(expectInOrder);
-});
+scenarioAlone(
+  'episodes go on while the broker is dead, and their events follow',
+  {},
+  async (it) => {
+    await eventually(async () => expect((await backlog()).waiting).toBe(0));
+    await broker.kill();
+    const id = await approved(it);
+    await eventually(async () => expect(await backlog()).toMatchObject({ waiting: 2, failing: 1 }));
+    broker.start();
+    await eventually(async () => expect((await backlog()).waiting).toBe(0));
+    (await readAbout([id])).forEach(expectInOrder);
+  },
+);

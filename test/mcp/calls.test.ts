@@ -173,7 +173,11 @@ describe.concurrent('a call', () => {
         return latch.wait();
       }),
     );
-    const call = (await agentAt(patient)).call('sand', { job: 'cancel' }, { signal: cancelling.signal });
+    const call = (await agentAt(patient)).call(
+      'sand',
+      { job: 'cancel' },
+      { signal: cancelling.signal },
+    );
     await latch.reached;
     cancelling.abort();
     await expect(call).rejects.toThrow();
@@ -211,7 +215,10 @@ describe.concurrent('a call that has not been delivered', () => {
   });
 
   test('is not joined by another principal, tool or argument', async () => {
-    const [agent, stranger] = [await agentAt(hasty), await agentAt(hasty, await api.as(['requester']))];
+    const [agent, stranger] = [
+      await agentAt(hasty),
+      await agentAt(hasty, await api.as(['requester'])),
+    ];
     const results = [
       await agent.call('cut', { job: 'apart' }),
       await agent.call('cut', { job: 'apart', depth: 1 }),
@@ -223,7 +230,12 @@ describe.concurrent('a call that has not been delivered', () => {
 
   test('goes on when its client gives up on the wait', async () => {
     const [agent, leaving] = [await agentAt(patient), new AbortController()];
-    const { id, result } = await callAndWait(agent, 'cut', { job: 'left' }, { signal: leaving.signal });
+    const { id, result } = await callAndWait(
+      agent,
+      'cut',
+      { job: 'left' },
+      { signal: leaving.signal },
+    );
     leaving.abort();
     await expect(result).rejects.toThrow();
     await vote(api, id);
@@ -271,7 +283,10 @@ describe('a tool', () => {
     await announced;
     const { id, state } = episodeOf(await agent.call('new-gauge'));
     const { approval } = (await api.approver.get(`/v1/episodes/${id}`)).body;
-    expect([state, approval.plan.summary]).toEqual(['waiting', 'new-gauge (a new tool) on workshop']);
+    expect([state, approval.plan.summary]).toEqual([
+      'waiting',
+      'new-gauge (a new tool) on workshop',
+    ]);
   });
 
   test('whose schema has changed needs review, also where the server does not say so', async () => {

@@ -9,7 +9,10 @@ const newFolder = scratchFolders();
 
 test('with one changed line, gateways share a stack of their own, which ends after the last', async () => {
   const [cwd, disk, home] = [newFolder(), newFolder(), join(newFolder(), 'home')];
-  const env = { COUNTERSIGN_HOME: home, COUNTERSIGN_TEMPORAL_BIN: inject('temporalBinary' as never) };
+  const env = {
+    COUNTERSIGN_HOME: home,
+    COUNTERSIGN_TEMPORAL_BIN: inject('temporalBinary' as never),
+  };
   const [files, everything] = await Promise.all(
     [officialServer('filesystem', disk), officialServer('everything')].map((server) =>
       startClient(throughGateway(server) as any, { cwd, env }),
@@ -20,7 +23,9 @@ test('with one changed line, gateways share a stack of their own, which ends aft
     expect(textOf(await everything.call('echo', { message: 'hello' }))).toBe('Echo: hello');
     const path = join(disk, 'a.txt');
     const { id, result } = await callAndWait(files, 'write_file', { path, content: 'a' });
-    expect((await countersign(['approve', id], { cwd, env })).json).toMatchObject({ counted: true });
+    expect((await countersign(['approve', id], { cwd, env })).json).toMatchObject({
+      counted: true,
+    });
     await result;
     expect(readFileSync(path, 'utf8')).toBe('a');
     expect((await countersign(['list'], { cwd, env })).json.items).toHaveLength(2);
@@ -34,7 +39,10 @@ test('with one changed line, gateways share a stack of their own, which ends aft
 test.concurrent.for([
   [[], 'Name the server in one way'],
   [['--url', 'ftp://127.0.0.1/'], '--url must be an http or https address'],
-  [['--url', 'http://127.0.0.1:1/', '--header', 'Authorization: x'], '--header takes NAME=VARIABLE'],
+  [
+    ['--url', 'http://127.0.0.1:1/', '--header', 'Authorization: x'],
+    '--header takes NAME=VARIABLE',
+  ],
   [['--', 'no-such-program'], 'no-such-program cannot be started'],
   [['--policy', 'broken.yaml', '--', 'true'], 'broken.yaml:1'],
 ])('mcp %j is refused with the cause', async ([args, cause]: any) => {

@@ -48,7 +48,14 @@ beforeAll(async () => {
   direct = await agentAt(url, SECRET);
   gateway = await startCountersign(
     ['mcp', '--url', url, '--header', 'Authorization=SERVER_AUTH', '--port', '0'],
-    { env: { ...env, COUNTERSIGN_TENANTS: world.tenant, COUNTERSIGN_HOME: home, SERVER_AUTH: SECRET } },
+    {
+      env: {
+        ...env,
+        COUNTERSIGN_TENANTS: world.tenant,
+        COUNTERSIGN_HOME: home,
+        SERVER_AUTH: SECRET,
+      },
+    },
   );
 });
 afterAll(async () => {
@@ -86,7 +93,11 @@ test('a session is for its own requester, and for no web page', async () => {
     callerOf(gateway.ready.url, token).post(
       '',
       { jsonrpc: '2.0', id: 1, method: 'ping' },
-      { accept: 'application/json, text/event-stream', 'mcp-session-id': transport.sessionId, ...headers },
+      {
+        accept: 'application/json, text/event-stream',
+        'mcp-session-id': transport.sessionId,
+        ...headers,
+      },
     );
   expect((await ping(api.requester)).status).toBe(200);
   expect((await ping({})).status).toBe(401);

@@ -62,7 +62,9 @@ describe('in front of server-filesystem', () => {
   test('the starter allows just the tools that are marked read-only', async () => {
     const { tools } = await direct.listTools();
     const readers = tools.filter(({ annotations }) => annotations.readOnlyHint);
-    const allowing = parse(readFileSync(starter, 'utf8')).rules.filter(({ then }) => then === 'allow');
+    const allowing = parse(readFileSync(starter, 'utf8')).rules.filter(
+      ({ then }) => then === 'allow',
+    );
     expect(allowing.flatMap(({ match }) => match.type)).toEqual(readers.map(({ name }) => name));
     expect(readers.length).toBeLessThan(tools.length);
     expect(governed.stderr()).toContain(starter);
@@ -173,7 +175,11 @@ describe('in front of server-everything', () => {
   test("the server's progress passes through", async () => {
     const steps: any[] = [];
     const onprogress = (step) => steps.push(step);
-    await governed.call('trigger-long-running-operation', { duration: 0.3, steps: 3 }, { onprogress });
+    await governed.call(
+      'trigger-long-running-operation',
+      { duration: 0.3, steps: 3 },
+      { onprogress },
+    );
     expect(steps).toEqual([1, 2, 3].map((progress) => ({ progress, total: 3 })));
   });
 
