@@ -1,4 +1,4 @@
-import { NativeConnection, Worker } from '@temporalio/worker';
+import { NativeConnection } from '@temporalio/worker';
 import type { Logger } from 'pino';
 import { Background } from '../activities/background.js';
 import { createActivities } from '../activities/index.js';
@@ -17,6 +17,7 @@ import { runtimeManifest, workflowBundle } from './build.js';
 import { checkConfig } from './config.js';
 import { startPolicies } from './documents/files.js';
 import { defaultLogger } from './logging.js';
+import { PatientWorker } from './patient-worker.js';
 import { receiversOf } from './receivers.js';
 import { ensureSearchAttributes } from './search-attributes.js';
 import { openStore, tenantsIn, type StoreOptions } from './store-settings.js';
@@ -45,12 +46,6 @@ export interface WorkerOptions extends TemporalOptions, StoreOptions {
 const HEARTBEAT_THROTTLE_MS = 500;
 /** Temporal would keep thousands in memory. An episode that waits replays in a few milliseconds. */
 const MAX_CACHED_WORKFLOWS = 200;
-/**
- * When the SDK's 5 s limit on a workflow activation expires, Node can abort the whole process.
- * A paused or starved worker should only be slow. The SDK honours this option
- * without declaring it, which is one reason why its version is pinned.
- */
-const PATIENT_SANDBOX = { isolateExecutionTimeout: '10m' };
 
 /**
  * Connects to Postgres and Temporal, migrates, activates the policies and checks their handlers.
@@ -103,7 +98,7 @@ export async function createWorker<Setup extends Config>(
       isElsewhere: setup.isElsewhere,
     };
     const problems = await startPolicies(services, setup);
-    const poller = await Worker.create({
+    const poller = await PatientWorker.create({
       connection,
       namespace: settings.namespace,
       taskQueue: settings.taskQueue,
@@ -117,7 +112,6 @@ export async function createWorker<Setup extends Config>(
       maxCachedWorkflows: MAX_CACHED_WORKFLOWS,
       // Without this, an episode whose worker died waits ten seconds more for another.
       stickyQueueScheduleToStartTimeout: 2000,
-      ...PATIENT_SANDBOX,
     });
     const timing = { sweepIntervalMs, shutdownGraceMs };
     const parts = {
