@@ -63,12 +63,12 @@ function digestOf(answer: Answer): {
   };
 }
 
-function summarise({ tool, arguments: given }: ToolInput, { server, standing }: ToolFacts): string {
-  const about = Object.values(given).find(
+function summarise(input: ToolInput, { server, standing }: ToolFacts): string {
+  const about = Object.values(input.arguments).find(
     (value) => typeof value === 'string' && value.length <= MAX_IN_SUMMARY,
   );
   const warning = standing === 'known' ? '' : ` (a ${standing} tool)`;
-  return `${tool}${warning} on ${server}${about ? `: ${about as string}` : ''}`;
+  return `${input.tool}${warning} on ${server}${about ? `: ${about as string}` : ''}`;
 }
 
 async function callTool(board: Switchboard, call: ActionCall): Promise<Answer> {

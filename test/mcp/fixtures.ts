@@ -21,14 +21,14 @@ export const throughGateway = (command, ...flags) => [
 ];
 
 /** The official client, whose requests do not time out on a slow machine. */
-export async function clientOn(transport, capabilities = {}, prepare = (_client) => {}) {
+export async function clientOn(transport, capabilities = {}, prepare?) {
   const client: any = new Client({ name: 'test-agent', version: '1' }, { capabilities });
   const request = client.request.bind(client);
   client.request = (message, schema, options) =>
     request(message, schema, { timeout: 170_000, ...options });
   client.call = (name, given = {}, options = {}) =>
     client.callTool({ name, arguments: given }, undefined, options);
-  prepare(client);
+  prepare?.(client);
   await client.connect(transport);
   return client;
 }
