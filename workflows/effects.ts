@@ -2,7 +2,7 @@ import { sleep } from '@temporalio/workflow';
 import type { SealCall } from '../activities/sealing/seal.js';
 import type { EffectStep, Ending } from '../contracts/turn.js';
 import { CANCELLED } from './ladder.js';
-import { bookkeeping, isLocal, recovery, stage } from './proxies.js';
+import { acting, bookkeeping, isLocal, recovery, stage } from './proxies.js';
 import type { Next, Run } from './run.js';
 
 function then(step: EffectStep): Next {
@@ -46,7 +46,7 @@ export async function carryOut(run: Run, step: EffectStep): Promise<Next> {
   switch (step.phase) {
     case 'act': {
       const { position } = step;
-      return (await stage(run, run.brief.budgetsMs.act).act({ episode, position })).turn;
+      return (await acting(run).act({ episode, position })).turn;
     }
     case 'lookup':
       return then(await recovery(run).lookup({ episode }));

@@ -6,6 +6,8 @@ import type { Run } from './run.js';
 
 /** Up to this budget a stage is a local activity, so that a whole episode fits in one workflow task. */
 const LOCAL_BUDGET_MS = 1000;
+/** Temporal ends a workflow task that local activities have kept open for half an hour. */
+const HARMLESS_LOCAL_BUDGET_MS = 600_000;
 
 /**
  * Activities enforce their own budgets. Temporal's timeouts only notice a dead worker, so they leave
@@ -56,6 +58,15 @@ export function reception(timeoutMs = 15_000): Activities {
 export function stage(run: Run, budgetMs: number, maximumAttempts?: number): Activities {
   const retry = { ...UNTIL_DONE, maximumAttempts };
   return isLocal(budgetMs) ? local(budgetMs, retry) : ordinary(run, budgetMs, retry);
+}
+
+/** A plan that changes nothing, such as an agent's read, is too common to pay for an ordinary activity. */
+export function acting(run: Run): Activities {
+  const budgetMs = run.brief.budgetsMs.act;
+  const isHarmless = run.journal.judgement?.blastRadius === 'none';
+  return isHarmless && budgetMs <= HARMLESS_LOCAL_BUDGET_MS
+    ? local(budgetMs, UNTIL_DONE)
+    : stage(run, budgetMs);
 }
 
 /** For look-ups and rollbacks, whose budgets only the handlers know. */

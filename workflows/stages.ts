@@ -6,7 +6,7 @@ import { ATTACHMENT_LIMITS } from '../contracts/attachments.js';
 import type { EpisodeRequest } from '../contracts/schemas/request.js';
 import { isInterrupted } from './ladder.js';
 import { keyFaultIn } from './locked-payloads.js';
-import { bookkeeping, isLocal, stage } from './proxies.js';
+import { acting, bookkeeping, isLocal, stage } from './proxies.js';
 import type { Next, Run } from './run.js';
 
 /** Only the death of a worker, or the loss of the store, makes a stage run again. */
@@ -110,7 +110,7 @@ export async function passGate(run: Run): Promise<Next> {
 
 /** No signal interrupts this: a call that is cut off would leave its effect unknown. */
 export async function claimFirstAction(run: Run): Promise<Next> {
-  const { episode, journal, brief } = run;
+  const { episode, journal } = run;
   run.enter('act');
-  return absorb(run, await stage(run, brief.budgetsMs.act).act({ episode, journal }));
+  return absorb(run, await acting(run).act({ episode, journal }));
 }

@@ -1,5 +1,6 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { setTimeout } from 'node:timers/promises';
 import { InMemoryTransport } from '@modelcontextprotocol/sdk/inMemory.js';
 import {
   EmptyResultSchema,
@@ -9,6 +10,7 @@ import {
 } from '@modelcontextprotocol/sdk/types.js';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { parse } from 'yaml';
+import { WORKFLOW_TASK_TIMEOUT_MS } from '../../contracts/protocol.js';
 import { callerOfToken } from '../../server/auth/authenticate.js';
 import { openGateway } from '../../server/mcp/open.js';
 import { Relay } from '../../server/mcp/relay.js';
@@ -85,6 +87,12 @@ describe.concurrent('a call', () => {
       actor: { id: api.requester.id, name: 'test-agent' },
       plan: { actions: [{ type: 'look', params: { job: 'plain' } }] },
     });
+  });
+
+  test('that only reads may outlast a workflow task, and is still made once', async () => {
+    workshop.jobs.set('slow', () => setTimeout(2.5 * WORKFLOW_TASK_TIMEOUT_MS));
+    expect(textOf(await (await agentAt(patient)).call('look', { job: 'slow' }))).toMatch(/^look/);
+    expect(workshop.callsFor('slow')).toHaveLength(1);
   });
 
   test('is made anew once its result was delivered', async () => {
