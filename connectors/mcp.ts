@@ -46,8 +46,8 @@ export interface McpConnector {
   ) => ActionHandler<Input, Context>;
 }
 
-/** JSON-RPC's codes for a request that was not understood, and so not run. */
-const NOT_RUN = [-32700, -32600, -32601, -32602];
+/** JSON-RPC's codes for a request that was not understood, and so not run. -32602 can also be about the result. */
+const NOT_RUN = [-32700, -32600, -32601];
 /** The stage's signal ends a call. The SDK would otherwise end it after a minute. */
 const LONGEST_MS = 86_400_000;
 
@@ -61,7 +61,11 @@ export function mcp({ client }: { client: McpClient }): McpConnector {
     const { content, structuredContent, isError } = await client
       .callTool(tool, undefined, { signal, timeout: LONGEST_MS })
       .catch((error: Error & { code?: number }) => {
-        // The client gives two of these codes to a result that breaks the tool's output schema.
+        // That is an HTTP status, and the message quotes the reply, which could quote a credential.
+        if ((error.code ?? 0) >= 100 && error.message.startsWith('Streamable HTTP')) {
+          throw new Error(`The server answered HTTP ${error.code}.`);
+        }
+        // The client gives one of these codes to a result that breaks the tool's output schema.
         const wasRun = /structured content/i.test(error.message);
         throw error.message === 'Not connected' || (NOT_RUN.includes(error.code ?? 0) && !wasRun)
           ? new ActionRefused(error.message)

@@ -11,7 +11,7 @@ const EXCERPT_LENGTH = 300;
 const MAX_SENDS = 3;
 const MAX_WAIT_MS = 10_000;
 /** A timeout, a conflict (which a key still in use gives) and a proxy's "the client went away". */
-const DOUBTFUL_STATUSES = [408, 409, 499];
+export const DOUBTFUL_STATUSES = [408, 409, 499];
 
 type HeaderValues = Record<string, string>;
 export type HeaderSource = HeaderValues | ((call: Call) => HeaderValues | Promise<HeaderValues>);

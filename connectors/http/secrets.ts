@@ -13,7 +13,9 @@ function partsOf(value: string): string[] {
     return [credentials, ...named];
   }
   const [user = '', ...password] = Buffer.from(credentials, 'base64').toString().split(':');
-  return [credentials, password.join(':') || user];
+  const secret = password.join(':');
+  // With a password such as "X", the key is in the place of the user.
+  return [credentials, secret.length < MIN_SECRET_LENGTH ? user : secret];
 }
 
 export interface Secrets {

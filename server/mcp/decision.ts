@@ -27,31 +27,28 @@ export interface Switchboard {
   recall(call: Pick<ActionCall, 'tenant' | 'episodeId'>): Promise<Answer | undefined>;
 }
 
-const MAX_QUOTED = 500;
 const MAX_IN_SUMMARY = 80;
 
-/** With these, a server says that it did not run the tool. */
+/** With these, a server says that it did not run the tool. `InvalidParams` can also be about its result. */
 const NOT_RUN: number[] = [
   ErrorCode.ParseError,
   ErrorCode.InvalidRequest,
   ErrorCode.MethodNotFound,
-  ErrorCode.InvalidParams,
 ];
 
 function factsOf({ request }: Pick<ActionCall, 'request'>): ToolFacts {
   return request.metadata as ToolFacts;
 }
 
-function isHarmless({ readOnly, standing }: ToolFacts): boolean {
+export function isHarmless({ readOnly, standing }: ToolFacts): boolean {
   return readOnly && standing === 'known';
 }
 
-/** A receipt gets the start of an answer, and the hash of all of it. */
+/** A receipt gets none of an answer's text, which could hold the server's credentials. */
 function digestOf(answer: Answer): {
   isError: boolean;
   bytes: number;
   sha256: string;
-  start: string;
 } {
   const json = JSON.stringify(answer);
   const isError = 'error' in answer || answer.result.isError === true;
@@ -59,7 +56,6 @@ function digestOf(answer: Answer): {
     isError,
     bytes: Buffer.byteLength(json),
     sha256: hash('sha256', json),
-    start: json.slice(0, MAX_QUOTED).toWellFormed(),
   };
 }
 
@@ -110,7 +106,7 @@ export function toolDecision(name: string, board: Switchboard): Decision<string,
             digest.isError &&
             (isWithoutEffect || ('error' in answer && NOT_RUN.includes(answer.error.code)))
           ) {
-            throw new ActionRefused(digest.start);
+            throw new ActionRefused('The server answered with an error.');
           }
           return digest;
         },

@@ -10,7 +10,7 @@ import type { Caller } from '../auth/caller.js';
 import { startEpisode } from '../episodes/start.js';
 import { readStatus, watchStatus, type Status } from '../episodes/status.js';
 import { withPatience } from '../waiting.js';
-import type { ToolFacts } from './decision.js';
+import { isHarmless, type ToolFacts } from './decision.js';
 import type { Holds, Listener } from './holds.js';
 import { describeEnding, describePause, describeWait, toolError } from './replies.js';
 import { standingOf, type Tool, type ToolLock } from './tools.js';
@@ -88,8 +88,10 @@ export class Gateway {
     const stopListening = holds.listen(tenant, episode, listener);
     try {
       const known = episode === fresh.episode ? undefined : await readStatus(tenant, episode);
+      // To read again does no harm, and an old answer in its place could.
+      const isRead = isHarmless(request.metadata as ToolFacts);
       const settle = (isDelivered: boolean): void =>
-        this.#settle(hash, () => setDelivered(tenant, episode, isDelivered));
+        this.#settle(hash, () => setDelivered(tenant, episode, isDelivered || isRead));
       if (tool === undefined && known === undefined) {
         return {
           answer: toolError(

@@ -6,10 +6,26 @@ import {
   isInitializeRequest,
   type JSONRPCMessage,
   type JSONRPCRequest,
+  type RequestId,
 } from '@modelcontextprotocol/sdk/types.js';
+import { watchedFetch } from './watched-fetch.js';
 
 const FAREWELL_MS = 1000;
 const GREETING_MS = 30_000;
+/** How long an answer may follow the end of its stream: while it is parsed, or on a stream that was taken up again. */
+const STRAGGLER_MS = 1000;
+const RESUMED_MS = 600_000;
+
+export class AnswerLost extends Error {
+  readonly id: RequestId;
+
+  constructor(id: RequestId, wasTooLarge: boolean) {
+    super(
+      wasTooLarge ? "The server's answer is too large." : 'The server hung up before it answered.',
+    );
+    this.id = id;
+  }
+}
 
 /**
  * Streamable HTTP to the real server. A server ends a session that is idle, as one is while people
@@ -18,13 +34,18 @@ const GREETING_MS = 30_000;
 export class HttpLine implements Transport {
   onmessage?: (message: JSONRPCMessage) => void;
   onclose?: () => void;
+  onerror?: (error: Error) => void;
+  /** The requests whose stream the server has offered to take up again. */
+  readonly #resumable = new Set<unknown>();
   readonly #open: () => StreamableHTTPClientTransport;
   #session: StreamableHTTPClientTransport;
   #greeting?: JSONRPCRequest;
   #renewal?: Promise<void>;
 
   constructor(address: URL, headers: Record<string, string>) {
-    this.#open = () => new StreamableHTTPClientTransport(address, { requestInit: { headers } });
+    const fetch = watchedFetch((id, wasCut) => this.#giveUpOn(id, wasCut));
+    this.#open = () =>
+      new StreamableHTTPClientTransport(address, { requestInit: { headers }, fetch });
     this.#session = this.#open();
   }
 
@@ -40,8 +61,9 @@ export class HttpLine implements Transport {
   async send(message: JSONRPCMessage): Promise<void> {
     this.#greeting ??= isInitializeRequest(message) ? (message as JSONRPCRequest) : undefined;
     const session = this.#session;
+    const onresumptiontoken = (): void => void this.#resumable.add('id' in message && message.id);
     try {
-      await session.send(message);
+      await session.send(message, { onresumptiontoken });
     } catch (error) {
       if ((error as { code?: unknown }).code !== 404 || session.sessionId === undefined) {
         throw error;
@@ -50,7 +72,7 @@ export class HttpLine implements Transport {
         this.#renewal ??= this.#renew().finally(() => (this.#renewal = undefined));
         await this.#renewal.catch(() => Promise.reject(error as Error));
       }
-      await this.#session.send(message);
+      await this.#session.send(message, { onresumptiontoken });
     }
   }
 
@@ -59,6 +81,16 @@ export class HttpLine implements Transport {
     await Promise.race([farewell, sleep(FAREWELL_MS, undefined, { ref: false })]);
     await this.#session.close();
     this.onclose?.();
+  }
+
+  /** Those who hear of it ignore a request that has had its answer. */
+  #giveUpOn(id: RequestId, wasCut: boolean): void {
+    const report = (): void => this.onerror?.(new AnswerLost(id, wasCut));
+    const decide = (): void =>
+      this.#resumable.delete(id) && !wasCut
+        ? void setTimeout(report, RESUMED_MS).unref()
+        : report();
+    setTimeout(decide, STRAGGLER_MS).unref();
   }
 
   async #renew(): Promise<void> {

@@ -22,8 +22,8 @@ const NOTIFICATION = /^notifications\/[\w/]+$/;
 
 const MAX_OPEN_CALLS = 100;
 const MAX_PASSING = 1000;
-/** How long after an answer its request's cancellation is taken to have crossed it. */
-const CROSSING_MS = 30_000;
+/** How long after an answer its request's cancellation is taken to have crossed it. Clients also cancel what they have read. */
+const CROSSING_MS = 2000;
 
 const object = z.custom<JsonObject>(isPlainObject);
 const callSchema = z.object({
@@ -79,6 +79,7 @@ export class Relay {
     this.#desk = desk;
     front.onmessage = (message) => this.#fromClient(message);
     upstream.onMessage = (message) => this.#fromServer(message);
+    upstream.onLost = (id, cause) => this.#lose(id, cause);
   }
 
   /** The client has gone. A call that is under way goes on, and its result is kept. */
@@ -117,10 +118,7 @@ export class Relay {
       this.#upstream.forgetTools();
     }
     this.#passing.set(id, request);
-    this.#upstream.send(request).catch((error: unknown) => {
-      this.#passing.delete(id);
-      return this.#answer(id, fault(ErrorCode.InternalError, describeFailure(error)));
-    });
+    this.#upstream.send(request).catch((error: unknown) => this.#lose(id, describeFailure(error)));
   }
 
   #notify(notification: JSONRPCNotification): void {
@@ -135,6 +133,12 @@ export class Relay {
       sent
         .then(() => (method === 'notifications/initialized' ? this.#desk() : undefined))
         .catch(() => undefined);
+    }
+  }
+
+  #lose(id: RequestId, cause: string): void {
+    if (this.#passing.delete(id)) {
+      void this.#answer(id, fault(ErrorCode.InternalError, cause));
     }
   }
 

@@ -7,8 +7,11 @@ import {
   type JSONRPCErrorResponse,
   type JSONRPCMessage,
   type JSONRPCNotification,
+  type RequestId,
 } from '@modelcontextprotocol/sdk/types.js';
+import { DOUBTFUL_STATUSES } from '../../connectors/http/endpoint.js';
 import { ActionRefused, messageOf } from '../../contracts/errors.js';
+import { AnswerLost } from './http-line.js';
 import { readTools, type Tool } from './tools.js';
 
 /** A response, without its envelope. */
@@ -38,7 +41,7 @@ const LAST_WORD_MS = 1000;
 function wasNotTaken(error: unknown): boolean {
   const { code, cause } = error as { code?: unknown; cause?: { code?: string } };
   return (
-    (typeof code === 'number' && code >= 400 && code < 500 && code !== 408) ||
+    (typeof code === 'number' && code >= 400 && code < 500 && !DOUBTFUL_STATUSES.includes(code)) ||
     ['ECONNREFUSED', 'ENOTFOUND'].includes(cause?.code ?? '')
   );
 }
@@ -47,6 +50,8 @@ function wasNotTaken(error: unknown): boolean {
 export class Upstream {
   /** Gets whatever is not about the gateway's own requests. */
   onMessage: (message: JSONRPCMessage) => void = () => undefined;
+  /** Hears of each request that will never be answered. */
+  onLost: (id: RequestId, cause: string) => void = () => undefined;
   readonly closed: Promise<void>;
   isOpen = true;
   serverName = 'server';
@@ -60,6 +65,12 @@ export class Upstream {
   private constructor(transport: Transport) {
     this.#transport = transport;
     transport.onmessage = (message) => this.#receive(message);
+    transport.onerror = (error) => {
+      if (error instanceof AnswerLost) {
+        this.#pending.get(error.id)?.reject(error);
+        this.onLost(error.id, error.message);
+      }
+    };
     this.closed = new Promise((resolve) => {
       transport.onclose = () => {
         this.isOpen = false;

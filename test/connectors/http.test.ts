@@ -215,6 +215,7 @@ test.each([
   { authorization: `Bearer ${SECRET}` },
   { authorization: `Token token=${SECRET}` },
   { authorization: `Basic ${btoa(`me:${SECRET}`)}` },
+  { authorization: `Basic ${btoa(`${SECRET}:X`)}` },
   { cookie: `theme=dark; id=${SECRET}` },
   { 'x-api-key': SECRET },
 ])('the credential of %j is taken out of results and errors', async (given) => {

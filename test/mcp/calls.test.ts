@@ -151,7 +151,7 @@ describe.concurrent('a call', () => {
     expect(await (await agentAt(patient)).call('look', { job: 'large' })).toEqual(large);
     const { effects } = await bodyOf('large');
     expect(JSON.stringify(effects)).toMatch(/"sha256":"[\da-f]{64}"/);
-    expect(JSON.stringify(effects).length).toBeLessThan(2000);
+    expect(JSON.stringify(effects)).not.toContain('é');
   });
 
   test("passes on the server's own errors", async () => {
@@ -162,7 +162,8 @@ describe.concurrent('a call', () => {
     expect(await agent.call('sand', { job: 'broke' })).toEqual(failure);
     await expect(agent.call('sand', { job: 'invalid' })).rejects.toMatchObject({ code: -32602 });
     expect((await bodyOf('broke')).outcome).toBe('executed');
-    expect((await bodyOf('invalid')).outcome).toBe('failed');
+    // A server gives this code to a malformed result too, after the tool has run.
+    expect((await bodyOf('invalid')).outcome).toBe('executed');
   });
 
   test('whose server ends before it answers is unresolved, and is not made again', async () => {

@@ -1,5 +1,6 @@
 import { once } from 'node:events';
 import { createServer } from 'node:http';
+import { json } from 'node:stream/consumers';
 import { randomUUID } from 'node:crypto';
 import { StreamableHTTPClientTransport } from '@modelcontextprotocol/sdk/client/streamableHttp.js';
 import { StreamableHTTPServerTransport } from '@modelcontextprotocol/sdk/server/streamableHttp.js';
@@ -8,7 +9,7 @@ import { afterAll, beforeAll, expect, test } from 'vitest';
 import { callerOf, refusal, setUpApi } from '../harness/api.js';
 import { startCountersign } from '../harness/command.js';
 import { env, eventually, scratchFolders } from '../harness/setup.js';
-import { callAndWait, clientOn, textOf, vote } from './fixtures.js';
+import { callAndWait, clientOn, episodeOf, textOf, vote } from './fixtures.js';
 
 const SECRET = 'Bearer for-the-server-alone';
 
@@ -18,9 +19,22 @@ const sessions = new Map();
 const credentials = new Set();
 let gateway, direct;
 
+/** What the server does to the next tool calls, in place of answering. */
+const mishaps: any[] = [];
+
+async function misbehave(request, response) {
+  const message: any = await json(request);
+  return message.method === 'tools/call'
+    ? mishaps.shift()(response)
+    : sessions.get(request.headers['mcp-session-id']).handleRequest(request, response, message);
+}
+
 /** server-everything, on loopback alone. */
 const upstream = createServer(async (request, response) => {
   credentials.add(request.headers.authorization);
+  if (mishaps.length > 0 && request.method === 'POST') {
+    return misbehave(request, response);
+  }
   let transport = sessions.get(request.headers['mcp-session-id']);
   if (transport === undefined && request.headers['mcp-session-id']) {
     return response.writeHead(404).end();
@@ -121,4 +135,22 @@ test('a session that the server has ended while people decided is begun anew', a
   await [...sessions.values()].at(-1).close();
   await vote(api, id);
   expect((await result).content).toMatchObject([{ type: 'resource_link', name: 'a.gz' }]);
+});
+
+const streaming = (response) => response.writeHead(200, { 'content-type': 'text/event-stream' });
+
+test.each([
+  ['hangs up', (response) => streaming(response).end(': working\n\n'), 'hung up'],
+  ['sends too much', (response) => streaming(response).end('x'.repeat(11e6)), 'too large'],
+  ['is behind a proxy that gave up', (response) => response.writeHead(499).end(), 'HTTP 499'],
+])('a call whose server %s is unresolved', async (name, mishap, cause) => {
+  const agent = await agentOf(api.requester);
+  const { id, result } = await callAndWait(agent, 'gzip-file-as-resource', {
+    name,
+    data: 'data:,',
+  });
+  mishaps.push(mishap);
+  await vote(api, id);
+  expect(episodeOf(await result).outcome).toBe('unresolved');
+  expect(textOf(await result)).toContain(cause);
 });
