@@ -7,6 +7,8 @@ import { chargesFor, runGate } from '../policies/gate/gate.js';
 import { plainPlan, type Policy } from '../policies/policy.js';
 import { readSpent, type Reservation } from '../store/budgets.js';
 import { readCited } from '../store/episodes/cited.js';
+import { basisOf } from '../store/insights/distributions.js';
+import { readConfidence } from '../store/insights/read-tallies.js';
 import type { Tenant } from '../store/tenant.js';
 import type { Edition } from './library-cache.js';
 import { decisionOf, type Services } from './services.js';
@@ -28,10 +30,24 @@ export interface Matter {
   spent?: Facts['spent'];
 }
 
+/** To pin an older version is no way round a halt. */
+function findShifts(
+  { shifts }: Edition,
+  policy: Policy,
+  isPinned: boolean,
+): Facts['distributions'] {
+  const found = shifts
+    .filter(({ decision }) => decision === policy.name)
+    .flatMap(({ basis, id, state }) => {
+      const own = policy.distributions.find((each) => basisOf(each) === basis);
+      return own || isPinned ? [[own?.id ?? id, state] as const] : [];
+    });
+  return found.length > 0 ? Object.fromEntries(found) : undefined;
+}
+
 async function gatherFacts(
   matter: Matter,
-  policy: Policy,
-  hash: string | undefined,
+  { policy, hash, plan }: { policy: Policy; hash: string | undefined; plan: Plan },
 ): Promise<Facts> {
   const { services, tenant, edition, request, principal, now } = matter;
   const citesReceipts = policy.requires.evidence?.some(({ type }) => type === 'receipt');
@@ -39,6 +55,8 @@ async function gatherFacts(
     request.policyVersion === undefined
       ? undefined
       : edition.kept.find((each) => each.hash === hash && each.from <= now);
+  const distributions = findShifts(edition, policy, kept !== undefined);
+  const types = [...new Set(plan.actions.map(({ type }) => type))];
   return {
     now: new Date(now).toISOString(),
     ...(policy.executor === 'worker' && {
@@ -47,6 +65,10 @@ async function gatherFacts(
     ...(edition.phase !== DEFAULT_PHASE && { phase: edition.phase }),
     ...(principal !== undefined && { principal }),
     ...(citesReceipts && { receipts: await readCited(tenant, request) }),
+    ...((policy.wantsConfidence || edition.wantsConfidence) && {
+      confidence: await readConfidence(tenant, policy, { types, now }),
+    }),
+    ...(distributions && { distributions }),
     ...(kept && { deprecated: { reason: kept.reason, successor: kept.successor } }),
   };
 }
@@ -82,7 +104,7 @@ export async function askGate(
     plan,
     context: valuesOf(matter.context),
   };
-  const gathered = await gatherFacts(matter, policy, hash);
+  const gathered = await gatherFacts(matter, { policy, hash, plan });
   const reservations = await weighCharges(matter, policy, { ...asked, facts: gathered });
   const spent =
     reservations.length > 0

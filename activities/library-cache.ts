@@ -6,10 +6,12 @@ import { readDocuments } from '../store/documents/versions.js';
 import type { Tenant } from '../store/tenant.js';
 
 /** A tenant's library at one revision. */
-export interface Edition extends Pick<Serving, 'revision' | 'phase' | 'kept'> {
+export interface Edition extends Pick<Serving, 'revision' | 'phase' | 'kept' | 'shifts'> {
   library: Library;
   /** Some rule set has budgets, so any decision may be charged. */
   hasBudgets: boolean;
+  /** Some rule set reads `confidence`. */
+  wantsConfidence: boolean;
   compiled: ReadonlyMap<string, PolicyDocument>;
 }
 
@@ -28,6 +30,9 @@ async function load(tenant: Tenant, earlier: Edition | undefined): Promise<Editi
     library: new Library(holdings),
     hasBudgets: holdings.some(
       ({ compiled }) => compiled.kind === 'RuleSet' && compiled.budgets.length > 0,
+    ),
+    wantsConfidence: holdings.some(
+      ({ compiled }) => compiled.kind === 'RuleSet' && compiled.wantsConfidence,
     ),
     compiled: new Map(holdings.map(({ hash, compiled }) => [hash, compiled])),
   };

@@ -9,6 +9,8 @@ export const EVENT_TYPES = [
   'countersign.policy.changed',
   'countersign.key.changed',
   'countersign.degrade.changed',
+  'countersign.distribution.changed',
+  'countersign.appeal.changed',
 ] as const;
 export type EventType = (typeof EVENT_TYPES)[number];
 

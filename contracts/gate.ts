@@ -1,5 +1,6 @@
 import type { Json, JsonObject } from './json.js';
 import type { Outcome } from './episode.js';
+import type { Rate } from './rate.js';
 import type { GateCode, Reason } from './reasons.js';
 import type { ApprovalMode, BlastRadius, Priority, Risk } from './scales.js';
 import type { Plan } from './schemas/plan.js';
@@ -14,6 +15,9 @@ export interface ActionTraits {
   idempotent: boolean;
   rollback: boolean;
 }
+
+/** By the verdict that those episodes had. */
+export type Confidence = Record<'allow' | 'review', Rate>;
 
 /** What the gate reads beyond the policy, the request, the context and the plan. */
 export interface Facts {
@@ -32,6 +36,10 @@ export interface Facts {
   spent?: Record<string, number>;
   /** The episodes that the request's evidence names, by id, where the log has them. */
   receipts?: Record<string, { decision: string; outcome: Outcome; sameSubject: boolean }>;
+  /** By action type: how often similar episodes succeeded. Only where the policy asks for it. */
+  confidence?: Record<string, Confidence>;
+  /** By id, the distributions that have left their baseline. */
+  distributions?: Record<string, 'warning' | 'halted'>;
   /** The policy serves only requests that pin it. */
   deprecated?: { reason: string; successor: string };
 }

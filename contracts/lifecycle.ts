@@ -120,6 +120,10 @@ export interface TenantSettings {
   requireReview: boolean;
   /** A request for an unknown decision makes a draft, and goes to a person. */
   infer: boolean;
+  /** Its rates count towards other tenants' comparisons, and it gets one itself. */
+  compareOutcomes: boolean;
+  /** Workers copy each sealed episode's history from Temporal into Postgres. */
+  archiveHistories: boolean;
   phase: string;
 }
 

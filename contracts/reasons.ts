@@ -49,11 +49,13 @@ export const GATE_CODES = [
   'BUDGET_EXCEEDED',
   'RISK_REVIEW',
   'PROPOSAL_GATE_FAILED',
+  'DISTRIBUTION_HALTED',
   'RULE_ERROR_ALLOWED',
   'EVIDENCE_RECOMMENDED',
   'WORDS_MATCHED',
   'ADVISORY_MODE',
   'POLICY_DEPRECATED',
+  'DISTRIBUTION_WARNING',
 ] as const;
 export type GateCode = (typeof GATE_CODES)[number];
 
@@ -65,7 +67,11 @@ export const WARNING_CODES: readonly string[] = [
   'WORDS_MATCHED',
   'ADVISORY_MODE',
   'POLICY_DEPRECATED',
+  'DISTRIBUTION_WARNING',
 ] satisfies GateCode[];
+
+/** These refuse an episode without asking the gate. */
+export const OF_ADMISSION = ['NO_POLICY', 'POLICY_VERSION_NOT_ACTIVE', 'PARENT_NOT_FOUND'];
 
 /** Ways to leave the envelope. Each one is also drift. */
 export type IncidentCode =

@@ -1,12 +1,8 @@
 import type { StageTiming } from '../contracts/journal.js';
 import type { StageUse } from '../contracts/schemas/replies/overview.js';
+import { quantile } from './quantile.js';
 
 const STAGES: StageTiming['stage'][] = ['context', 'plan', 'act', 'verify', 'rollback'];
-
-/** By nearest rank. */
-function percentile(values: number[], share: number): number {
-  return values.toSorted((one, other) => one - other)[Math.ceil(share * values.length) - 1] ?? 0;
-}
 
 /** How long each stage takes, against its budgets. One that never ran is left out. */
 export function stageUseOf(timings: StageTiming[]): StageUse[] {
@@ -18,10 +14,10 @@ export function stageUseOf(timings: StageTiming[]): StageUse[] {
       stage,
       runs: runs.length,
       overran: shares.filter((share) => share >= 1).length,
-      medianMs: percentile(times, 0.5),
-      p95Ms: percentile(times, 0.95),
-      medianShare: percentile(shares, 0.5),
-      p95Share: percentile(shares, 0.95),
+      medianMs: quantile(times, 0.5),
+      p95Ms: quantile(times, 0.95),
+      medianShare: quantile(shares, 0.5),
+      p95Share: quantile(shares, 0.95),
     };
     return runs.length > 0 ? use : [];
   });

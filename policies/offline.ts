@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { CountersignError } from '../contracts/errors.js';
 import type { GateAnswer } from '../contracts/gate.js';
+import { rateOf } from '../contracts/rate.js';
 import type { Reason } from '../contracts/reasons.js';
 import { checkRequestBounds } from '../contracts/request-bounds.js';
 import type { Risk } from '../contracts/scales.js';
@@ -15,6 +16,10 @@ import { Library } from './library.js';
 import { plainPlan, type Policy } from './policy.js';
 import { noPolicy } from './reasons.js';
 
+const successes = z
+  .strictObject({ count: z.int().min(0), of: z.int().min(0) })
+  .refine(({ count, of }) => count <= of, 'must have a count that is at most "of"');
+
 /** A request, with the facts that a running system would have found for it. */
 export const trialSchema = evaluationRequestSchema.extend({
   decision: identifier.optional(),
@@ -23,6 +28,10 @@ export const trialSchema = evaluationRequestSchema.extend({
   phase: label.optional(),
   principal: name.optional(),
   spent: z.record(z.string(), z.number()).optional(),
+  similar: z
+    .strictObject({ allow: successes.optional(), review: successes.optional() })
+    .optional()
+    .describe('How many similar episodes succeeded, by their verdict. It gives `confidence`.'),
   receipts: z
     .record(
       z.string(),
@@ -65,9 +74,22 @@ function summarise({
 /** The gate, on the facts that a trial states and no others. */
 export function runTrial(policy: Policy, trial: Trial, time: number, library: Library): GateAnswer {
   const { input = {}, context = {}, phase, principal, spent, receipts, actions } = trial;
-  const facts = { now: new Date(time).toISOString(), phase, principal, spent, receipts };
   const actor = trial.actor ?? (principal === undefined ? undefined : { id: principal });
   const plan = plainPlan(policy, { actions, input });
+  const { allow, review } = trial.similar ?? {};
+  const rates = {
+    allow: rateOf(allow?.count ?? 0, allow?.of ?? 0),
+    review: rateOf(review?.count ?? 0, review?.of ?? 0),
+  };
+  const confidence = Object.fromEntries(plan.actions.map(({ type }) => [type, rates]));
+  const facts = {
+    now: new Date(time).toISOString(),
+    phase,
+    principal,
+    spent,
+    receipts,
+    confidence,
+  };
   return runGate(policy, { ...trial, input, actor, context, plan, facts }, library);
 }
 

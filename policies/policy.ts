@@ -15,6 +15,7 @@ import { compileEnvelope } from './envelope.js';
 import { reportRepeats, within, type Report } from './flaw.js';
 import { compileGlobs } from './glob.js';
 import { SchemaCompiler, type SchemaCheck } from './json-schema/compiler.js';
+import { compileLearning, type Learning } from './learning.js';
 import { compileProposal, type Proposal } from './proposal.js';
 import { compileRules, type Rule } from './rules.js';
 
@@ -35,6 +36,7 @@ type Defaulted =
 export interface Policy
   extends
     Written,
+    Learning,
     Pick<WrittenPolicy, Kept | Ratings | 'defaultAction'>,
     Required<Pick<WrittenPolicy, Defaulted>> {
   envelope: Envelope;
@@ -52,6 +54,8 @@ export interface Policy
   rules: Rule[];
   budgets: Budget[];
   proposal?: Proposal;
+  /** It has a `confidence` section, or an expression that reads that variable. */
+  wantsConfidence: boolean;
 }
 
 function compileInput(
@@ -108,6 +112,7 @@ export function buildPolicy(written: WrittenPolicy & Written, report: Report): P
   return {
     ...{ document, kind, name, version, effectiveFrom, effectiveUntil, keepPrevious, catalogue },
     ...{ risk, defaultRisk, reviewAtRisk, defaultAction, requires, envelope },
+    ...compileLearning(written, report),
     mode: written.mode ?? 'enforce',
     executor: written.executor ?? 'worker',
     approval: compileApproval(written, envelope, report),
@@ -128,6 +133,8 @@ export function buildPolicy(written: WrittenPolicy & Written, report: Report): P
     combine: written.combine ?? 'strongest',
     default: written.default ?? 'deny',
     onError: written.onError ?? 'deny',
+    // Last, because every expression must have been compiled.
+    wantsConfidence: written.confidence !== undefined || environments.names.has('confidence'),
   };
 }
 

@@ -9,7 +9,6 @@ import { assert, messageOf } from '../contracts/errors.js';
 import type { Database } from '../store/database.js';
 import { Headlines } from '../store/episodes/headlines.js';
 import type { Tenant } from '../store/tenant.js';
-import { updateTotals } from '../store/totals.js';
 import { Admin } from '../worker/admin.js';
 import { readinessProbe, type Readiness } from '../worker/readiness.js';
 import { openStore } from '../worker/store-settings.js';
@@ -22,7 +21,6 @@ import { UsageMeter } from './usage-meter.js';
 import { pause } from './waiting.js';
 
 const USAGE_INTERVAL_MS = 2000;
-const TOTALS_INTERVAL_MS = 30_000;
 
 /** All that a request of one tenant can reach. A route gets its caller's, and no other. */
 export interface Scope {
@@ -35,6 +33,8 @@ export interface Scope {
   requests: RequestMetrics;
   /** How many event streams each principal holds open. */
   streams: Map<string, number>;
+  /** The requests that read much of the record, and are under way. */
+  longWork: Set<AbortSignal>;
 }
 
 /** Everything that the routes depend on. */
@@ -90,31 +90,25 @@ export async function openBackend(options: ApiOptions, log: FastifyBaseLogger): 
       usage,
       requests: new RequestMetrics(),
       streams: new Map(),
+      longWork: new Set(),
     };
   });
   const [home] = scopes;
   assert(home, 'a server has a tenant');
 
   const [closing, graceOver] = [sharedController(), sharedController()];
-  const forEachScope = async (work: (scope: Scope) => Promise<unknown>): Promise<void> => {
-    for (const scope of scopes) {
-      await work(scope).catch((error: unknown) => {
+  const flushUsage = async (): Promise<void> => {
+    for (const { usage } of scopes) {
+      await usage.flush().catch((error: unknown) => {
         log.warn({ error: messageOf(error) }, 'Counts are waiting for the store');
       });
     }
   };
-  const repeat = async (
-    everyMs: number,
-    work: (scope: Scope) => Promise<unknown>,
-  ): Promise<void> => {
-    while (await pause(everyMs, closing.signal)) {
-      await forEachScope(work);
+  const flushing = (async () => {
+    while (await pause(USAGE_INTERVAL_MS, closing.signal)) {
+      await flushUsage();
     }
-  };
-  const chores = [
-    repeat(USAGE_INTERVAL_MS, ({ usage }) => usage.flush()),
-    repeat(TOTALS_INTERVAL_MS, ({ tenant }) => updateTotals(tenant)),
-  ];
+  })();
 
   return {
     settings,
@@ -136,8 +130,8 @@ export async function openBackend(options: ApiOptions, log: FastifyBaseLogger): 
     async close() {
       closing.abort();
       graceOver.abort();
-      await Promise.all(chores);
-      await forEachScope(({ usage }) => usage.flush());
+      await flushing;
+      await flushUsage();
       const connection = worker ? undefined : link.temporal.connection;
       await Promise.all([database.close(), connection?.close(), tracing.close()]);
     },

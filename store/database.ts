@@ -133,9 +133,11 @@ export function epochMs(time: string): string {
   return `floor(extract(epoch FROM ${time}) * 1000)::bigint`;
 }
 
-/** A row in which what is null is left out. */
+/** A row in which what is null or undefined is left out. */
 export function withoutNulls<Row extends object>(row: Row): Row {
-  return Object.fromEntries(Object.entries(row).filter(([, value]) => value !== null)) as Row;
+  return Object.fromEntries(
+    Object.entries(row).filter(([, value]) => value !== null && value !== undefined),
+  ) as Row;
 }
 
 /** SQL that gives those members of a JSON object which an array names, or null if it has none of them. */

@@ -1,6 +1,6 @@
 import { assert } from '../contracts/errors.js';
 import type { TenantSettings } from '../contracts/lifecycle.js';
-import type { Session } from './database.js';
+import { withoutNulls, type Session } from './database.js';
 import { takeTurn } from './documents/desk.js';
 import { appendEntry } from './log/append.js';
 import { draftEntry, newEntryId } from './log/draft.js';
@@ -11,7 +11,9 @@ export async function readSettings(
   session: Session = tenant.database,
 ): Promise<TenantSettings> {
   const [settings] = await session.query<TenantSettings>(
-    'SELECT require_review AS "requireReview", infer, phase FROM countersign.tenants WHERE name = $1',
+    `SELECT require_review AS "requireReview", infer, compare_outcomes AS "compareOutcomes",
+       archive_histories AS "archiveHistories", phase
+     FROM countersign.tenants WHERE name = $1`,
     [tenant.name],
   );
   assert(settings, 'an open tenant is stored');
@@ -26,16 +28,14 @@ export function changeSettings(
   return tenant.database.transaction(async (transaction) => {
     await takeTurn(transaction, tenant);
     const before = await readSettings(tenant, transaction);
-    const {
-      requireReview = before.requireReview,
-      infer = before.infer,
-      phase = before.phase,
-    } = wanted;
-    const settings = { requireReview, infer, phase };
+    const settings = { ...before, ...withoutNulls(wanted) };
+    const { requireReview, infer, compareOutcomes, archiveHistories, phase } = settings;
     if (JSON.stringify(settings) !== JSON.stringify(before)) {
       await transaction.query(
-        'UPDATE countersign.tenants SET require_review = $2, infer = $3, phase = $4 WHERE name = $1',
-        [tenant.name, requireReview, infer, phase],
+        `UPDATE countersign.tenants
+         SET require_review = $2, infer = $3, compare_outcomes = $4, archive_histories = $5, phase = $6
+         WHERE name = $1`,
+        [tenant.name, requireReview, infer, compareOutcomes, archiveHistories, phase],
       );
       const body = { event: 'changed', settings, before, by, reason };
       await appendEntry(

@@ -55,9 +55,11 @@ import {
   type QueueOptions,
   type SnapshotOptions,
 } from './admin-options.js';
+import { Appeals } from './appeals.js';
 import { Documents } from './documents/documents.js';
 import { settingsSchema, type SettingsOptions } from './documents/options.js';
 import { Evidence } from './evidence.js';
+import { Insights } from './insights/insights.js';
 import { KeyStore } from './key-store.js';
 import { Privacy } from './privacy.js';
 import { signalRunning, type Reach } from './standing.js';
@@ -86,6 +88,9 @@ export class Admin {
   readonly privacy: Privacy;
   /** Packets and dossiers. */
   readonly evidence: Evidence;
+  /** Replays, backtests, outcomes, distributions and calibration. */
+  readonly insights: Insights;
+  readonly appeals: Appeals;
   readonly #tenant: Tenant;
   readonly #link: () => Promise<Link>;
 
@@ -97,6 +102,8 @@ export class Admin {
     this.keyStore = new KeyStore(tenant);
     this.privacy = new Privacy(tenant);
     this.evidence = new Evidence(tenant);
+    this.insights = new Insights(tenant, link, this.documents);
+    this.appeals = new Appeals(tenant);
   }
 
   /** The token is shown only here. Postgres keeps its public key. */

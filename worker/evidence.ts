@@ -17,6 +17,14 @@ export const viewSchema = z.strictObject({
   fields: z.array(storableName).max(100).optional().describe('Disclose only these.'),
 });
 
+export const packetSchema = viewSchema.extend({
+  insights: z
+    .array(storableName)
+    .max(20)
+    .optional()
+    .describe('The ids of sealed reports on outcomes, to include.'),
+});
+
 const pageSchema = z.strictObject({
   limit: z.int().min(1).max(1001).default(100),
   /** The `index` of the last one of the page before. */
@@ -33,10 +41,10 @@ export class Evidence {
   }
 
   /** Its manifest becomes an entry, so the log shows who took it. */
-  async packet(id: string, options: By<typeof viewSchema> = {}): Promise<Bundle> {
+  async packet(id: string, options: By<typeof packetSchema> = {}): Promise<Bundle> {
     const episode = parseOrRefuse(episodeIdSchema, id, 'The id');
-    const { by, ...view } = parseBy(viewSchema, options, 'The view');
-    return makePacket(this.#tenant, { episode, by }, view);
+    const { by, insights, ...view } = parseBy(packetSchema, options, 'The view');
+    return makePacket(this.#tenant, { episode, by, insights }, view);
   }
 
   /** Throws `RECEIPT_INVALID` if a receipt that it cites does not verify. */

@@ -7,6 +7,7 @@ import { listOpenEpisodes, loadEpisode } from '../store/episodes/load.js';
 import { listQueue } from '../store/queue.js';
 import type { Tenant } from '../store/tenant.js';
 import { doChores } from './chores.js';
+import { insightChores } from './insights/chores.js';
 
 /** How many open episodes of a tenant one pass asks Temporal about. */
 const PAGE_SIZE = 200;
@@ -27,25 +28,26 @@ export class Sweep {
     this.#log = log;
   }
 
+  /** Each chore has a loop of its own, so that none keeps another from its work by failing or lasting. */
   async run(intervalMs: number, signal: AbortSignal): Promise<void> {
-    while (!signal.aborted) {
-      try {
-        await setTimeout(intervalMs, undefined, { signal });
-        // Side by side, so that neither keeps the other from its work by failing.
-        const passes = await Promise.allSettled([
-          this.#link.abortable(signal, () => this.#pass(signal)),
-          doChores(this.#tenant, this.#log, signal),
-        ]);
-        const failed = passes.find((pass) => pass.status === 'rejected');
-        if (failed) {
-          throw failed.reason;
-        }
-      } catch (error) {
-        if (!signal.aborted) {
-          this.#log.warn({ error: messageOf(error) }, 'The sweep will try again');
+    const chores = [
+      () => this.#link.abortable(signal, () => this.#pass(signal)),
+      () => doChores(this.#tenant, this.#log, signal),
+      ...insightChores(this.#tenant, this.#link),
+    ];
+    const repeat = async (chore: (signal: AbortSignal) => Promise<unknown>): Promise<void> => {
+      while (!signal.aborted) {
+        try {
+          await setTimeout(intervalMs, undefined, { signal });
+          await chore(signal);
+        } catch (error) {
+          if (!signal.aborted) {
+            this.#log.warn({ error: messageOf(error) }, 'The sweep will try again');
+          }
         }
       }
-    }
+    };
+    await Promise.all(chores.map(repeat));
   }
 
   async #pass(signal: AbortSignal): Promise<void> {

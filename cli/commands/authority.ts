@@ -28,13 +28,10 @@ function onOrOff(text: string): boolean {
   return text === 'on';
 }
 
-function describeSettings({ phase, requireReview, infer }: TenantSettings): string[] {
-  const word = (isOn: boolean): string => (isOn ? 'on' : 'off');
-  return [
-    `phase           ${phase}`,
-    `require-review  ${word(requireReview)}`,
-    `infer           ${word(infer)}`,
-  ];
+function describeSettings({ phase, ...switches }: TenantSettings): string[] {
+  const flagOf = (name: string): string => name.replace(/[A-Z]/, '-$&').toLowerCase();
+  const rows = Object.entries(switches).map(([name, isOn]) => [flagOf(name), isOn ? 'on' : 'off']);
+  return [['phase', phase], ...rows].map(([name = '', value]) => `${name.padEnd(19)}${value}`);
 }
 
 async function settings(
@@ -82,6 +79,12 @@ export function addAuthorityCommands(program: Command): void {
   command(program, 'settings', "show or change the tenant's settings")
     .option('--require-review <on|off>', 'policy files arrive as drafts', onOrOff)
     .option('--infer <on|off>', 'a request for an unknown decision makes a draft', onOrOff)
+    .option(
+      '--compare-outcomes <on|off>',
+      'share rates with other tenants, and see theirs',
+      onOrOff,
+    )
+    .option('--archive-histories <on|off>', 'keep workflow histories in Postgres', onOrOff)
     .option('--reason <text>', 'for the log')
     .action(({ json, ...body }: OutputFlags) =>
       settings({ json }, Object.keys(body).length > 0 ? { path: '/v1/settings', body } : undefined),

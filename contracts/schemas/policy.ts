@@ -4,6 +4,7 @@ import { approvalSchema } from './approval.js';
 import { longDuration, period } from './durations.js';
 import { blastRadius, envelopeSchema, label, MAX_DEADLINE_MS, section } from './envelope.js';
 import { identifier, jsonObject, text } from './fields.js';
+import { confidenceSchema, dialSchema, distributionSchema, thresholdsSchema } from './learning.js';
 import { releaseShape } from './release.js';
 import { consequenceSchema, labels, proposalSchema, requiresSchema } from './requirements.js';
 import { budgetsSchema, globs, onError, reason, risk, rulesSchema } from './rules.js';
@@ -54,6 +55,7 @@ export const policySchema = z.strictObject({
   onIrreversible: verdict.optional(),
   requires: requiresSchema.optional(),
   consequences: z.array(consequenceSchema).max(50).optional(),
+  thresholds: thresholdsSchema.optional(),
   rules: rulesSchema.optional(),
   combine: z.enum(['strongest', 'first']).optional(),
   default: verdict.optional(),
@@ -63,6 +65,9 @@ export const policySchema = z.strictObject({
   reviewAtRisk: risk.optional(),
   budgets: budgetsSchema.optional(),
   proposal: proposalSchema.optional(),
+  confidence: confidenceSchema.optional().describe('With it, each receipt records the confidence.'),
+  distributions: z.array(distributionSchema).max(20).optional(),
+  calibrate: z.array(dialSchema).max(100).optional().describe('All that calibration may move.'),
   approval: approvalSchema.optional(),
   onVerifyFailure: z.enum(['rollback', 'hitl']).optional(),
   maxQueueMs: z.int().min(1).max(MAX_DEADLINE_MS).optional(),

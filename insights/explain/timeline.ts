@@ -1,6 +1,6 @@
 import { ENDINGS, type MOMENT_KINDS } from '../../contracts/episode.js';
 import type { KnownBody } from '../../contracts/body.js';
-import { GATE_CODES, type Reason } from '../../contracts/reasons.js';
+import { GATE_CODES, OF_ADMISSION, type Reason } from '../../contracts/reasons.js';
 import type { Resolution } from '../../contracts/schemas/resolution.js';
 import {
   describeAction,
@@ -25,6 +25,10 @@ interface FollowUpBody extends KnownBody {
   by?: string | null;
   position?: number;
   result?: string;
+  event?: string;
+  code?: string;
+  remedy?: string;
+  content?: { reasons: string[] };
 }
 
 /** All that is on record of an episode, whether it is sealed or still open. */
@@ -86,8 +90,6 @@ function isTold({ body }: Account, { code }: Reason): boolean {
     ladder.some(({ cause }) => cause === code)
   );
 }
-
-const OF_ADMISSION = ['NO_POLICY', 'POLICY_VERSION_NOT_ACTIVE', 'PARENT_NOT_FOUND'];
 
 function isOfGate({ code }: Reason): boolean {
   return [...GATE_CODES, ...OF_ADMISSION].includes(code);
@@ -152,7 +154,26 @@ const FINDINGS: Record<Resolution['finding'], string> = {
   undone: 'that the effect is undone',
 };
 
+const APPEAL_DEEDS: Record<string, string> = {
+  submitted: 'appealed',
+  triaged: 'triaged the appeal',
+  in_review: 'took the appeal into review',
+  upheld: 'upheld the decision',
+  reversed: 'reversed the decision',
+  modified: 'modified the decision',
+  rejected_invalid: 'rejected the appeal as invalid',
+};
+
+function describeAppeal({ by, event = '', code, remedy, content }: FollowUpBody): string {
+  const deed = remedy ? `asked for a remedy, as episode ${remedy}` : APPEAL_DEEDS[event];
+  const why = content?.reasons.length ? `: ${content.reasons.map(quoted).join('; ')}` : '';
+  return `Later, ${quoted(by)} ${deed}${code ? ` (${code})` : ''}${why}.`;
+}
+
 function describeFollowUp(kind: string, body: FollowUpBody): string {
+  if (kind === 'appeal') {
+    return describeAppeal(body);
+  }
   const { finding, resolution, votes, drift = [], by, position, result } = body;
   if (finding) {
     const why = resolution ? `: ${quoted(resolution.reason)}` : '';

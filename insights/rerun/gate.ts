@@ -1,4 +1,5 @@
 import type { EpisodeBody } from '../../contracts/body.js';
+import { QUIET_OUTCOMES } from '../../contracts/episode.js';
 import type { GateAnswer, GateQuestion } from '../../contracts/gate.js';
 import { valuesOf } from '../../contracts/journal.js';
 import type { Plan } from '../../contracts/schemas/plan.js';
@@ -11,9 +12,19 @@ import type { Policy } from '../../policies/policy.js';
 export const GATE_FIELDS = ['input', 'request', 'actor', 'context', 'facts', 'plan'] as const;
 export type Recorded = Pick<EpisodeBody, (typeof GATE_FIELDS)[number]>;
 
+export function wasQuiet({ outcome }: EpisodeBody): boolean {
+  return QUIET_OUTCOMES.some((quiet) => quiet === outcome);
+}
+
+/** A re-check that ended before the gate leaves a newer policy or context beside the older verdict. */
+export function isOutdated({ facts, timings }: EpisodeBody): boolean {
+  const renewals = [timings.clockStartedAt, ...timings.stages.map((stage) => stage.startedAt)];
+  return renewals.some((time) => Date.parse(time) > Date.parse(facts.now ?? ''));
+}
+
 /** What the gate was last asked. Gives nothing for an episode that never reached it. */
 export function questionOf(body: Recorded): (GateQuestion & { plan: Plan }) | undefined {
-  const { now, handlers, phase, principal, spent, receipts, deprecated } = body.facts;
+  const { now } = body.facts;
   const { review, confidence, evidence, subject } = body.request;
   if (now === undefined || body.plan === null) {
     return undefined;
@@ -23,7 +34,7 @@ export function questionOf(body: Recorded): (GateQuestion & { plan: Plan }) | un
     ...{ input: body.input, plan: body.plan, review, confidence, evidence, subject },
     actor: body.actor ? actor : undefined,
     context: valuesOf(body.context),
-    facts: { now, handlers, phase, principal, spent, receipts, deprecated },
+    facts: { ...body.facts, now },
   };
 }
 

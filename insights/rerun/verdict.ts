@@ -1,8 +1,8 @@
 import type { EpisodeBody } from '../../contracts/body.js';
-import { QUIET_OUTCOMES } from '../../contracts/episode.js';
 import { CountersignError } from '../../contracts/errors.js';
 import type { GateAnswer } from '../../contracts/gate.js';
 import { ownMember, type JsonObject } from '../../contracts/json.js';
+import { OF_ADMISSION } from '../../contracts/reasons.js';
 import type { Receipt } from '../../contracts/schemas/receipt.js';
 import { compileDocument, compilePolicy } from '../../policies/documents.js';
 import { checkInput } from '../../policies/input.js';
@@ -10,23 +10,10 @@ import type { Policy } from '../../policies/policy.js';
 import { BYPASS_SIGNATURES, isQuorate } from '../../policies/quorum.js';
 import { fail, notChecked, pass, type Finding } from '../../receipts/checks/finding.js';
 import { quote } from '../../receipts/json-text.js';
-import { GATE_FIELDS, questionOf, rerunGate } from './gate.js';
+import { GATE_FIELDS, isOutdated, questionOf, rerunGate, wasQuiet } from './gate.js';
 
 const NEEDED = [...GATE_FIELDS, 'decision', 'policy', 'verdict', 'outcome', 'reasons', 'timings'];
 const NEEDED_FOR_REVIEW = ['votes', 'principal'];
-
-/** These refuse an episode without asking the gate. */
-const OF_ADMISSION = ['NO_POLICY', 'POLICY_VERSION_NOT_ACTIVE', 'PARENT_NOT_FOUND'];
-
-function wasQuiet({ outcome }: EpisodeBody): boolean {
-  return QUIET_OUTCOMES.some((quiet) => quiet === outcome);
-}
-
-/** A re-check that ended before the gate leaves a newer policy or context beside the older verdict. */
-function isOutdated({ facts, timings }: EpisodeBody): boolean {
-  const renewals = [timings.clockStartedAt, ...timings.stages.map((stage) => stage.startedAt)];
-  return renewals.some((time) => Date.parse(time) > Date.parse(facts.now ?? ''));
-}
 
 function checkWithoutGate(body: EpisodeBody, policy: Policy | undefined): Finding {
   if (!wasQuiet(body)) {

@@ -12,6 +12,8 @@ export const VARIABLES = {
   actor: 'map',
   principal: 'map',
   request: 'map',
+  thresholds: 'map',
+  confidence: 'map',
   phase: 'string',
   now: 'google.protobuf.Timestamp',
 } as const;
@@ -21,6 +23,8 @@ export interface Environments {
   written: Environment;
   /** Runs the rewritten expression. It alone knows the guards. */
   guarded: Environment;
+  /** Every identifier in the expressions that were compiled here. */
+  names: Set<string>;
 }
 
 type Numeric = number | bigint;
@@ -63,5 +67,5 @@ export function createEnvironments(): Environments {
   const guarded = written.clone({ limits: { maxDepth: 5 * POLICY_LIMITS.expressionDepth } });
   registerGuards(guarded);
   registerMatches(guarded);
-  return { written, guarded };
+  return { written, guarded, names: new Set() };
 }

@@ -105,7 +105,7 @@ function parseChecked(
 export function compileExpression(
   source: string,
   gives: keyof typeof GIVES,
-  { written, guarded }: Environments,
+  { written, guarded, names: allNames }: Environments,
   report: Report,
 ): Expression | undefined {
   try {
@@ -117,6 +117,7 @@ export function compileExpression(
     }
     const evaluate = parseChecked(rewrite(ast), guarded);
     const names = listNodes(ast).flatMap(({ node }) => (node.op === 'id' ? [node.args] : []));
+    names.forEach((name) => allNames.add(name));
     return { tree: ast, names: new Set(names), evaluate, explain: explainFailures(evaluate.ast) };
   } catch (error) {
     if (error instanceof ParseError || error instanceof CelTypeError) {

@@ -1,7 +1,9 @@
 import { DEFAULT_PHASE, type GateQuestion } from '../../contracts/gate.js';
+import { ownMember } from '../../contracts/json.js';
 import type { AssessedAction } from '../actions.js';
 import { POLICY_LIMITS } from '../limits.js';
 import { Meter, Overdrawn } from '../meter.js';
+import type { Policy } from '../policy.js';
 import type { Scanner } from '../words/scanner.js';
 import type { Expression } from './expression.js';
 import type { Failure } from './failure.js';
@@ -23,16 +25,16 @@ export class Scope {
   readonly #meter = new Meter(POLICY_LIMITS.gateSteps);
   readonly #variables: Record<string, unknown>;
   readonly #preparedActions: unknown[] = [];
-  readonly #decision: string;
+  readonly #policy: Pick<Policy, 'name' | 'thresholds'>;
   #latest: { expression: Expression; result: Computed } | undefined;
 
   constructor(
-    decision: string,
+    policy: Pick<Policy, 'name' | 'thresholds'>,
     question: GateQuestion,
     actions: AssessedAction[],
     scanner: Scanner,
   ) {
-    this.#decision = decision;
+    this.#policy = policy;
     this.#question = question;
     this.#actions = actions;
     this.#variables = { [METER_VARIABLE]: this.#meter, [SCANNER_VARIABLE]: scanner };
@@ -46,9 +48,10 @@ export class Scope {
     return typeof result.value === 'boolean' ? result.value : NOT_BOOLEAN;
   }
 
-  /** Never throws. An expression that does not read `action` runs once for consecutive positions. */
+  /** Never throws. An expression that reads nothing of the action runs once for consecutive positions. */
   compute(expression: Expression, position: number): Computed {
-    if (this.#latest?.expression !== expression || expression.names.has('action')) {
+    const { names } = expression;
+    if (this.#latest?.expression !== expression || names.has('action') || names.has('confidence')) {
       const spentBefore = this.#meter.spent;
       const result = this.#evaluate(expression, position);
       // `||` and `exists` can swallow the meter's error, so the meter is asked directly.
@@ -99,7 +102,15 @@ export class Scope {
         variables.principal ??= toCel({ id: facts.principal });
         break;
       case 'request':
-        variables.request ??= toCel({ decision: this.#decision, confidence, subject, evidence });
+        variables.request ??= toCel({ decision: this.#policy.name, confidence, subject, evidence });
+        break;
+      case 'thresholds':
+        variables.thresholds ??= toCel(this.#policy.thresholds);
+        break;
+      case 'confidence':
+        variables.confidence = toCel(
+          ownMember(facts.confidence, this.#actions[position]?.type ?? '') ?? {},
+        );
         break;
       case 'phase':
         variables.phase = facts.phase ?? DEFAULT_PHASE;

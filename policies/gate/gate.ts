@@ -9,6 +9,7 @@ import { capReasons } from '../reasons.js';
 import { findUnsafeActions } from '../safe-action.js';
 import { checkBudgets, listCharges, type Charge } from './budgets.js';
 import { measureConsequences } from './consequences.js';
+import { checkDistributions } from './distributions.js';
 import { checkGrants } from './grants.js';
 import { Inquiry, STRONGEST_FIRST } from './inquiry.js';
 import { checkMandates } from './mandates.js';
@@ -43,6 +44,7 @@ function examine(inquiry: Inquiry): { consequences: Consequence[]; mandate?: Man
   for (const reason of findUnsafeActions(policy, actions, question.facts.handlers)) {
     inquiry.note('safeAction', { ...reason, result: 'deny', firm: true });
   }
+  checkDistributions(inquiry);
   const consequences = measureConsequences(inquiry);
   checkGrants(inquiry, consequences);
   const mandate = checkMandates(inquiry, consequences);

@@ -58,7 +58,7 @@ export class Inquiry {
     this.now = Date.parse(facts.now);
     this.shelf = new Shelf(library, Number.isNaN(this.now) ? 0 : this.now);
     this.scanner = new Scanner(this.shelf);
-    this.scope = new Scope(policy.name, question, this.actions, this.scanner);
+    this.scope = new Scope(policy, question, this.actions, this.scanner);
     this.ruleSets = library
       ? this.shelf.ruleSets(policy.name, [actor?.id ?? [], facts.principal ?? []].flat())
       : [];

@@ -29,6 +29,11 @@ export const WORDS = recordOf({
   ),
 });
 
+const RATE = recordOf({
+  ...{ count: NUMBER, of: NUMBER, tooFew: TRUTH },
+  ...{ rate: NUMBER, low: NUMBER, high: NUMBER },
+});
+
 const ACTOR = recordOf({
   ...Object.fromEntries(Object.keys(actorSchema.shape).map((name) => [name, TEXT])),
   type: oneOf(actorSchema.shape.type.unwrap().options),
@@ -59,6 +64,10 @@ export function variablesOf(policy?: Policy): (match: WrittenSelector['match']) 
     actor: ACTOR,
     principal: recordOf({ id: TEXT }),
     request: recordOf({ decision: TEXT, confidence: NUMBER, subject: TEXT, evidence: listOf(MAP) }),
+    thresholds: policy
+      ? recordOf(Object.fromEntries(Object.keys(policy.thresholds).map((name) => [name, NUMBER])))
+      : MAP,
+    confidence: recordOf({ allow: RATE, review: RATE }),
     phase: TEXT,
     now: { kinds: ['timestamp'] },
   };

@@ -1,4 +1,3 @@
-import { stringify } from 'csv-stringify/sync';
 import type { JsonObject } from '../../contracts/json.js';
 import {
   searchEpisodes,
@@ -46,22 +45,4 @@ export async function* exportRows(tenant: Tenant, filter: EpisodeFilter): AsyncG
   } while (after);
 }
 
-const COLUMNS = [...Object.keys(summarySchema.shape), 'input'] as (keyof Row)[];
-
-/** Spreadsheets skip blanks before they look for a formula, and take its signs in full width too. */
-const STARTS_LIKE_A_FORMULA = /^(?:[\t\r\n]|[\s\p{Cc}\p{Cf}]*[=+\-@＝＋－＠])/u;
-
-function cellOf(value: Row[keyof Row]): string {
-  const listed = Array.isArray(value) ? value.join(' ') : (value ?? '');
-  const text = typeof listed === 'string' ? listed : JSON.stringify(listed);
-  return STARTS_LIKE_A_FORMULA.test(text) ? `'${text}` : text;
-}
-
-/** RFC 4180. Each cell is in quotes, so that a program that splits at ";" finds no formula inside one. */
-export async function* csvLines(rows: AsyncIterable<Row>): AsyncGenerator<string> {
-  yield stringify([COLUMNS], { record_delimiter: 'windows' });
-  for await (const row of rows) {
-    const cells = COLUMNS.map((column) => cellOf(row[column]));
-    yield stringify([cells], { record_delimiter: 'windows', quoted: true });
-  }
-}
+export const EXPORT_COLUMNS = [...Object.keys(summarySchema.shape), 'input'] as (keyof Row)[];

@@ -5,7 +5,7 @@ import { bundleSchema } from '../../contracts/schemas/bundle.js';
 import { dossierSchema, dossierSummarySchema } from '../../contracts/schemas/dossier.js';
 import { storableName } from '../../contracts/schemas/fields.js';
 import { readByHash } from '../../store/attachments.js';
-import { viewSchema } from '../../worker/evidence.js';
+import { packetSchema } from '../../worker/evidence.js';
 import { findStatus } from '../episodes/status.js';
 import { readAccount } from '../episodes/views.js';
 import { LARGE_BODY_BYTES } from '../http/json-body.js';
@@ -49,7 +49,7 @@ export const evidenceRoutes = [
     description: 'Its manifest is an entry, which names the caller.',
     access: OVERSEERS,
     params: episodePath,
-    body: viewSchema,
+    body: packetSchema,
     replies: { 200: ['What `countersign verify` reads.', bundleSchema] },
     async handle({ caller, params, body }) {
       const { id } = await findStatus(caller, params.id);

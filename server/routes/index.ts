@@ -1,4 +1,5 @@
 import type { Route } from '../http/route.js';
+import { appealRoutes } from './appeals.js';
 import { authorityRoutes } from './authority.js';
 import { codecRoutes } from './codec.js';
 import { deliveryRoutes } from './deliveries.js';
@@ -8,6 +9,7 @@ import { eventRoutes } from './events.js';
 import { evidenceRoutes } from './evidence.js';
 import { explorerRoutes } from './explorer.js';
 import { formRoutes } from './forms.js';
+import { insightRoutes } from './insights.js';
 import { keyRoutes } from './keys.js';
 import { logRoutes } from './log.js';
 import { monitoringRoutes } from './monitoring.js';
@@ -17,6 +19,7 @@ import { policyRoutes } from './policies.js';
 import { principalRoutes } from './principals.js';
 import { privacyRoutes } from './privacy.js';
 import { recordRoutes } from './record.js';
+import { replayRoutes } from './replays.js';
 import { reportRoutes } from './reports.js';
 import { searchRoutes } from './search.js';
 import { signInRoutes } from './sign-in.js';
@@ -30,6 +33,8 @@ export const ROUTES: Record<string, Route[]> = {
   Policies: [...policyRoutes, ...explorerRoutes, ...authorityRoutes],
   Forms: [...formRoutes, ...submissionRoutes],
   Record: [...recordRoutes, ...logRoutes, ...evidenceRoutes, ...eventRoutes],
+  Insights: [...replayRoutes, ...insightRoutes],
+  Appeals: appealRoutes,
   Events: deliveryRoutes,
   Keys: keyRoutes,
   Privacy: privacyRoutes,

@@ -11,7 +11,8 @@ import {
   searchEpisodes,
 } from '../../store/episodes/search.js';
 import { viewerOf } from '../auth/caller.js';
-import { csvLines, EXPORT_FORMATS, exportRows, summarise } from '../episodes/export.js';
+import { EXPORT_COLUMNS, EXPORT_FORMATS, exportRows, summarise } from '../episodes/export.js';
+import { csvLines } from '../http/csv.js';
 import { cursorSchema, page } from '../http/pages.js';
 import { route } from '../http/route.js';
 import { JSON_LINES, jsonLines, stream } from '../http/streams.js';
@@ -107,7 +108,7 @@ export const searchRoutes = [
       const rows = exportRows(caller.scope.tenant, { ...filter, viewer: viewerOf(caller) });
       reply.header('content-disposition', `attachment; filename="episodes.${format}"`);
       return format === 'csv'
-        ? stream(reply, 'text/csv', csvLines(rows))
+        ? stream(reply, 'text/csv', csvLines(EXPORT_COLUMNS, rows))
         : stream(reply, JSON_LINES, jsonLines(rows));
     },
   }),

@@ -39,7 +39,28 @@ async function checkStillWhole(
   }
 }
 
-async function appendManifest(tenant: Tenant, episode: string, by: string): Promise<Entry> {
+interface Order {
+  episode: string;
+  by: string;
+  /** The ids of sealed reports on outcomes. */
+  insights?: string[];
+}
+
+async function readInsights(tenant: Tenant, ids: string[]): Promise<Entry[]> {
+  const entries = (await readEntries(tenant, ids)).filter(
+    ({ header }) => header.kind === 'insight',
+  );
+  const missing = ids.find((id) => !entries.some(({ header }) => header.id === id));
+  if (missing !== undefined) {
+    throw new CountersignError('NOT_FOUND', `There is no sealed report "${missing}".`);
+  }
+  return entries;
+}
+
+async function appendManifest(
+  tenant: Tenant,
+  { episode, by, insights = [] }: Order,
+): Promise<Entry> {
   const entry = await readEntry(tenant, episode);
   assert(entry, 'a sealed episode has an entry');
   const { policy, facts } = entry.body as KnownBody;
@@ -49,6 +70,7 @@ async function appendManifest(tenant: Tenant, episode: string, by: string): Prom
   const own = [entry, ...(await readFollowUps(tenant, episode))];
   const receipts = listOf([
     ...own,
+    ...(await readInsights(tenant, insights)),
     ...(await readEntries(
       tenant,
       steps.map(({ id }) => id),
@@ -64,15 +86,11 @@ async function appendManifest(tenant: Tenant, episode: string, by: string): Prom
 }
 
 /** One file with all that is needed to check an episode. The same parts give the same manifest. */
-export async function makePacket(
-  tenant: Tenant,
-  { episode, by }: { episode: string; by: string },
-  view: BundleView,
-): Promise<Bundle> {
-  await checkSealed(tenant, episode);
+export async function makePacket(tenant: Tenant, order: Order, view: BundleView): Promise<Bundle> {
+  await checkSealed(tenant, order.episode);
   for (let tries = 0; tries < MAX_TRIES; tries++) {
     try {
-      return await assembleBundle(tenant, await appendManifest(tenant, episode, by), view);
+      return await assembleBundle(tenant, await appendManifest(tenant, order), view);
     } catch (error) {
       if (!(error instanceof Outdated)) {
         throw error;

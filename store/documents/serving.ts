@@ -11,6 +11,8 @@ export interface Serving {
   holdings: { hash: string; standing?: Standing; from?: number; until?: number }[];
   /** The decisions that are deprecated from a time on. */
   kept: { hash: string; from: number; reason: string; successor: string }[];
+  /** The distributions that have left their baselines. */
+  shifts: { decision: string; basis: string; id: string; state: 'warning' | 'halted' }[];
 }
 
 // One statement, so that the revision and the documents belong together.
@@ -26,7 +28,10 @@ const SERVING = `
         'hash', hash, 'reason', kept_for, 'successor', successor,
         'from', CASE WHEN state = 'deprecated' THEN 0 ELSE ${epochMs('serves_until')} END)), '[]')
       FROM countersign.versions WHERE tenant = $1 AND kept_for IS NOT NULL
-    ) AS kept
+    ) AS kept,
+    (SELECT coalesce(json_agg(shift), '[]') FROM (
+      SELECT decision, basis, id, state FROM countersign.distributions WHERE tenant = $1 AND state <> 'steady'
+    ) AS shift) AS shifts
   FROM countersign.tenants WHERE name = $1`;
 
 export async function readServing(tenant: Tenant): Promise<Serving> {

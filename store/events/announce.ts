@@ -104,6 +104,18 @@ function tellOf(
     case 'freeze':
     case 'degrade':
       return ['countersign.degrade.changed', 'degrades', { event, step: body.step, decision }];
+    case 'distribution':
+      return [
+        'countersign.distribution.changed',
+        `distributions/${decision}`,
+        { decision, id: body.id, state: body.state, divergence: body.divergence },
+      ];
+    case 'appeal':
+      return [
+        'countersign.appeal.changed',
+        episode,
+        { episode, decision, appeal: body.appeal, event, code: body.code },
+      ];
     default:
       return undefined;
   }

@@ -14,6 +14,8 @@ const BATCH = 200;
 const IS_BUSY = `(
   outcome IS NULL
   OR EXISTS (SELECT FROM countersign.queue WHERE tenant = $1 AND episode_id = episode.id)
+  OR EXISTS (
+    SELECT FROM countersign.appeals WHERE tenant = $1 AND episode_id = episode.id AND closed_at IS NULL)
   OR outcome = 'allowed' AND now() <= (
     SELECT (fields::json -> 'expiresAt' ->> 1)::timestamptz
     FROM countersign.entries JOIN countersign.entry_fields USING (tenant, index)
@@ -28,7 +30,7 @@ const deleteFrom = (table: string, episodes = '$2'): string =>
 
 // The row stays, since it is the idempotency key. `$3` and `$4` are those whose drift, or actor, named the subject.
 const CLEAR_EPISODES = `
-  WITH ${['claims', 'rounds', 'attachments'].map((table) => deleteFrom(table)).join(', ')},
+  WITH ${['claims', 'rounds', 'attachments', 'histories'].map((table) => deleteFrom(table)).join(', ')},
     ${deleteFrom('drift', '$3')}
   UPDATE countersign.episodes SET
     erased_at = now(), data_key = NULL, key_hash = NULL, chain_hash = NULL,
@@ -85,7 +87,7 @@ function refuseIfBlocked({ hold, busy }: Standing): void {
     throw new CountersignError('LEGAL_HOLD', message);
   }
   if (busy !== null) {
-    const message = `The subject's episode ${busy} is still open, is unresolved, or allows an action. Let it end, cancel it or resolve it first.`;
+    const message = `The subject's episode ${busy} is still open, is unresolved or under appeal, or allows an action. Let it end, cancel it or resolve it first.`;
     throw new CountersignError('SUBJECT_BUSY', message);
   }
 }

@@ -16,6 +16,7 @@ import {
   type VersionRef,
 } from '../../contracts/lifecycle.js';
 import { parseOrRefuse } from '../../contracts/schemas/fields.js';
+import type { Backtest } from '../../contracts/schemas/replies/backtests.js';
 import { buildClaimIndex, type ClaimIndex } from '../../policies/authority/claim-index.js';
 import { CATALOGUE_LABELS } from '../../policies/catalogue.js';
 import type { PolicyDocument } from '../../policies/documents.js';
@@ -32,6 +33,7 @@ import {
   versionsOf,
   type VersionFilter,
 } from '../../store/documents/versions.js';
+import { readBacktest } from '../../store/insights/backtests.js';
 import { readReceipt } from '../../store/log/read.js';
 import { readPrincipal } from '../../store/principals.js';
 import type { Tenant } from '../../store/tenant.js';
@@ -62,6 +64,8 @@ export interface Changes {
 export interface VersionDetail extends Version, Comparison {
   document: JsonObject;
   steps: Step[];
+  /** The latest that had this version in it. */
+  backtest?: Backtest;
 }
 
 export function toFilter(query: VersionQuery): VersionFilter {
@@ -152,6 +156,7 @@ export class Documents {
       document,
       ...comparison,
       steps: await listSteps(tenant, stored),
+      backtest: await readBacktest(tenant, stored.hash),
     };
   }
 

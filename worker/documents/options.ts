@@ -63,6 +63,8 @@ export type StandingOptions = z.input<typeof standingSchema>;
 export const settingsSchema = z.strictObject({
   requireReview: z.boolean().optional(),
   infer: z.boolean().optional(),
+  compareOutcomes: z.boolean().optional(),
+  archiveHistories: z.boolean().optional(),
   phase: storableName
     .regex(/^[\w.-]{1,64}$/, 'must be 1 to 64 letters, digits and _ . -')
     .optional(),

@@ -10,6 +10,7 @@ import {
 import { jsonObject } from '../fields.js';
 import { receiptSchema } from '../receipt.js';
 import { VERDICTS } from '../../gate.js';
+import { backtestSchema } from './backtests.js';
 import { evaluationSchema, names, time } from './episodes.js';
 
 /** The replies about policies and authority, for the OpenAPI document. */
@@ -57,6 +58,7 @@ export const versionDetailSchema = versionSchema.extend({
   yaml: z.string().describe('The same, for people.'),
   ...comparison,
   steps: z.array(stepSchema),
+  backtest: backtestSchema.optional().describe('The latest that had this version in it.'),
 });
 
 export const changesSchema = z.object({
@@ -79,6 +81,8 @@ export const releaseSchema = z.object({
 export const tenantSettingsSchema = z.object({
   requireReview: z.boolean(),
   infer: z.boolean(),
+  compareOutcomes: z.boolean(),
+  archiveHistories: z.boolean(),
   phase: z.string(),
 });
 

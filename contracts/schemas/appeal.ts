@@ -1,0 +1,71 @@
+import { z } from 'zod';
+import { identifier, instant, jsonObject, storableName, storableText } from './fields.js';
+import { planSchema } from './plan.js';
+import { episodeIdSchema } from './request.js';
+
+export const OPEN_STATUSES = ['submitted', 'triaged', 'in_review'] as const;
+export const RESOLVED_STATUSES = ['upheld', 'reversed', 'modified'] as const;
+export const APPEAL_STATUSES = [
+  ...OPEN_STATUSES,
+  ...RESOLVED_STATUSES,
+  'rejected_invalid',
+] as const;
+export type AppealStatus = (typeof APPEAL_STATUSES)[number];
+
+export const NEXT_STATUSES: Partial<Record<AppealStatus, readonly AppealStatus[]>> = {
+  submitted: ['triaged', 'rejected_invalid'],
+  triaged: ['in_review', 'rejected_invalid'],
+  in_review: RESOLVED_STATUSES,
+};
+
+/** These say that the decision was wrong, so they need reasons, and may lead to a remedy. */
+export const OVERTURNING: readonly AppealStatus[] = ['reversed', 'modified'];
+
+/** Those who take an appeal through its steps. */
+export const APPEAL_HANDLERS = ['approver', 'operator'] as const;
+
+export function isOpen(status: AppealStatus): boolean {
+  return status in NEXT_STATUSES;
+}
+
+const words = storableText.regex(/\S/, 'must not be blank');
+
+export const newAppealSchema = z.strictObject({
+  episode: episodeIdSchema,
+  reason: words,
+  onBehalfOf: storableName.optional().describe('The person for whom the caller appeals.'),
+  key: storableName.optional().describe('The same key gives the first appeal again.'),
+});
+export type NewAppeal = z.infer<typeof newAppealSchema>;
+
+export const appealStepSchema = z
+  .strictObject({
+    status: z.enum(APPEAL_STATUSES).exclude(['submitted']),
+    code: identifier.optional().describe('Your own, such as NEW_EVIDENCE. It outlasts an erasure.'),
+    reasons: z.array(words).max(20).default([]),
+  })
+  .refine(({ status, code }) => isOpen(status) || code !== undefined, {
+    path: ['code'],
+    error: 'is needed to close an appeal',
+  })
+  .refine(({ status, reasons }) => !OVERTURNING.includes(status) || reasons.length > 0, {
+    path: ['reasons'],
+    error: 'are needed to reverse or modify a decision',
+  });
+export type AppealStep = z.infer<typeof appealStepSchema>;
+
+export const remedySchema = z.strictObject({
+  decision: identifier.optional(),
+  input: jsonObject.optional(),
+  actions: planSchema.shape.actions.optional(),
+});
+export type Remedy = z.infer<typeof remedySchema>;
+
+export const appealFilterSchema = z.strictObject({
+  status: z.enum([...APPEAL_STATUSES, 'open']).optional(),
+  decision: identifier.optional(),
+  episode: episodeIdSchema.optional(),
+  since: instant.optional().describe('By the time of submission.'),
+  until: instant.optional(),
+});
+export type AppealFilter = z.infer<typeof appealFilterSchema>;

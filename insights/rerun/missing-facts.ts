@@ -1,0 +1,53 @@
+import type { GateAnswer, GateQuestion } from '../../contracts/gate.js';
+import type { Reason } from '../../contracts/reasons.js';
+import type { Policy } from '../../policies/policy.js';
+import type { Past } from './past.js';
+
+function missingIn({ code, subject }: Reason, { facts }: GateQuestion): string | undefined {
+  switch (code) {
+    case 'RULE_ERROR':
+    case 'RULE_ERROR_ALLOWED':
+    case 'INSUFFICIENT_CONTEXT':
+      return subject;
+    case 'INPUT_MISSING':
+      return `input.${subject}`;
+    case 'EVIDENCE_MISSING':
+      return `evidence ${subject}`;
+    case 'EVIDENCE_INVALID':
+      return facts.receipts ? undefined : `evidence ${subject}`;
+    case 'SUBJECT_REQUIRED':
+      return 'request.subject';
+    case 'PLAN_EMPTY':
+      return 'plan';
+    default:
+      return undefined;
+  }
+}
+
+/** What an answer needed and the record does not hold. What was already missed then is part of the record. */
+export function findMissingFacts(
+  answer: GateAnswer,
+  question: GateQuestion,
+  recorded: () => GateAnswer,
+): string[] {
+  const missedBy = ({ reasons }: GateAnswer): string[] =>
+    reasons.flatMap((reason) => missingIn(reason, question) ?? []);
+  const missing = missedBy(answer);
+  const missedThen = missing.length > 0 ? missedBy(recorded()) : [];
+  return [...new Set(missing)].filter((fact) => !missedThen.includes(fact));
+}
+
+/** A warning or a halt holds for another version only where that has the same baseline. */
+export function questionUnder(policy: Policy, past: Past, question = past.question): GateQuestion {
+  const { distributions } = question.facts;
+  if (distributions === undefined || policy === past.policy) {
+    return question;
+  }
+  const basisIn = (owner: Policy): Map<string, string> =>
+    new Map(
+      owner.distributions.map(({ id, of, baseline }) => [id, JSON.stringify([of, baseline])]),
+    );
+  const [then, now] = [basisIn(past.policy), [...basisIn(policy).values()]];
+  const kept = Object.entries(distributions).filter(([id]) => now.includes(then.get(id) ?? ''));
+  return { ...question, facts: { ...question.facts, distributions: Object.fromEntries(kept) } };
+}

@@ -1,0 +1,20 @@
+import type { Inquiry } from './inquiry.js';
+
+/** A halt is a firm denial, which no vote, bypass or advisory mode waives. */
+export function checkDistributions(inquiry: Inquiry): void {
+  for (const [subject, state] of Object.entries(inquiry.question.facts.distributions ?? {})) {
+    const moved = `The distribution "${subject}" has moved away from its baseline`;
+    inquiry.note(
+      `distribution ${subject}`,
+      state === 'halted'
+        ? {
+            result: 'deny',
+            code: 'DISTRIBUTION_HALTED',
+            message: `${moved}, so the decision is halted until it is recalibrated.`,
+            subject,
+            firm: true,
+          }
+        : { result: 'warn', code: 'DISTRIBUTION_WARNING', message: `${moved}.`, subject },
+    );
+  }
+}

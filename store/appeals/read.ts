@@ -1,0 +1,82 @@
+import { CountersignError } from '../../contracts/errors.js';
+import { toPlaces } from '../../contracts/rate.js';
+import {
+  APPEAL_STATUSES,
+  RESOLVED_STATUSES,
+  type AppealFilter,
+  type AppealStatus,
+} from '../../contracts/schemas/appeal.js';
+import type { Appeal, Transparency } from '../../contracts/schemas/replies/appeals.js';
+import { isoTime, withoutNulls, type Session } from '../database.js';
+import type { Tenant } from '../tenant.js';
+
+const COLUMNS = `id, episode_id AS episode, decision, status, appellant, reviewer, code, remedy,
+  ${isoTime('submitted_at')} AS "submittedAt", ${isoTime('closed_at')} AS "closedAt"`;
+
+const MATCHING = `
+  FROM countersign.appeals WHERE tenant = $1
+    AND ($2::text IS NULL OR status = $2 OR $2 = 'open' AND closed_at IS NULL)
+    AND ($3::text IS NULL OR decision = $3) AND ($4::text IS NULL OR episode_id = $4)
+    AND ($5::timestamptz IS NULL OR submitted_at >= $5) AND ($6::timestamptz IS NULL OR submitted_at < $6)`;
+
+function valuesOf(
+  tenant: Tenant,
+  { status, decision, episode, since, until }: AppealFilter,
+): unknown[] {
+  return [tenant.name, status, decision, episode, since, until];
+}
+
+export function appealNotFound(): CountersignError {
+  return new CountersignError('NOT_FOUND', 'There is no such appeal, or it is not yours to see.');
+}
+
+export async function readAppeal(
+  tenant: Tenant,
+  id: string,
+  session: Session = tenant.database,
+): Promise<Appeal> {
+  const sql = `SELECT ${COLUMNS} FROM countersign.appeals WHERE tenant = $1 AND id = $2`;
+  const [row] = await session.query<Appeal>(sql, [tenant.name, id]);
+  if (row === undefined) {
+    throw appealNotFound();
+  }
+  return withoutNulls(row);
+}
+
+/** The newest first. `before` is the `number` of the last one of the page before. */
+export async function listAppeals(
+  tenant: Tenant,
+  filter: AppealFilter & { appellant?: string; before?: number; limit: number },
+): Promise<(Appeal & { number: number })[]> {
+  const rows = await tenant.database.queryOnce<Appeal & { number: number }>(
+    `SELECT number, ${COLUMNS} ${MATCHING}
+       AND ($7::text IS NULL OR appellant = $7) AND ($8::bigint IS NULL OR number < $8)
+     ORDER BY number DESC LIMIT $9`,
+    [...valuesOf(tenant, filter), filter.appellant, filter.before, filter.limit],
+  );
+  return rows.map(withoutNulls);
+}
+
+export async function reportAppeals(tenant: Tenant, filter: AppealFilter): Promise<Transparency> {
+  type Row = { status: AppealStatus; count: number; overdue: number; hours: number };
+  const rows = await tenant.database.queryOnce<Row>(
+    `SELECT status, count(*),
+       count(*) FILTER (WHERE closed_at IS NULL AND submitted_at < now() - interval '72 hours') AS overdue,
+       coalesce(sum(extract(epoch FROM closed_at - submitted_at)) / 3600, 0)::float8 AS hours
+     ${MATCHING} GROUP BY status`,
+    valuesOf(tenant, filter),
+  );
+  const sum = (column: 'count' | 'overdue' | 'hours', among: readonly AppealStatus[]): number =>
+    rows.reduce((total, row) => total + (among.includes(row.status) ? row[column] : 0), 0);
+  const resolved = sum('count', RESOLVED_STATUSES);
+  const perResolved = (amount: number): number | null =>
+    resolved > 0 ? toPlaces(amount / resolved) : null;
+  const statuses = APPEAL_STATUSES.map((status) => [status, sum('count', [status])]);
+  return {
+    appeals: sum('count', APPEAL_STATUSES),
+    statuses: Object.fromEntries(statuses) as Transparency['statuses'],
+    backlog: sum('overdue', APPEAL_STATUSES),
+    reversalRate: perResolved(sum('count', ['reversed'])),
+    meanHoursToResolve: perResolved(sum('hours', RESOLVED_STATUSES)),
+  };
+}
