@@ -52,7 +52,10 @@ async function save(texts: AsyncIterable<string>, file: string): Promise<void> {
 }
 
 /** `countersign export`. Whatever flags are not named here are the filters. */
-export async function exportCommand({ log, output, json, ...query }: ExportFlags): Promise<void> {
+export async function exportCommand(
+  { log, output, json, ...query }: ExportFlags,
+  path = '/v1/episodes/export',
+): Promise<void> {
   const { format = !log && output?.endsWith('.csv') ? 'csv' : 'jsonl', ...filters } = query;
   if (format === 'csv' && json) {
     throw new CountersignError('REQUEST_INVALID', 'Ask for CSV or for --json, not both.');
@@ -66,7 +69,7 @@ export async function exportCommand({ log, output, json, ...query }: ExportFlags
   const api = await findApi();
   const response = await (log
     ? api.open('/v1/log/entries')
-    : api.open('/v1/episodes/export', { query: { ...filters, format } }));
+    : api.open(path, { query: { ...filters, format } }));
 
   const isOnScreen = output === undefined && process.stdout.isTTY;
   const texts = textOf(response, isOnScreen ? undefined : new Progress('lines'));

@@ -1,11 +1,13 @@
 #!/usr/bin/env node
 import { Command, CommanderError } from 'commander';
 import { addAccessCommands } from './commands/access.js';
+import { addAppealCommands } from './commands/appeals.js';
 import { addAuditCommands } from './commands/audit.js';
 import { addAuthorityCommands } from './commands/authority.js';
 import { addConsoleCommands } from './commands/console.js';
 import { addEvidenceCommands } from './commands/evidence.js';
 import { addFormCommands } from './commands/forms.js';
+import { addInsightCommands } from './commands/insights.js';
 import { addKeyCommands } from './commands/keys.js';
 import { addOversightCommands } from './commands/oversight.js';
 import { addPolicyCommands } from './commands/policy.js';
@@ -13,6 +15,7 @@ import { addPrivacyCommands } from './commands/privacy.js';
 import { addProcessCommands } from './commands/processes.js';
 import { addReceiverCommands } from './commands/receivers.js';
 import { addRecordCommands } from './commands/record.js';
+import { addReplayCommands } from './commands/replays.js';
 import { addReportCommands } from './commands/reports.js';
 import { addRunCommands } from './commands/run.js';
 import { addVoteCommands } from './commands/votes.js';
@@ -47,6 +50,9 @@ function createProgram(): Command {
   addRecordCommands(program.commandsGroup('The record:'));
   addAuditCommands(program);
   addEvidenceCommands(program);
+  addReplayCommands(program.commandsGroup('Learning from the record:'));
+  addInsightCommands(program);
+  addAppealCommands(program);
   addKeyCommands(program.commandsGroup('Keys and privacy:'));
   addPrivacyCommands(program);
   addAccessCommands(program.commandsGroup('Access:'));

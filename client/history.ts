@@ -1,3 +1,4 @@
+import { WorkflowNotFoundError } from '@temporalio/client';
 import { historyToJSON } from '@temporalio/common/proto-utils';
 import type { JsonObject } from '../contracts/json.js';
 import { MAX_RUNS, type HistoryFile } from '../contracts/schemas/replies/backtests.js';
@@ -6,24 +7,33 @@ import type { Link } from './link.js';
 
 const FETCH_TIMEOUT_MS = 60_000;
 
+type History = Parameters<typeof historyToJSON>[0];
+
+/** With no `run`, the newest. */
+function fetchRun(link: Link, id: string, run: string): Promise<History | undefined> {
+  const handle = link.temporal.workflow.getHandle(id, run || undefined);
+  return link
+    .call(() => handle.fetchHistory(), FETCH_TIMEOUT_MS)
+    .catch((error: Error) =>
+      error instanceof WorkflowNotFoundError || isNotFound(error)
+        ? undefined
+        : Promise.reject(error),
+    );
+}
+
 /** The histories that Temporal has of a workflow's newest run, of those that it continues, and of its first. */
 export async function fetchRuns(link: Link, id: string, firstRun: string): Promise<JsonObject[]> {
   const runs: JsonObject[] = [];
   const seen = new Set<string>();
-  let next: string | undefined = '';
-  while (next !== undefined && runs.length < MAX_RUNS) {
-    const run = link.temporal.workflow.getHandle(id, next || undefined);
-    const history = await link
-      .call(() => run.fetchHistory(), FETCH_TIMEOUT_MS)
-      .catch((error: Error) => (isNotFound(error) ? undefined : Promise.reject(error)));
+  const wanted = [firstRun, ''];
+  for (let run = wanted.pop(); run !== undefined && runs.length < MAX_RUNS; run = wanted.pop()) {
+    const history = seen.has(run) ? undefined : await fetchRun(link, id, run);
     const started = history?.events?.[0]?.workflowExecutionStartedEventAttributes;
-    if (history) {
+    if (history && started) {
       runs.unshift(JSON.parse(historyToJSON(history)) as JsonObject);
+      seen.add(run).add(started.originalExecutionRunId ?? '');
+      wanted.push(started.continuedExecutionRunId ?? '');
     }
-    seen.add(next).add(started?.originalExecutionRunId ?? '');
-    next =
-      [started?.continuedExecutionRunId, firstRun].find((each) => each && !seen.has(each)) ??
-      undefined;
   }
   return runs;
 }

@@ -1,10 +1,13 @@
 import type { ReactNode } from 'react';
 import { Redirect, Route, Switch } from 'wouter';
+import { CasePage } from './appeals/case-page.js';
+import { AppealList } from './appeals/list.js';
 import { EpisodePage } from './episodes/episode-page.js';
 import { EpisodeList } from './episodes/list.js';
 import { FormPage } from './forms/form-page.js';
 import { FormList } from './forms/list.js';
 import { Inbox } from './inbox/inbox.js';
+import { InsightsPage } from './insights/insights-page.js';
 import { OverviewPage } from './overview/overview.js';
 import { Page } from './parts/layout.js';
 import { Empty } from './parts/states.js';
@@ -31,6 +34,9 @@ function GuardedPages(): ReactNode {
       <Route path="/episodes" component={EpisodeList} />
       <Route path="/episodes/:id">{({ id }) => <EpisodePage key={id} id={id} />}</Route>
       <Route path="/overview" component={OverviewPage} />
+      <Route path="/insights" component={InsightsPage} />
+      <Route path="/appeals" component={AppealList} />
+      <Route path="/appeals/:id">{({ id }) => <CasePage key={id} id={id} />}</Route>
       <Route path="/policies" component={VersionList} />
       <Route path="/policies/version" component={VersionPage} />
       <Route path="/policies/review" component={ReviewPage} />

@@ -15,6 +15,7 @@ export type Role = (typeof ROLES)[number];
 export const OVERSEERS = ['operator', 'approver', 'auditor'] as const;
 
 export const POLICY_READERS = [...OVERSEERS, 'author', 'checker'] as const;
+export const BACKTESTERS = ['author', 'checker', 'operator', 'auditor'] as const;
 
 /** Whoever holds a credential. Times are ISO 8601. */
 export interface Principal {

@@ -11,6 +11,7 @@ import type { Settings } from './settings.js';
 export const CONSOLE_PATHS = [
   ...['/', '/sign-in', '/inbox', '/inbox/:id', '/episodes', '/episodes/:id', '/overview'],
   ...['/policies', '/policies/*', '/verify', '/forms', '/forms/:id', '/f/:id'],
+  ...['/insights', '/appeals', '/appeals/:id'],
 ];
 
 const PAGE_POLICY = [

@@ -50,3 +50,9 @@ export function withPaging(listing: Command): Command {
 export function moreLine({ next }: Page<unknown>): string[] {
   return next ? ['', `There are more: --cursor ${next}`] : [];
 }
+
+export function withPeriod(report: Command): Command {
+  return report
+    .option('--since <time>', 'such as 2026-12-01 or 7d; 30d unless set', timeFlag('ago'))
+    .option('--until <time>', 'now unless set', timeFlag('ago'));
+}

@@ -98,10 +98,12 @@ export function addEvidenceCommands(program: Command): void {
 
   withView(
     command(program, 'packet <id>', 'print one file with all that is needed to check an episode'),
-  ).action(async (id: string, { json, checkpoint, fields }: ViewFlags) => {
-    const body = { checkpoint: await sizeOf(checkpoint), fields };
-    printIndented({ json }, await (await findApi()).json(episodePath(id, '/packet'), { body }));
-  });
+  )
+    .option('--insights <ids>', 'include these sealed reports on outcomes', commaList)
+    .action(async (id: string, { json, checkpoint, ...rest }: ViewFlags) => {
+      const body = { checkpoint: await sizeOf(checkpoint), ...rest };
+      printIndented({ json }, await (await findApi()).json(episodePath(id, '/packet'), { body }));
+    });
 
   command(
     program,

@@ -8,6 +8,7 @@ import { VERSION_COLUMNS } from '../policy/versions.js';
 import { print, type OutputFlags } from '../terminal/output.js';
 import { table } from '../terminal/table.js';
 import { command, moreLine, timeFlag, withPaging, type Page } from './define.js';
+import { addBacktestCommand } from './replays.js';
 
 const PATHS = 'policy files, or folders of them';
 const REF = 'such as refund, refund@1.2.0 or RuleSet/limits@3';
@@ -99,7 +100,7 @@ function addReleasing(policy: Command): void {
     );
 
   addMove(policy, 'submit', 'send drafts to review').option('--all', 'every draft');
-  addMove(policy, 'approve', "show the diff, then release someone else's versions")
+  addMove(policy, 'approve', "show the diff and a backtest, then release someone else's versions")
     .option('--all', 'all that are in review')
     .option('--yes', YES);
   addMove(policy, 'reject', 'refuse versions for good');
@@ -154,6 +155,7 @@ function addReading(policy: Command): void {
 export function addPolicyCommands(program: Command): void {
   const policy = program.command('policy').description('write, test and release policies');
   addAuthoring(policy.commandsGroup('Offline:'));
-  addReleasing(policy.commandsGroup('Releasing:'));
+  addBacktestCommand(policy.commandsGroup('Releasing:'));
+  addReleasing(policy);
   addReading(policy.commandsGroup('Reading:'));
 }

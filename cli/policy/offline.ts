@@ -1,6 +1,7 @@
 import { CountersignError } from '../../contracts/errors.js';
 import type { PolicyDocument } from '../../policies/documents.js';
 import { loadPolicyFiles, type LoadedDocument } from '../../policies/files.js';
+import { lintDocuments } from '../../policies/lint/index.js';
 import { formatProblem, type PolicyProblem } from '../../policies/problem.js';
 import { moment } from '../../contracts/schemas/durations.js';
 import { parseOrRefuse } from '../../contracts/schemas/fields.js';
@@ -38,4 +39,16 @@ export async function compileAll(paths: string[]): Promise<PolicyDocument[]> {
 
 export function timeOf({ now }: { now?: string }): number {
   return now === undefined ? Date.now() : parseOrRefuse(moment, now, '--now');
+}
+
+/** Errors are found here too, since only the files have lines to name. */
+export async function readForSending(paths: string[]): Promise<object[]> {
+  const loaded = await loadAll(paths);
+  const errors = lintDocuments(loaded.map(({ compiled }) => compiled)).filter(
+    ({ severity }) => severity === 'error',
+  );
+  const problems = loaded.flatMap(({ compiled, locate }) =>
+    errors.filter(({ document }) => document === compiled).map(locate),
+  );
+  return problems.length > 0 ? refuse(problems) : loaded.map(({ compiled }) => compiled.document);
 }

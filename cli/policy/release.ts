@@ -1,14 +1,14 @@
 import { CountersignError } from '../../contracts/errors.js';
 import { MOVES, nameOf, type Move, type Version } from '../../contracts/lifecycle.js';
-import { lintDocuments } from '../../policies/lint/index.js';
 import { toYaml } from '../../policies/yaml.js';
 import type { Changes, VersionDetail } from '../../worker/documents/documents.js';
 import { findApi, type Api } from '../api.js';
 import { EXIT } from '../exit-codes.js';
+import { describeBacktest, showBacktestOf } from '../insights/backtest.js';
 import { confirm } from '../terminal/confirm.js';
 import { print, say, type OutputFlags } from '../terminal/output.js';
 import { table } from '../terminal/table.js';
-import { loadAll, refuse } from './offline.js';
+import { readForSending } from './offline.js';
 import {
   describeDiff,
   findVersion,
@@ -32,18 +32,6 @@ function describeChanges({ changes, warnings }: Changes): string[] {
 
 function describeStates({ changes }: Changes): string[] {
   return changes.map((each) => `${nameOf(each)}: ${each.state ?? 'not stored'}`);
-}
-
-/** Errors are found here too, since only the files have lines to name. */
-async function readForSending(paths: string[]): Promise<object[]> {
-  const loaded = await loadAll(paths);
-  const errors = lintDocuments(loaded.map(({ compiled }) => compiled)).filter(
-    ({ severity }) => severity === 'error',
-  );
-  const problems = loaded.flatMap(({ compiled, locate }) =>
-    errors.filter(({ document }) => document === compiled).map(locate),
-  );
-  return problems.length > 0 ? refuse(problems) : loaded.map(({ compiled }) => compiled.document);
 }
 
 /** `countersign policy diff` */
@@ -128,9 +116,12 @@ export async function moveCommand(step: Move, refs: string[], flags: MoveFlags):
   const api = await findApi(step === 'approve' ? 'approver1' : 'admin');
   const chosen = await select(api, step, refs, flags);
   if (step === 'approve' && chosen.length > 0) {
+    const details: VersionDetail[] = [];
     for (const each of chosen) {
-      describeDiff(await api.json<VersionDetail>(pathOf(each))).forEach(say);
+      details.push(await api.json<VersionDetail>(pathOf(each)));
     }
+    details.flatMap(describeDiff).forEach(say);
+    await showBacktestOf(api, details);
     if (!(await confirm('Approve and release?', flags))) {
       process.exitCode = EXIT.no;
       return;
@@ -171,6 +162,7 @@ export async function showCommand(
     '',
     ...(flags.diff ? describeDiff(detail) : toYaml(detail.document).split('\n')),
     ...table(detail.steps, STEP_COLUMNS, ''),
+    ...(detail.backtest ? ['', ...describeBacktest(detail.backtest)] : []),
   ]);
 }
 

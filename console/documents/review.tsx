@@ -4,6 +4,7 @@ import { nameOf, type Version } from '../../contracts/lifecycle.js';
 import { call } from '../api/http.js';
 import { CALM_MS, useRead } from '../api/queries.js';
 import type { Page, VersionDetail } from '../api/replies.js';
+import { VersionBacktest } from '../insights/backtest.js';
 import { Diff } from '../parts/diff.js';
 import { Card } from '../parts/layout.js';
 import { Empty, Loaded } from '../parts/states.js';
@@ -58,6 +59,7 @@ function Submitted({ items, next }: Page<Version>): ReactNode {
                       <Text>{version.steps.at(-1)?.reason}</Text>
                     </p>
                     <Comparison of={version} />
+                    <VersionBacktest of={version} />
                     <div className="row end">
                       <Moves of={version} />
                     </div>

@@ -4,6 +4,7 @@ import type { Step, Version, VersionRef } from '../../contracts/lifecycle.js';
 import { withQuery } from '../api/http.js';
 import { usePages, useRead } from '../api/queries.js';
 import type { VersionDetail } from '../api/replies.js';
+import { VersionBacktest } from '../insights/backtest.js';
 import { useFilters } from '../parts/address.js';
 import { Diff } from '../parts/diff.js';
 import { Download } from '../parts/download.js';
@@ -115,6 +116,9 @@ export function VersionPage(): ReactNode {
             </div>
             <Card title="Changes">
               <Comparison of={version} />
+            </Card>
+            <Card title="Backtest">
+              <VersionBacktest key={version.hash} of={version} />
             </Card>
             {version.against !== undefined && (
               <Card title="Document">

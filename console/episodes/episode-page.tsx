@@ -1,11 +1,14 @@
 import type { ReactNode } from 'react';
 import { Link } from 'wouter';
+import { APPELLANTS } from '../../contracts/appeal.js';
 import { OVERSEERS } from '../../contracts/principal.js';
 import type { KnownBody } from '../../contracts/body.js';
 import { path } from '../api/http.js';
 import { LIVE_MS, useRead } from '../api/queries.js';
 import { bodyOf, type Episode } from '../api/replies.js';
+import { EpisodeAppeals } from '../appeals/of-episode.js';
 import { isUnresolved, Result } from '../story/result.js';
+import { Timeline } from '../story/timeline.js';
 import { Badge } from '../parts/badge.js';
 import { Download } from '../parts/download.js';
 import { Card, Facts, Fold, Page } from '../parts/layout.js';
@@ -14,6 +17,7 @@ import { Code, Text } from '../parts/text.js';
 import { Time } from '../parts/time.js';
 import { VersionLink } from '../documents/links.js';
 import { holds, useMe, useRuntime } from '../shell/session.js';
+import { CounterfactualCard, ReplayCard } from './second-look.js';
 import { Sections } from './sections.js';
 
 function TemporalLink({ workflow }: KnownBody): ReactNode {
@@ -87,19 +91,25 @@ function Explanation({ episode: { explanation } }: { episode: Episode }): ReactN
           <Text>{explanation.paragraph}</Text>
         </p>
         <Fold title="Step by step">
-          <ol className="timeline">
-            {explanation.timeline.map(({ at, text }, place) => (
-              <li key={place}>
-                <small className="quiet figures">
-                  <Time at={at} />
-                </small>
-                <Text>{text}</Text>
-              </li>
-            ))}
-          </ol>
+          <Timeline of={explanation.timeline} />
         </Fold>
       </Card>
     )
+  );
+}
+
+function Afterwards({ id }: { id: string }): ReactNode {
+  const me = useMe();
+  return (
+    <>
+      {holds(me, OVERSEERS) && (
+        <div className="columns">
+          <ReplayCard id={id} />
+          <CounterfactualCard id={id} />
+        </div>
+      )}
+      {holds(me, APPELLANTS) && <EpisodeAppeals episode={id} />}
+    </>
   );
 }
 
@@ -136,6 +146,7 @@ export function EpisodePage({ id }: { id: string }): ReactNode {
             <About episode={episode} />
             <Sections episode={episode} />
             <Explanation episode={episode} />
+            {episode.state === 'sealed' && <Afterwards id={id} />}
           </>
         )}
       </Loaded>

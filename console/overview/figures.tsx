@@ -4,12 +4,12 @@ import { PRIORITIES } from '../../contracts/scales.js';
 import type { BudgetUse, Overview, StageUse } from '../../contracts/schemas/replies/overview.js';
 import type { DriftGroup, Queue } from '../api/replies.js';
 import { toneOf } from '../parts/badge.js';
+import { BarChart } from '../parts/bar-chart.js';
 import { count, number, span, words } from '../parts/format.js';
 import { Meter } from '../parts/meter.js';
 import { Empty } from '../parts/states.js';
 import { Table } from '../parts/table.js';
 import { Code, Text } from '../parts/text.js';
-import { BarChart } from './bar-chart.js';
 import type { Period } from './period.js';
 
 const NEARLY_SPENT = 0.8;

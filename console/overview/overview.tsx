@@ -9,6 +9,7 @@ import { Choose } from '../parts/field.js';
 import { count, number } from '../parts/format.js';
 import { Card, Page } from '../parts/layout.js';
 import { Loaded } from '../parts/states.js';
+import { Tiles } from '../parts/tiles.js';
 import { useNow } from '../parts/time.js';
 import { holds, useDecisions, useMe } from '../shell/session.js';
 import { BudgetBars, DriftBars, OutcomeChart, QueueChart, StageChart } from './figures.js';
@@ -18,7 +19,7 @@ import { Receivers } from './receivers.js';
 
 const DRIFT_SHOWN = 8;
 
-function Tiles({ overview, queue }: { overview?: Overview; queue?: Queue }): ReactNode {
+function Headlines({ overview, queue }: { overview?: Overview; queue?: Queue }): ReactNode {
   const sum = (counts: number[] | undefined): string =>
     counts ? number(counts.reduce((all, each) => all + each, 0)) : '–';
   const depths = queue && Object.values(queue.depth);
@@ -31,16 +32,7 @@ function Tiles({ overview, queue }: { overview?: Overview; queue?: Queue }): Rea
     'Need a person now': sum(depths?.map(({ depth }) => depth)),
     'Past their due time': sum(depths?.map(({ breaches }) => breaches)),
   };
-  return (
-    <dl className="tiles">
-      {Object.entries(tiles).map(([label, figure]) => (
-        <div key={label} className="card">
-          <dt>{label}</dt>
-          <dd>{figure}</dd>
-        </div>
-      ))}
-    </dl>
-  );
+  return <Tiles of={tiles} />;
 }
 
 export function OverviewPage(): ReactNode {
@@ -73,7 +65,7 @@ export function OverviewPage(): ReactNode {
           onChange={(value) => setFilters({ decision: value })}
         />
       </div>
-      <Tiles overview={overview.data} queue={queue.data} />
+      <Headlines overview={overview.data} queue={queue.data} />
       <Card title="Outcomes over time">
         <Loaded from={overview}>
           {({ outcomes }) => <OutcomeChart of={outcomes} period={period} />}

@@ -15,6 +15,8 @@ const TONES: Record<Exclude<Tone, 'plain'>, string[]> = {
     'active',
     'green',
     'permitted',
+    'same',
+    'steady',
   ],
   warn: [
     ...[
@@ -29,12 +31,13 @@ const TONES: Record<Exclude<Tone, 'plain'>, string[]> = {
       'yellow',
     ],
     ...['inconclusive', 'suspended', 'deprecated', 'expiring', 'pending'],
+    ...['differs', 'warning', 'reversed', 'modified'],
   ],
   bad: [
     ...['denied', 'deny', 'failed', 'fail', 'unresolved', 'unknown', 'critical', 'red', 'bypass'],
-    ...['revoked', 'rejected', 'blocked', 'errored'],
+    ...['revoked', 'rejected', 'blocked', 'errored', 'halted'],
   ],
-  info: ['running', 'scheduled'],
+  info: ['running', 'scheduled', 'submitted', 'triaged', 'in_review'],
 };
 
 export function toneOf(name: string): Tone {

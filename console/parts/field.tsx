@@ -91,3 +91,11 @@ export function submitting(
     handle((name) => (data.get(name) as string | null) ?? '');
   };
 }
+
+export function parseJsonField(label: string, text: string): unknown {
+  try {
+    return text.trim() === '' ? undefined : JSON.parse(text);
+  } catch {
+    throw new Error(`"${label}" is not JSON. Write it like {"amount": 900}.`);
+  }
+}

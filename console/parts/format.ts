@@ -28,6 +28,10 @@ export function number(value: number): string {
   return value.toLocaleString('en', { maximumFractionDigits: 6 });
 }
 
+export function percent(share = 0): string {
+  return `${number(Math.round(1000 * share) / 10)}%`;
+}
+
 export function count(amount: number, noun: string): string {
   return `${number(amount)} ${noun}${amount === 1 ? '' : 's'}`;
 }

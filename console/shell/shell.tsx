@@ -1,5 +1,6 @@
 import { useEffect, useRef, type ReactNode } from 'react';
 import { Link, useLocation } from 'wouter';
+import { APPELLANTS } from '../../contracts/appeal.js';
 import { OVERSEERS, POLICY_READERS, type Role } from '../../contracts/principal.js';
 import { BASE_PATH, call } from '../api/http.js';
 import { useSend } from '../api/queries.js';
@@ -14,7 +15,9 @@ const SECTIONS: [path: string, label: string, access: readonly Role[] | 'signed-
   [
     ['/inbox', 'Inbox', 'signed-in'],
     ['/episodes', 'Episodes', 'signed-in'],
+    ['/appeals', 'Appeals', APPELLANTS],
     ['/overview', 'Overview', OVERSEERS],
+    ['/insights', 'Insights', POLICY_READERS],
     ['/policies', 'Policies', POLICY_READERS],
     ['/forms', 'Forms', ['operator', 'auditor']],
     ['/verify', 'Verify', 'public'],

@@ -1,32 +1,8 @@
 import { z } from 'zod';
+import { APPEAL_STATUSES, isOpen, OVERTURNING } from '../appeal.js';
 import { identifier, instant, jsonObject, storableName, storableText } from './fields.js';
 import { planSchema } from './plan.js';
 import { episodeIdSchema } from './request.js';
-
-export const OPEN_STATUSES = ['submitted', 'triaged', 'in_review'] as const;
-export const RESOLVED_STATUSES = ['upheld', 'reversed', 'modified'] as const;
-export const APPEAL_STATUSES = [
-  ...OPEN_STATUSES,
-  ...RESOLVED_STATUSES,
-  'rejected_invalid',
-] as const;
-export type AppealStatus = (typeof APPEAL_STATUSES)[number];
-
-export const NEXT_STATUSES: Partial<Record<AppealStatus, readonly AppealStatus[]>> = {
-  submitted: ['triaged', 'rejected_invalid'],
-  triaged: ['in_review', 'rejected_invalid'],
-  in_review: RESOLVED_STATUSES,
-};
-
-/** These say that the decision was wrong, so they need reasons, and may lead to a remedy. */
-export const OVERTURNING: readonly AppealStatus[] = ['reversed', 'modified'];
-
-/** Those who take an appeal through its steps. */
-export const APPEAL_HANDLERS = ['approver', 'operator'] as const;
-
-export function isOpen(status: AppealStatus): boolean {
-  return status in NEXT_STATUSES;
-}
 
 const words = storableText.regex(/\S/, 'must not be blank');
 

@@ -1,7 +1,7 @@
 import { z } from 'zod';
+import { APPEAL_HANDLERS, APPELLANTS } from '../../contracts/appeal.js';
 import { OVERSEERS } from '../../contracts/principal.js';
 import {
-  APPEAL_HANDLERS,
   appealFilterSchema,
   appealStepSchema,
   newAppealSchema,
@@ -31,7 +31,6 @@ import { pageSize } from '../http/parameters.js';
 import { route } from '../http/route.js';
 import { JSON_LINES, jsonLines, stream } from '../http/streams.js';
 
-const APPELLANTS = ['requester', ...OVERSEERS] as const;
 const REMEDY_WAIT_MS = 10_000;
 
 const params = z.object({ id: storableName });

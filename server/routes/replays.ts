@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { OVERSEERS } from '../../contracts/principal.js';
+import { BACKTESTERS, OVERSEERS } from '../../contracts/principal.js';
 import {
   backtestRequestSchema,
   counterfactualRequestSchema,
@@ -16,8 +16,6 @@ import { occupy } from '../http/long-work.js';
 import { episodePath } from '../http/parameters.js';
 import { route, type Call } from '../http/route.js';
 import { JSON_LINES, jsonLines, stream } from '../http/streams.js';
-
-const BACKTESTERS = ['author', 'checker', 'operator', 'auditor'] as const;
 
 async function idOf({ caller, params }: Call<{ id: string }>): Promise<string> {
   return (await findStatus(caller, params.id)).id;

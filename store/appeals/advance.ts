@@ -1,15 +1,10 @@
-import type { KnownBody } from '../../contracts/body.js';
+import { isOpen, NEXT_STATUSES, OVERTURNING, partsIn } from '../../contracts/appeal.js';
 import { CountersignError } from '../../contracts/errors.js';
-import {
-  isOpen,
-  NEXT_STATUSES,
-  OVERTURNING,
-  type AppealStep,
-} from '../../contracts/schemas/appeal.js';
+import type { AppealStep } from '../../contracts/schemas/appeal.js';
 import type { Appeal } from '../../contracts/schemas/replies/appeals.js';
 import { followUp } from '../episodes/follow-up.js';
 import { derivedEntryId, newEntryId } from '../log/draft.js';
-import { readEntry, readFollowUps } from '../log/read.js';
+import { readEntries, readFollowUps } from '../log/read.js';
 import type { Tenant } from '../tenant.js';
 import { readAppeal } from './read.js';
 
@@ -18,17 +13,15 @@ async function checkImpartial(
   { episode, appellant }: Appeal,
   by: string,
 ): Promise<void> {
-  const original: KnownBody = (await readEntry(tenant, episode))?.body ?? {};
-  const later = (await readFollowUps(tenant, episode)).map(({ body }): KnownBody => body);
-  const parts: [what: string, who: (string | undefined)[]][] = [
-    ['made the appeal', [appellant]],
-    [
-      'voted on the episode',
-      [original, ...later].flatMap(({ votes = [] }) => votes.map(({ voter }) => voter.id)),
-    ],
-    ['asked for the episode', [original.principal?.id, original.actor?.id]],
+  const entries = [
+    ...(await readEntries(tenant, [episode])),
+    ...(await readFollowUps(tenant, episode)),
   ];
-  const [part] = parts.find(([, who]) => who.includes(by)) ?? [];
+  const [part] = partsIn(
+    appellant,
+    entries.map(({ body }) => body),
+    by,
+  );
   if (part) {
     throw new CountersignError(
       'SAME_PRINCIPAL',

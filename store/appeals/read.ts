@@ -1,11 +1,7 @@
 import { CountersignError } from '../../contracts/errors.js';
 import { toPlaces } from '../../contracts/rate.js';
-import {
-  APPEAL_STATUSES,
-  RESOLVED_STATUSES,
-  type AppealFilter,
-  type AppealStatus,
-} from '../../contracts/schemas/appeal.js';
+import { APPEAL_STATUSES, RESOLVED_STATUSES, type AppealStatus } from '../../contracts/appeal.js';
+import type { AppealFilter } from '../../contracts/schemas/appeal.js';
 import type { Appeal, Transparency } from '../../contracts/schemas/replies/appeals.js';
 import { isoTime, withoutNulls, type Session } from '../database.js';
 import type { Tenant } from '../tenant.js';

@@ -1,11 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { CountersignError } from '../../contracts/errors.js';
-import {
-  isOpen,
-  OVERTURNING,
-  type AppealStatus,
-  type NewAppeal,
-} from '../../contracts/schemas/appeal.js';
+import { isOpen, OVERTURNING, type AppealStatus } from '../../contracts/appeal.js';
+import type { NewAppeal } from '../../contracts/schemas/appeal.js';
 import type { Appeal } from '../../contracts/schemas/replies/appeals.js';
 import { canonicalJson } from '../../receipts/canonical.js';
 import type { Transaction } from '../database.js';

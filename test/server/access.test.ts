@@ -19,7 +19,7 @@ const OVERSEERS = ['operator', 'approver', 'auditor'];
 const READERS = [...OVERSEERS, 'author', 'checker'];
 
 const PAGES =
-  '/ /sign-in /inbox /inbox/:id /episodes /episodes/:id /overview /policies /policies/* /verify /forms /forms/:id /f/:id'.split(
+  '/ /sign-in /inbox /inbox/:id /episodes /episodes/:id /overview /policies /policies/* /verify /forms /forms/:id /f/:id /insights /appeals /appeals/:id'.split(
     ' ',
   );
 
@@ -147,6 +147,25 @@ const ACCESS = {
   'POST /v1/dossiers': ['auditor'],
   'GET /v1/dossiers': ['auditor'],
   'GET /v1/dossiers/:id': ['auditor'],
+  'GET /v1/episodes/:id/replay': OVERSEERS,
+  'POST /v1/episodes/:id/counterfactuals': OVERSEERS,
+  'GET /v1/episodes/:id/history': ['operator', 'auditor'],
+  'POST /v1/episodes/:id/history/archive': ['operator', 'auditor'],
+  'POST /v1/backtests': ['author', 'checker', 'operator', 'auditor'],
+  'POST /v1/backtests/stream': ['author', 'checker', 'operator', 'auditor'],
+  'GET /v1/insights/:decision/outcomes': READERS,
+  'POST /v1/insights/:decision/outcomes': ['operator', 'auditor'],
+  'GET /v1/insights/:decision/shadow': READERS,
+  'GET /v1/insights/:decision/distributions': READERS,
+  'GET /v1/insights/:decision/calibration': READERS,
+  'POST /v1/insights/:decision/calibration': ['author'],
+  'POST /v1/appeals': ['requester', ...OVERSEERS],
+  'GET /v1/appeals': ['requester', ...OVERSEERS],
+  'GET /v1/appeals/:id': ['requester', ...OVERSEERS],
+  'GET /v1/appeals/report': OVERSEERS,
+  'GET /v1/appeals/export': OVERSEERS,
+  'POST /v1/appeals/:id/steps': ['approver', 'operator'],
+  'POST /v1/appeals/:id/remedy': ['requester'],
   'POST /v1/erasures': [],
   'POST /v1/holds': [],
   'GET /v1/holds': ['auditor'],

@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { MOMENT_KINDS } from '../../episode.js';
 import { DOCUMENT_KINDS } from '../../lifecycle.js';
-import { APPEAL_STATUSES } from '../appeal.js';
+import { APPEAL_STATUSES } from '../../appeal.js';
 import { receiptSchema } from '../receipt.js';
 import { time } from './episodes.js';
 

@@ -12,11 +12,17 @@ import { useEffect, useRef, type ReactNode } from 'react';
 
 Chart.register(BarController, BarElement, CategoryScale, Legend, LinearScale, Tooltip);
 
+export interface Series {
+  label: string;
+  /** The name of a CSS variable. */
+  colour: string;
+  values: number[];
+}
+
 export interface CanvasProps {
   name: string;
   labels: string[];
-  /** A colour is the name of a CSS variable. */
-  series: { label: string; colour: string; values: number[] }[];
+  series: Series[];
   isStacked?: boolean;
   isSideways?: boolean;
   isPercent?: boolean;

@@ -1,6 +1,6 @@
 import { lazy, Suspense, type ReactNode } from 'react';
-import { Fold } from '../parts/layout.js';
-import { Loading } from '../parts/states.js';
+import { Fold } from './layout.js';
+import { Loading } from './states.js';
 import type { CanvasProps } from './canvas.js';
 
 // An approver on a phone never needs the chart library.

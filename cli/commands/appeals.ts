@@ -1,0 +1,169 @@
+import { Argument, type Command } from 'commander';
+import type { Appeal, AppealCase, Transparency } from '../../contracts/schemas/replies/appeals.js';
+import { findApi, segment } from '../api.js';
+import type { DevPrincipal } from '../dev/api-file.js';
+import type { ExportFlags } from '../export.js';
+import { percent } from '../insights/columns.js';
+import { print, type OutputFlags } from '../terminal/output.js';
+import { shortTime, table, type Columns } from '../terminal/table.js';
+import { command, moreLine, timeFlag, withPaging, type Page } from './define.js';
+
+const COLUMNS: Columns<Appeal> = {
+  appeal: ({ id }) => id,
+  submitted: ({ submittedAt }) => shortTime(submittedAt),
+  decision: ({ decision }) => decision,
+  status: ({ status }) => status,
+  reviewer: ({ reviewer }) => reviewer,
+  code: ({ code }) => code,
+};
+
+interface StepFlags extends OutputFlags {
+  code?: string;
+  reason?: string[];
+}
+
+async function send(
+  path: string,
+  body: object,
+  flags: OutputFlags,
+  as?: DevPrincipal,
+): Promise<void> {
+  print(flags, await (await findApi(as)).json<Appeal>(`/v1/appeals${path}`, { body }), (appeal) => [
+    ...table([appeal], COLUMNS, ''),
+    ...(appeal.remedy ? ['', `Its remedy is the episode ${appeal.remedy}.`] : []),
+  ]);
+}
+
+/** In a dev stack the first approver votes, so the second handles appeals. */
+function step(
+  id: string,
+  status: string,
+  { code, reason: reasons, json }: StepFlags,
+): Promise<void> {
+  return send(`/${segment(id)}/steps`, { status, code, reasons }, { json }, 'approver2');
+}
+
+function withReasons(stepping: Command, needsCode = false): Command {
+  const repeated = (text: string, earlier: string[] = []): string[] => [...earlier, text];
+  stepping.option('--reason <text>', 'may be repeated', repeated);
+  return needsCode
+    ? stepping.requiredOption('--code <code>', 'your own, such as NEW_EVIDENCE')
+    : stepping;
+}
+
+function withFilter(listing: Command): Command {
+  return listing
+    .option('--status <status>', 'one of them, or "open"')
+    .option('--decision <name>')
+    .option('--since <time>', 'of the submission, such as 2026-12-01 or 7d', timeFlag('ago'))
+    .option('--until <time>', '', timeFlag('ago'));
+}
+
+function describeCase(found: AppealCase): string[] {
+  return [
+    ...table([found], COLUMNS, ''),
+    '',
+    `It is about the episode ${found.episode}.`,
+    ...found.timeline.map(({ at, text }) => `${shortTime(at)}  ${text}`),
+    '',
+    ...table(
+      found.versions,
+      {
+        'in force': ({ kind, name }) => `${kind}/${name}`,
+        then: ({ version }) => version,
+        now: ({ now }) => now,
+      },
+      '',
+    ),
+  ];
+}
+
+function describeReport({
+  statuses,
+  backlog,
+  reversalRate,
+  meanHoursToResolve,
+}: Transparency): string[] {
+  const rows = [
+    ...Object.entries(statuses),
+    ['open over 72 hours', backlog],
+    ['reversal rate', reversalRate === null ? 'none resolved' : percent(reversalRate)],
+    ['hours to resolve', meanHoursToResolve?.toFixed(1) ?? 'none resolved'],
+  ];
+  return rows.map(([name, value]) => `${String(name).padEnd(20)}${value}`);
+}
+
+function addSteps(appeals: Command): void {
+  command(appeals, 'submit <episode>', 'appeal a sealed episode')
+    .requiredOption('--reason <text>')
+    .option('--on-behalf-of <who>')
+    .option('--key <key>', 'lets you send it again after a lost answer')
+    .action((episode: string, { json, ...body }: OutputFlags) =>
+      send('', { episode, ...body }, { json }),
+    );
+  withReasons(command(appeals, 'triage <id>', 'accept it for review')).action(
+    (id: string, flags: StepFlags) => step(id, 'triaged', flags),
+  );
+  withReasons(command(appeals, 'review <id>', 'take it into review')).action(
+    (id: string, flags: StepFlags) => step(id, 'in_review', flags),
+  );
+  withReasons(command(appeals, 'resolve <id>', 'uphold, reverse or modify the decision'), true)
+    .addArgument(new Argument('<as>').choices(['upheld', 'reversed', 'modified']))
+    .action((id: string, status: string, flags: StepFlags) => step(id, status, flags));
+  withReasons(command(appeals, 'reject <id>', 'reject it as invalid'), true).action(
+    (id: string, flags: StepFlags) => step(id, 'rejected_invalid', flags),
+  );
+  command(appeals, 'remedy <id>', 'start the new episode that a reversal leads to')
+    .option('--decision <name>', "the original's unless set")
+    .option('--input <file>', "JSON; the original's unless set")
+    .action(
+      async (
+        id: string,
+        { json, decision, input: file }: OutputFlags & { decision?: string; input?: string },
+      ) => {
+        const input = file && (await (await import('../files/requests.js')).readObject(file));
+        await send(`/${segment(id)}/remedy`, { decision, input }, { json });
+      },
+    );
+}
+
+export function addAppealCommands(program: Command): void {
+  const appeals = program.command('appeals').description('appeal episodes, and handle appeals');
+  addSteps(appeals);
+
+  withPaging(withFilter(command(appeals, 'list', 'list appeals, the newest first')))
+    .option('--episode <id>')
+    .action(async ({ json, ...query }: OutputFlags) => {
+      const page = await (await findApi()).json<Page<Appeal>>('/v1/appeals', { query });
+      print({ json }, page, ({ items }) => [
+        ...table(items, COLUMNS, 'There are none.'),
+        ...moreLine(page),
+      ]);
+    });
+  command(
+    appeals,
+    'show <id>',
+    'the whole case, with its timeline and the versions in force',
+  ).action(async (id: string, flags: OutputFlags) =>
+    print(
+      flags,
+      await (await findApi()).json<AppealCase>(`/v1/appeals/${segment(id)}`),
+      describeCase,
+    ),
+  );
+  withFilter(command(appeals, 'report', 'the transparency report')).action(
+    async ({ json, ...query }: OutputFlags) =>
+      print(
+        { json },
+        await (await findApi()).json<Transparency>('/v1/appeals/report', { query }),
+        describeReport,
+      ),
+  );
+  withFilter(command(appeals, 'export', 'the rows behind that report'))
+    .option('--format <format>', 'jsonl, or csv')
+    .option('--identifiers', 'with ids, names and exact times; for auditors')
+    .option('--output <file>')
+    .action(async (flags: ExportFlags) =>
+      (await import('../export.js')).exportCommand(flags, '/v1/appeals/export'),
+    );
+}

@@ -1,0 +1,90 @@
+import type { ReactNode } from 'react';
+import {
+  APPEAL_HANDLERS,
+  isOpen,
+  NEXT_STATUSES,
+  OVERTURNING,
+  partsIn,
+  type AppealStatus,
+} from '../../contracts/appeal.js';
+import type { AppealCase } from '../../contracts/schemas/replies/appeals.js';
+import { call, path } from '../api/http.js';
+import { Ask } from '../parts/dialog.js';
+import { Field, parseJsonField } from '../parts/field.js';
+import { holds, useMe } from '../shell/session.js';
+
+const LABELS: Partial<Record<AppealStatus, string>> = {
+  triaged: 'Accept for review',
+  in_review: 'Take into review',
+  upheld: 'Uphold the decision',
+  reversed: 'Reverse the decision',
+  modified: 'Modify the decision',
+  rejected_invalid: 'Reject as invalid',
+};
+
+function Step({ id, status }: { id: string; status: AppealStatus }): ReactNode {
+  const label = LABELS[status] ?? status;
+  function send(text: (name: string) => string): Promise<unknown> {
+    const reasons = [text('reason').trim()].filter(Boolean);
+    return call(path`/v1/appeals/${id}/steps`, {
+      body: { status, code: text('code').trim() || undefined, reasons },
+    });
+  }
+  return (
+    <Ask
+      label={label}
+      title={`${label}?`}
+      look={isOpen(status) ? 'primary' : undefined}
+      reason={OVERTURNING.includes(status) ? 'required' : 'optional'}
+      send={send}
+    >
+      {!isOpen(status) && (
+        <Field label="Code" hint="Such as NEW_EVIDENCE. This step is final.">
+          {(control) => <input {...control} name="code" required maxLength={100} />}
+        </Field>
+      )}
+    </Ask>
+  );
+}
+
+function Remedy({ id }: AppealCase): ReactNode {
+  function send(text: (name: string) => string): Promise<unknown> {
+    const body = {
+      decision: text('decision').trim() || undefined,
+      input: parseJsonField('Input', text('input')),
+    };
+    return call(path`/v1/appeals/${id}/remedy`, { body });
+  }
+  return (
+    <Ask label="Start a remedy" title="Start a new episode?" look="primary" send={send}>
+      <p>It is your own request, and faces the gate like any other. An appeal has one remedy.</p>
+      <Field label="Decision" hint="The original's, unless you name one or the original acted.">
+        {(control) => <input {...control} name="decision" />}
+      </Field>
+      <Field label="Input" hint="As JSON. The same holds.">
+        {(control) => (
+          <textarea {...control} name="input" rows={3} className="code" spellCheck={false} />
+        )}
+      </Field>
+    </Ask>
+  );
+}
+
+export function Steps({ of }: { of: AppealCase }): ReactNode {
+  const me = useMe();
+  const { id, status, appellant, original, remedy } = of;
+  if (!isOpen(status)) {
+    return (
+      OVERTURNING.includes(status) && !remedy && holds(me, ['requester']) && <Remedy {...of} />
+    );
+  }
+  if (!holds(me, APPEAL_HANDLERS)) {
+    return undefined;
+  }
+  const [part] = partsIn(appellant, [original.body], me.id);
+  return part ? (
+    <span className="quiet">You {part}, so someone else must handle it.</span>
+  ) : (
+    NEXT_STATUSES[status]?.map((next) => <Step key={next} id={id} status={next} />)
+  );
+}
