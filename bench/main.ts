@@ -1,7 +1,9 @@
 import { availableParallelism, cpus } from 'node:os';
 import { Command, Option } from 'commander';
 import { wholeNumber } from '../cli/commands/define.js';
+import { measureBacktest } from './backtest/measure.js';
 import { measureCutOff, measureEnvelope } from './envelope.js';
+import { measureAlarms } from './false-alarms.js';
 import { measureGate } from './gate.js';
 import { measureGateway } from './gateway.js';
 import { measureLog } from './log/measure.js';
@@ -16,6 +18,7 @@ const PARTS: Record<string, (rig: Rig) => Promise<Figures>> = {
   'cut-off': async (rig) => ({ cutOff: await measureCutOff(rig) }),
   gateway: async (rig) => ({ gateway: await measureGateway(rig) }),
   waiting: async (rig) => ({ waiting: await measureWaiting(rig) }),
+  backtest: async (rig) => ({ backtest: await measureBacktest(rig, logSize) }),
   log: async (rig) => ({ log: await measureLog(rig, logSize) }),
 };
 
@@ -23,11 +26,15 @@ const { json, only, logSize } = new Command('npm run bench --')
   .description('Measures episodes on a throwaway stack. Exits 1 if a target is missed.')
   .option('--json', 'print one JSON object')
   .addOption(
-    new Option('--only <parts...>', 'run some parts').choices(['gate', ...Object.keys(PARTS)]),
+    new Option('--only <parts...>', 'run some parts').choices([
+      'gate',
+      'alarms',
+      ...Object.keys(PARTS),
+    ]),
   )
   .option(
     '--log-size <entries>',
-    'the log is measured at this size and ten times it',
+    'of the larger store; the log is also measured at ten times it',
     wholeNumber(1000, 1_000_000),
     100_000,
   )
@@ -39,6 +46,7 @@ process.on('SIGINT', () => process.exit(130));
 
 const isWanted = (name: string): boolean => only?.includes(name) ?? true;
 const figures: Figures = isWanted('gate') ? { gate: measureGate() } : {};
+figures.alarms = isWanted('alarms') ? measureAlarms() : undefined;
 const parts = Object.entries(PARTS).filter(([name]) => isWanted(name));
 if (parts.length > 0) {
   await withRig(async (rig) => {

@@ -1,4 +1,6 @@
+import type { BacktestFigures } from './backtest/process.js';
 import type { CutOffFigures, EnvelopeFigures } from './envelope.js';
+import type { AlarmFigures } from './false-alarms.js';
 import type { GateFigures } from './gate.js';
 import type { GatewayFigures } from './gateway.js';
 import { OPERATIONS, type LogFigures } from './log/measure.js';
@@ -13,6 +15,8 @@ export interface Figures extends Partial<Speeds> {
   gateway?: GatewayFigures;
   waiting?: WaitingFigures;
   log?: LogFigures[];
+  backtest?: BacktestFigures[];
+  alarms?: AlarmFigures[];
 }
 
 export interface Target {
@@ -48,6 +52,20 @@ function logTargets([base, ...larger]: LogFigures[]): Target[] {
   return [...targets, atMost('audit memory for ten times the entries', more / less, 1.25)];
 }
 
+function backtestTargets(sizes: BacktestFigures[]): Target[] {
+  const [less = NaN, more = NaN] = sizes.map(({ peakMemoryMiB }) => peakMemoryMiB);
+  return [
+    ...sizes.map(({ episodes, backtestPerSecond, scanPerSecond }) =>
+      atLeast(
+        `backtest rate / bare scan rate, at ${episodes}`,
+        backtestPerSecond / scanPerSecond,
+        0.5,
+      ),
+    ),
+    atMost('backtest memory for ten times the episodes', more / less, 1.25),
+  ];
+}
+
 /** The targets of the parts that were run. */
 export function targetsOf(figures: Figures): Target[] {
   const { gate, floor, plain, episode, envelope, cutOff, gateway, waiting, log } = figures;
@@ -81,6 +99,14 @@ export function targetsOf(figures: Figures): Target[] {
       atLeast('waiting episodes that survived', waiting.survived, waiting.episodes),
       atLeast('of those, verified once approved', waiting.verifiedOnceApproved, waiting.episodes),
       atMost('waiting episodes that hold a slot', waiting.holdingASlot, 0),
+    );
+  }
+  if (figures.backtest) {
+    targets.push(...backtestTargets(figures.backtest));
+  }
+  for (const { baseline, everHalted } of figures.alarms ?? []) {
+    targets.push(
+      atMost(`steady streams that halt, on a baseline of ${baseline}`, everHalted, 0.01),
     );
   }
   if (log) {

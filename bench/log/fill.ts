@@ -1,16 +1,14 @@
-import { assert } from '../../contracts/errors.js';
 import type { JsonObject } from '../../contracts/json.js';
 import { isPersonal } from '../../contracts/personal.js';
-import { Database } from '../../store/database.js';
 import { appendEntries } from '../../store/log/append.js';
 import { draftEntry, newEntryId, type Draft } from '../../store/log/draft.js';
 import type { Tenant } from '../../store/tenant.js';
-import { openStore } from '../../worker/store-settings.js';
 import type { Rig } from '../rig.js';
+import { newDatabase, openDefaultTenant } from '../store.js';
 
 const BATCH = 500;
 
-/** A log of real episode bodies, in a database of its own so that no index is shared with another. */
+/** A log of real episode bodies. */
 export class BenchLog {
   readonly tenant: Tenant;
   readonly #body: JsonObject;
@@ -20,15 +18,8 @@ export class BenchLog {
     this.#body = body;
   }
 
-  static async open({ stack }: Rig, name: string, body: JsonObject): Promise<BenchLog> {
-    const server = new Database(stack.database);
-    await server.queryOnce(`CREATE DATABASE ${name}`, []).finally(() => server.close());
-    const url = new URL(stack.database);
-    url.pathname = name;
-    const options = { databaseUrl: url.href, masterKey: stack.masterKey, env: {} };
-    const tenant = (await openStore(options, [name])).tenants.get(name);
-    assert(tenant, 'the store opens the tenants that it is given');
-    return new BenchLog(tenant, body);
+  static async open(rig: Rig, name: string, body: JsonObject): Promise<BenchLog> {
+    return new BenchLog(await openDefaultTenant(await newDatabase(rig, name)), body);
   }
 
   /** As an episode is sealed: a new id, a chain of its own, fresh salts, personal fields encrypted. */

@@ -26,6 +26,8 @@ const LISTS = {
   '/policies/review': 'No version waits for review',
   '/policies/authority': 'No agent has been granted a profile',
   '/policies/explorer': 'Nothing has been asked',
+  '/appeals': 'There are no appeals',
+  '/insights?decision=decision-0': 'No episode was sealed in this period',
   '/forms': 'There are no forms yet',
 };
 

@@ -5,8 +5,8 @@ import { policyOf } from '../harness/setup.js';
 export const refOf = ({ kind, name, version }) => ({ kind, name, version });
 
 /** An API with an author and two checkers, and short ways through a review. */
-export function setUpDesk() {
-  const setup = setUpApi();
+export function setUpDesk(workerOptions = {}) {
+  const setup = setUpApi({}, workerOptions);
   const { api } = setup;
   beforeAll(async () => {
     [api.author, api.checker, api.secondChecker] = await Promise.all([
