@@ -115,7 +115,9 @@ function describeDemand(issue: z.core.$ZodRawIssue): string | undefined {
     case 'too_big':
       return `must be at most ${issue.maximum}${SIZE_UNITS[issue.origin] ?? ''}`;
     case 'too_small':
-      return issue.origin in SIZE_UNITS ? 'must not be empty' : `must be at least ${issue.minimum}`;
+      return issue.origin in SIZE_UNITS && issue.minimum === 1
+        ? 'must not be empty'
+        : `must be at least ${issue.minimum}${SIZE_UNITS[issue.origin] ?? ''}`;
     default:
       return undefined;
   }

@@ -1,5 +1,5 @@
-import { describe, expect } from 'vitest';
-import { createWorker } from '../../worker/index.js';
+import { describe, expect, onTestFinished } from 'vitest';
+import { createWorker, openAdmin } from '../../worker/index.js';
 import { refusal } from '../harness/api.js';
 import { countersign } from '../harness/command.js';
 import { holdsTrace, newKey, temporalCli } from '../harness/history.js';
@@ -27,15 +27,13 @@ const historyOf = (id) => api.auditor.get(`/v1/episodes/${id}/history`);
 const archived = (id) =>
   sql('SELECT content FROM countersign.histories WHERE episode_id = $1', [id]);
 
-/** As the end of retention does. */
-async function forget(workflowId) {
-  await temporal.workflowService.deleteWorkflowExecution({
-    namespace: 'default',
-    workflowExecution: { workflowId },
-  });
-  await eventually(() =>
-    expect(temporal.workflow.getHandle(workflowId).fetchHistory()).rejects.toThrow(),
-  );
+/** An operator's view once retention has ended: the same store, and a namespace with none of its workflows. */
+async function afterRetention() {
+  const namespace = unique('empty');
+  await temporalCli(home, 'operator', 'namespace', 'create', '--namespace', namespace);
+  const admin = await openAdmin({ env, namespace, tenant: world.tenant });
+  onTestFinished(() => admin.close());
+  return admin.insights;
 }
 
 describe('a replay', () => {
@@ -183,21 +181,17 @@ describe('a history', () => {
     });
   });
 
-  scenarioAlone(
-    'that workers have archived outlasts Temporal, and another does not',
-    {},
-    async (it) => {
-      const lost = await it.run();
-      await forget(lost.id);
-      await run(['settings', '--archive-histories', 'on']);
-      const kept = await it.run();
-      await eventually(async () => expect(await archived(kept.id)).toHaveLength(1));
-      await forget(kept.id);
-      expect((await replay(kept.id)).history.status).toBe('same');
-      expect(await replay(lost.id)).toMatchObject({
-        history: { status: 'not_replayed' },
-        recorded: { status: 'same' },
-      });
-    },
-  );
+  scenarioAlone('that workers have archived outlasts Temporal', {}, async (it) => {
+    const insights = await afterRetention();
+    const earlier = await it.run();
+    expect(await insights.replay(earlier.id)).toMatchObject({
+      history: { status: 'not_replayed', detail: expect.stringContaining('not archived') },
+      recorded: { status: 'same' },
+    });
+    await run(['settings', '--archive-histories', 'on']);
+    for (const { id } of [earlier, await it.run()]) {
+      await eventually(async () => expect(await archived(id)).toHaveLength(1));
+      expect((await insights.replay(id)).history.status).toBe('same');
+    }
+  });
 });

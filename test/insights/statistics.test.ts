@@ -42,8 +42,8 @@ test.each([
 
 test('quantiles go by nearest rank', () => {
   const values = Array.from({ length: 100 }, (_, place) => (place * 37) % 101);
-  expect([0.07, 0.5, 0.95, 0.99, 1].map((share) => quantile(values, share))).toEqual([
-    7, 49, 95, 99, 100,
+  expect([0.25, 0.5, 0.95, 0.99, 1].map((share) => quantile(values, share))).toEqual([
+    24, 49, 95, 99, 100,
   ]);
 });
 

@@ -19,7 +19,7 @@ const read = (page) => readFileSync(page, 'utf8');
 const yamlIn = (page) =>
   [...read(page).matchAll(/```yaml\n(.*?)```/gs)].flatMap(([, code]) => code.split('---\n'));
 
-test.each(['policies', 'requirements', 'authority', 'releases'])(
+test.each(['policies', 'requirements', 'authority', 'releases', 'outcomes', 'calibration'])(
   'every example in %s is a valid document, or a part of one',
   (name) => {
     const base = {
