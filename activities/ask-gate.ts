@@ -38,9 +38,9 @@ function findShifts(
 ): Facts['distributions'] {
   const found = shifts
     .filter(({ decision }) => decision === policy.name)
-    .flatMap(({ basis, id, state }) => {
+    .flatMap(({ basis, id, state, isReplaced }) => {
       const own = policy.distributions.find((each) => basisOf(each) === basis);
-      return own || isPinned ? [[own?.id ?? id, state] as const] : [];
+      return own || (isPinned && !isReplaced) ? [[own?.id ?? id, state] as const] : [];
     });
   return found.length > 0 ? Object.fromEntries(found) : undefined;
 }
@@ -65,7 +65,7 @@ async function gatherFacts(
     ...(edition.phase !== DEFAULT_PHASE && { phase: edition.phase }),
     ...(principal !== undefined && { principal }),
     ...(citesReceipts && { receipts: await readCited(tenant, request) }),
-    ...((policy.wantsConfidence || edition.wantsConfidence) && {
+    ...((policy.recordsConfidence || policy.readsConfidence || edition.readsConfidence) && {
       confidence: await readConfidence(tenant, policy, { types, now }),
     }),
     ...(distributions && { distributions }),

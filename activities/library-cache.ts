@@ -11,7 +11,7 @@ export interface Edition extends Pick<Serving, 'revision' | 'phase' | 'kept' | '
   /** Some rule set has budgets, so any decision may be charged. */
   hasBudgets: boolean;
   /** Some rule set reads `confidence`. */
-  wantsConfidence: boolean;
+  readsConfidence: boolean;
   compiled: ReadonlyMap<string, PolicyDocument>;
 }
 
@@ -31,8 +31,8 @@ async function load(tenant: Tenant, earlier: Edition | undefined): Promise<Editi
     hasBudgets: holdings.some(
       ({ compiled }) => compiled.kind === 'RuleSet' && compiled.budgets.length > 0,
     ),
-    wantsConfidence: holdings.some(
-      ({ compiled }) => compiled.kind === 'RuleSet' && compiled.wantsConfidence,
+    readsConfidence: holdings.some(
+      ({ compiled }) => compiled.kind === 'RuleSet' && compiled.readsConfidence,
     ),
     compiled: new Map(holdings.map(({ hash, compiled }) => [hash, compiled])),
   };

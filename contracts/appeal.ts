@@ -27,10 +27,13 @@ export function isOpen(status: AppealStatus): boolean {
   return status in NEXT_STATUSES;
 }
 
+type CaseBody = KnownBody & { content?: { onBehalfOf?: string } };
+
 /** What someone has had to do with a case. `bodies` are the episode's and those of its later entries. */
-export function partsIn(appellant: string, bodies: KnownBody[], who: string): string[] {
+export function partsIn(appellant: string, bodies: CaseBody[], who: string): string[] {
   const parts: Record<string, (string | undefined)[]> = {
     'made the appeal': [appellant],
+    'had the appeal made': bodies.map(({ content }) => content?.onBehalfOf),
     'voted on the episode': bodies.flatMap(({ votes = [] }) => votes.map(({ voter }) => voter.id)),
     'asked for the episode': bodies.flatMap(({ principal, actor }) => [principal?.id, actor?.id]),
   };

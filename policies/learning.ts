@@ -10,8 +10,15 @@ export interface Learning {
   distributions: Distribution[];
   /** Left out, calibration may move every stage budget and TTL. */
   dials?: Dial[];
+  /** Whether or not an expression reads it. */
+  recordsConfidence: boolean;
   /** Which episodes count as similar. */
   similar: { windowMs: number; isAcrossVersions: boolean };
+}
+
+/** What is measured, and against what. A halt belongs to this, whatever the id or the window. */
+export function basisTextOf({ of, baseline: { values, since, until } }: Distribution): string {
+  return JSON.stringify([of, values, since, until]);
 }
 
 function checkBaseline({ values, since, until }: Distribution['baseline'], report: Report): void {
@@ -55,10 +62,16 @@ export function compileLearning(written: WrittenPolicy, report: Report): Learnin
   distributions.forEach(({ baseline }, index) =>
     checkBaseline(baseline, within(report, 'distributions', index, 'baseline')),
   );
+  const bases = distributions.map(basisTextOf);
+  const twice = bases.findIndex((basis, index) => bases.indexOf(basis) < index);
+  if (twice >= 0) {
+    const cause = 'an earlier distribution has the same value and baseline';
+    report({ path: ['distributions', twice], cause, fix: 'Keep one of them.' });
+  }
   dials?.forEach((dial, index) => checkDial(dial, thresholds, within(report, 'calibrate', index)));
   const similar = {
     windowMs: confidence?.window ?? 90 * DAY_MS,
     isAcrossVersions: confidence?.versions === 'all',
   };
-  return { thresholds, distributions, dials, similar };
+  return { thresholds, distributions, dials, similar, recordsConfidence: confidence !== undefined };
 }

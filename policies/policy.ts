@@ -54,8 +54,7 @@ export interface Policy
   rules: Rule[];
   budgets: Budget[];
   proposal?: Proposal;
-  /** It has a `confidence` section, or an expression that reads that variable. */
-  wantsConfidence: boolean;
+  readsConfidence: boolean;
 }
 
 function compileInput(
@@ -134,7 +133,7 @@ export function buildPolicy(written: WrittenPolicy & Written, report: Report): P
     default: written.default ?? 'deny',
     onError: written.onError ?? 'deny',
     // Last, because every expression must have been compiled.
-    wantsConfidence: written.confidence !== undefined || environments.names.has('confidence'),
+    readsConfidence: environments.names.has('confidence'),
   };
 }
 

@@ -12,7 +12,7 @@ export interface RuleSet extends Written, Omit<WrittenRuleSet, 'rules' | 'budget
   appliesTo(decision: string, ids: string[]): boolean;
   rules: Rule[];
   budgets: Budget[];
-  wantsConfidence: boolean;
+  readsConfidence: boolean;
 }
 
 export function compileRuleSet(written: WrittenRuleSet & Written, report: Report): RuleSet {
@@ -27,6 +27,6 @@ export function compileRuleSet(written: WrittenRuleSet & Written, report: Report
       isDecision(decision) && (!isAgent || ids.length === 0 || ids.some(isAgent)),
     rules: compileRules(written, `${name}/`, environments, report),
     budgets: compileBudgets(written, `${name}/`, environments, report),
-    wantsConfidence: environments.names.has('confidence'),
+    readsConfidence: environments.names.has('confidence'),
   };
 }

@@ -51,7 +51,7 @@ export function addReplayCommands(program: Command): void {
     .argument('<id-or-file>', 'an episode, or a history file, which needs no server')
     .addHelpText(
       'after',
-      '\nExits with 1 if the history or the recorded policy gives something else.',
+      '\nExits with 1 if the history or the recorded policy gives something else, or neither can be replayed.',
     )
     .action(async (what: string, flags: OutputFlags) =>
       (await import('../insights/replay.js')).replayCommand(what, flags),

@@ -81,7 +81,11 @@ export function Steps({ of }: { of: AppealCase }): ReactNode {
   if (!holds(me, APPEAL_HANDLERS)) {
     return undefined;
   }
-  const [part] = partsIn(appellant, [original.body], me.id);
+  const [part] = partsIn(
+    appellant,
+    [original, ...of.steps].map(({ body }) => body),
+    me.id,
+  );
   return part ? (
     <span className="quiet">You {part}, so someone else must handle it.</span>
   ) : (

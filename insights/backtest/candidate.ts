@@ -16,13 +16,16 @@ function keyOf({ kind, name }: PolicyDocument): string {
 export class Candidate {
   readonly documents: PolicyDocument[];
   readonly #policies = new Map<string, Policy>();
-  readonly #wordLists: PolicyDocument[];
+  readonly #uncited: PolicyDocument[];
   readonly #libraries = new Map<string, Library>();
 
-  /** `wordLists` are those that serve now: a new rule may read one that no episode has cited. */
-  constructor(documents: PolicyDocument[], wordLists: PolicyDocument[]) {
+  /** Of those that serve now, it may name a word list or a profile that no episode has cited. */
+  constructor(documents: PolicyDocument[], serving: PolicyDocument[]) {
     this.documents = documents;
-    this.#wordLists = wordLists;
+    const profiles = documents.flatMap((each) => (each.kind === 'Grant' ? each.profile : []));
+    this.#uncited = serving.filter(
+      ({ kind, name }) => kind === 'WordList' || (kind === 'Profile' && profiles.includes(name)),
+    );
     documents.forEach((each) => each.kind === 'Decision' && this.#policies.set(each.name, each));
   }
 
@@ -43,7 +46,7 @@ export class Candidate {
   }
 
   #over(cited: Holding[]): Library {
-    const unstated = this.#wordLists.map((compiled): Holding => ({ compiled }));
+    const unstated = this.#uncited.map((compiled): Holding => ({ compiled }));
     const byName = new Map([...unstated, ...cited].map((each) => [keyOf(each.compiled), each]));
     for (const compiled of this.documents) {
       // A standing belongs to the name, and no new version lifts it.

@@ -1,6 +1,7 @@
 import type { KnownBody } from '../../contracts/body.js';
 import { WENT_AHEAD } from '../../contracts/episode.js';
 import type { GateAnswer, GateQuestion, Verdict } from '../../contracts/gate.js';
+import type { Charge } from '../../policies/gate/budgets.js';
 import { chargesFor, runGate } from '../../policies/gate/gate.js';
 import { findMissingFacts, questionUnder } from '../rerun/missing-facts.js';
 import {
@@ -10,6 +11,7 @@ import {
   type Past,
   type Regime,
 } from '../rerun/past.js';
+import { spentOn } from '../rerun/reconsider.js';
 import type { Candidate } from './candidate.js';
 import { Ledger } from './ledger.js';
 import { causeOf, isLooser, Score, type Counts } from './score.js';
@@ -34,11 +36,14 @@ function spentBy({ past }: Turn): number {
   return Object.values(past.question.facts.spent ?? {}).reduce((sum, each) => sum + each, 0);
 }
 
+function didSpend({ outcome = 'denied' }: KnownBody): boolean {
+  return WENT_AHEAD.includes(outcome) || outcome === 'unresolved';
+}
+
 /** An action that really went ahead is taken to pass a new review, and one that is newly allowed to work. */
 function wouldSpend({ verdict: recorded, body: { outcome } }: Past, verdict: Verdict): boolean {
-  const didSpend = WENT_AHEAD.includes(outcome) || outcome === 'unresolved';
   const isNewlyAllowed = verdict === 'allow' && recorded !== 'allow';
-  return didSpend
+  return didSpend({ outcome })
     ? verdict === 'allow' || verdict === 'review'
     : isNewlyAllowed && outcome !== 'failed' && outcome !== 'rolled_back';
 }
@@ -50,6 +55,10 @@ export class Simulation {
   readonly #ledger: Ledger;
   readonly #score = new Score();
   #waiting: Turn[] = [];
+  /** The time that the ledger has reached. */
+  #latest = 0;
+  /** When the latest erased episode that went ahead was admitted. */
+  #erasedAt = -Infinity;
 
   constructor(candidate: Candidate, documents: DocumentsByHash, longestWindowMs: number) {
     this.#candidate = candidate;
@@ -60,6 +69,9 @@ export class Simulation {
   add(page: Sample[]): void {
     for (const { id, body, isCounted } of page) {
       const past = pastOf(id, body, this.#documents);
+      if (past === 'erased' && didSpend(body)) {
+        this.#erasedAt = Date.parse(body.timings?.admittedAt ?? '');
+      }
       if (typeof past !== 'string') {
         this.#waiting.push({ past, now: Date.parse(past.question.facts.now), isCounted });
       } else if (isCounted) {
@@ -84,25 +96,39 @@ export class Simulation {
 
   #take({ past, now, isCounted }: Turn): void {
     const regime = this.#candidate.regimeFor(past, this.#documents);
-    const asked = questionUnder(regime.policy, past);
-    const charges = chargesFor(regime.policy, asked, regime.library);
-    const spent = Object.fromEntries(
-      charges.map((each) => [each.key, this.#ledger.spent(each, now)]),
-    );
-    const question = { ...asked, facts: { ...asked.facts, spent } };
-    const verdict = isCounted ? this.#compare(past, regime, question) : past.verdict;
+    const question = questionUnder(regime.policy, past);
+    const charges = chargesFor(regime.policy, question, regime.library);
+    const { spent, unknown } = this.#spentOn(charges, past, now);
+    const asked = { ...question, facts: { ...question.facts, spent } };
+    const verdict = isCounted ? this.#compare(past, regime, asked, unknown) : past.verdict;
+    this.#latest = Math.max(this.#latest, now);
     if (wouldSpend(past, verdict)) {
-      this.#ledger.spend(charges, now);
+      this.#ledger.spend(charges, this.#latest);
     }
   }
 
+  /** The record stands in for the ledger where that has moved on, or misses what an erased episode spent. */
+  #spentOn(charges: Charge[], past: Past, now: number): ReturnType<typeof spentOn> {
+    const recorded = (): ReturnType<typeof spentOn> =>
+      spentOn(charges, past, recordedRegime(past, this.#documents));
+    if (charges.length > 0 && now < this.#latest) {
+      return recorded();
+    }
+    const simulated = charges.map((each) => [each.key, this.#ledger.spent(each, now)] as const);
+    const hasGap = charges.some(({ windowMs }) => this.#erasedAt > now - windowMs);
+    return {
+      spent: { ...Object.fromEntries(simulated), ...(hasGap && recorded().spent) },
+      unknown: [],
+    };
+  }
+
   /** Gives the candidate's verdict, or the recorded one where it has none. */
-  #compare(past: Past, { policy, library }: Regime, question: GateQuestion): Verdict {
+  #compare(past: Past, regime: Regime, question: GateQuestion, unknown: string[]): Verdict {
     const { id, verdict: from, body } = past;
-    const answer = runGate(policy, question, library);
+    const answer = runGate(regime.policy, question, regime.library);
     const recorded = (): GateAnswer =>
       runGate(past.policy, past.question, recordedRegime(past, this.#documents).library);
-    const missing = findMissingFacts(answer, question, recorded);
+    const missing = [...findMissingFacts(answer, { regime, question }, recorded), ...unknown];
     if (missing.length > 0) {
       this.#score.countLacking(id, missing);
       return from;

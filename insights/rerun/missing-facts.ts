@@ -1,7 +1,9 @@
 import type { GateAnswer, GateQuestion } from '../../contracts/gate.js';
 import type { Reason } from '../../contracts/reasons.js';
+import { basisTextOf } from '../../policies/learning.js';
 import type { Policy } from '../../policies/policy.js';
-import type { Past } from './past.js';
+import type { RuleSet } from '../../policies/rule-set.js';
+import type { Past, Regime } from './past.js';
 
 function missingIn({ code, subject }: Reason, { facts }: GateQuestion): string | undefined {
   switch (code) {
@@ -24,12 +26,23 @@ function missingIn({ code, subject }: Reason, { facts }: GateQuestion): string |
   }
 }
 
+/** It would always have been there, so a rule that does without it would be guessing. */
+function lacksConfidence({ policy, library }: Regime, { facts, plan }: GateQuestion): boolean {
+  const reads = ({ compiled }: { compiled: RuleSet }): boolean =>
+    compiled.readsConfidence && compiled.appliesTo(policy.name, []);
+  const isAbsent = facts.confidence === undefined && plan.actions.length > 0;
+  return isAbsent && (policy.readsConfidence || library.find<RuleSet>('RuleSet', 0).some(reads));
+}
+
 /** What an answer needed and the record does not hold. What was already missed then is part of the record. */
 export function findMissingFacts(
   answer: GateAnswer,
-  question: GateQuestion,
+  { regime, question }: { regime: Regime; question: GateQuestion },
   recorded: () => GateAnswer,
 ): string[] {
+  if (lacksConfidence(regime, question)) {
+    return ['confidence'];
+  }
   const missedBy = ({ reasons }: GateAnswer): string[] =>
     reasons.flatMap((reason) => missingIn(reason, question) ?? []);
   const missing = missedBy(answer);
@@ -44,9 +57,7 @@ export function questionUnder(policy: Policy, past: Past, question = past.questi
     return question;
   }
   const basisIn = (owner: Policy): Map<string, string> =>
-    new Map(
-      owner.distributions.map(({ id, of, baseline }) => [id, JSON.stringify([of, baseline])]),
-    );
+    new Map(owner.distributions.map((each) => [each.id, basisTextOf(each)]));
   const [then, now] = [basisIn(past.policy), [...basisIn(policy).values()]];
   const kept = Object.entries(distributions).filter(([id]) => now.includes(then.get(id) ?? ''));
   return { ...question, facts: { ...question.facts, distributions: Object.fromEntries(kept) } };

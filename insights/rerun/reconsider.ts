@@ -8,7 +8,7 @@ import { findMissingFacts, questionUnder } from './missing-facts.js';
 import type { Past, Regime } from './past.js';
 
 /** What others had spent is on record only for the budgets, groups and windows that applied then. */
-function spentOn(
+export function spentOn(
   charges: Charge[],
   past: Past,
   then: Regime,
@@ -44,7 +44,7 @@ export function reconsider(
   // No budget can turn a denial round, unless it gave it.
   const needsSpent = answer.verdict === 'allow' || answer.verdict === 'review';
   const missingFacts = [
-    ...findMissingFacts(answer, question, () => recorded),
+    ...findMissingFacts(answer, { regime: now, question }, () => recorded),
     ...(needsSpent ? unknown : []),
   ];
   const { verdict, reasons } = answer;

@@ -4,7 +4,7 @@ import { CountersignError } from '../../contracts/errors.js';
 import type { Remedy } from '../../contracts/schemas/appeal.js';
 import type { Appeal } from '../../contracts/schemas/replies/appeals.js';
 import { parseRequest, type EpisodeRequest } from '../../contracts/schemas/request.js';
-import { readEntry } from '../../store/log/read.js';
+import { readEntry, readFollowUps } from '../../store/log/read.js';
 import type { Tenant } from '../../store/tenant.js';
 
 /** The request of an appeal's remedy. What is not given comes from the original, unless that could act twice. */
@@ -18,9 +18,13 @@ export async function remedyRequest(
     request,
     outcome = 'unresolved',
   }: KnownBody = (await readEntry(tenant, appeal.episode))?.body ?? {};
-  const mayHaveActed = WENT_AHEAD.includes(outcome) || outcome === 'unresolved';
+  const later = await readFollowUps(tenant, appeal.episode);
+  const mayHaveActed =
+    WENT_AHEAD.includes(outcome) ||
+    outcome === 'unresolved' ||
+    later.some(({ header }) => ['late_result', 'execution'].includes(header.kind));
   if (mayHaveActed && (remedy.decision === undefined || remedy.input === undefined)) {
-    const message = `The episode ended ${outcome}, so asking again could act twice. Give the remedy's own "decision" and "input".`;
+    const message = `The episode acted, or may have, so asking again could act twice. Give the remedy's own "decision" and "input".`;
     throw new CountersignError('REQUEST_INVALID', message);
   }
   if ((remedy.input ?? input) === undefined) {

@@ -12,7 +12,13 @@ export interface Serving {
   /** The decisions that are deprecated from a time on. */
   kept: { hash: string; from: number; reason: string; successor: string }[];
   /** The distributions that have left their baselines. */
-  shifts: { decision: string; basis: string; id: string; state: 'warning' | 'halted' }[];
+  shifts: {
+    decision: string;
+    basis: string;
+    id: string;
+    state: 'warning' | 'halted';
+    isReplaced: boolean;
+  }[];
 }
 
 // One statement, so that the revision and the documents belong together.
@@ -30,7 +36,8 @@ const SERVING = `
       FROM countersign.versions WHERE tenant = $1 AND kept_for IS NOT NULL
     ) AS kept,
     (SELECT coalesce(json_agg(shift), '[]') FROM (
-      SELECT decision, basis, id, state FROM countersign.distributions WHERE tenant = $1 AND state <> 'steady'
+      SELECT decision, basis, id, state, is_replaced AS "isReplaced"
+      FROM countersign.distributions WHERE tenant = $1 AND state <> 'steady'
     ) AS shift) AS shifts
   FROM countersign.tenants WHERE name = $1`;
 

@@ -1,7 +1,7 @@
+import { hash } from 'node:crypto';
 import type { Distribution } from '../../contracts/schemas/learning.js';
 import type { Histogram } from '../../insights/divergence.js';
-import { native } from '../../receipts/native.js';
-import { documentHash } from '../../receipts/release.js';
+import { basisTextOf } from '../../policies/learning.js';
 import { asJson, isoTime, withoutNulls } from '../database.js';
 import { takeTurn } from '../documents/desk.js';
 import { appendEntry } from '../log/append.js';
@@ -16,15 +16,16 @@ export interface Watched {
   baseline: Histogram;
   state: 'steady' | 'warning' | 'halted';
   changedAt?: string;
+  isReplaced?: boolean;
 }
 
-export function basisOf({ of, baseline }: Distribution): string {
-  return documentHash(native, { of, baseline: withoutNulls(baseline) });
+export function basisOf(distribution: Distribution): string {
+  return hash('sha256', basisTextOf(distribution), 'base64');
 }
 
 export async function listWatched(tenant: Tenant): Promise<Watched[]> {
   const rows = await tenant.database.query<Watched>(
-    `SELECT decision, basis, id, baseline, state, ${isoTime('changed_at')} AS "changedAt"
+    `SELECT decision, basis, id, baseline, state, is_replaced AS "isReplaced", ${isoTime('changed_at')} AS "changedAt"
      FROM countersign.distributions WHERE tenant = $1`,
     [tenant.name],
   );
@@ -43,12 +44,12 @@ export async function startWatching(tenant: Tenant, watched: Watched): Promise<v
 const ROW = 'tenant = $1 AND decision = $2 AND basis = $3 AND state = $4';
 
 const SET_STATE = `
-  UPDATE countersign.distributions SET state = $5, changed_at = now()
+  UPDATE countersign.distributions SET state = $5, changed_at = now(), is_replaced = false
   WHERE ${ROW} AND state <> 'halted' RETURNING id`;
 
 // Only while the version that the caller has looked at still serves.
-const FORGET = `
-  DELETE FROM countersign.distributions WHERE ${ROW} AND $5 IN (
+const REPLACE = `
+  UPDATE countersign.distributions SET is_replaced = true WHERE ${ROW} AND NOT is_replaced AND $5 IN (
     SELECT hash FROM countersign.active_policies WHERE tenant = $1 AND decision = $2)
   RETURNING id`;
 
@@ -62,7 +63,8 @@ export type Change =
  */
 export function changeWatched(tenant: Tenant, watched: Watched, change: Change): Promise<void> {
   const { decision, basis, id, state: before } = watched;
-  const [sql, last] = 'policy' in change ? [FORGET, change.policy.hash] : [SET_STATE, change.state];
+  const [sql, last] =
+    'policy' in change ? [REPLACE, change.policy.hash] : [SET_STATE, change.state];
   return tenant.database.transaction(async (transaction) => {
     await takeTurn(transaction, tenant);
     const changed = await transaction.query(sql, [tenant.name, decision, basis, before, last]);

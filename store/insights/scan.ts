@@ -70,7 +70,7 @@ const LATEST = `
   SELECT entry.*, admitted_at::text AS admitted FROM (
     SELECT id, admitted_at FROM countersign.episodes
     WHERE tenant = $1 AND decision = $2 AND outcome IS NOT NULL AND erased_at IS NULL
-      AND admitted_at >= $3 AND (admitted_at, id) < ($4, $5)
+      AND admitted_at >= $3 AND (admitted_at, id) < ($4, $5) AND (NOT $7 OR action_types <> '{}')
     ORDER BY admitted_at DESC, id DESC LIMIT $6
   ) AS page,
   LATERAL (
@@ -82,12 +82,19 @@ const LATEST = `
 /** Up to `limit` episodes of a decision that were admitted in a period, the newest first, with what the gate read. */
 export async function* scanLatest(
   tenant: Tenant,
-  period: { decision: string; since?: number; until?: number; limit: number },
+  period: { decision: string; since?: number; until?: number; limit: number; needsPlan?: boolean },
 ): AsyncGenerator<KnownBody> {
-  const { decision, since = 0, until, limit } = period;
+  const { decision, since = 0, until, limit, needsPlan = false } = period;
   let before = [until === undefined ? 'infinity' : new Date(until).toISOString(), ''];
   for (let left = limit; left > 0; left -= PAGE_SIZE) {
-    const values = [tenant.name, decision, new Date(since), ...before, Math.min(left, PAGE_SIZE)];
+    const values = [
+      tenant.name,
+      decision,
+      new Date(since),
+      ...before,
+      Math.min(left, PAGE_SIZE),
+      needsPlan,
+    ];
     const rows = await tenant.database.query<Row & { admitted: string }>(LATEST, values);
     for (const row of rows) {
       yield open(tenant, row).body;

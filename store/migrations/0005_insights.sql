@@ -50,6 +50,8 @@ CREATE TABLE countersign.distributions (
   baseline json NOT NULL,
   state text NOT NULL DEFAULT 'steady' CHECK (state IN ('steady', 'warning', 'halted')),
   changed_at timestamptz,
+  -- The active version has another baseline. This one's halt still holds for a version that has it.
+  is_replaced boolean NOT NULL DEFAULT false,
   PRIMARY KEY (tenant, decision, basis)
 );
 

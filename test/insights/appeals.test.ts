@@ -66,14 +66,15 @@ describe('an appeal', () => {
 
   scenario('is handled by nobody who had a part in it', {}, async (it) => {
     const [asker, appellant] = [await api.as(['requester', 'operator']), await api.as(['admin'])];
+    const client = await api.as(['approver']);
     const waiting = await api.start(it, { amount: 600 }, {}, asker);
     expect(await submit(waiting.id, {}, appellant)).toMatchObject(
       refusal(409, 'EPISODE_NOT_SEALED'),
     );
     await api.vote(api.approver, waiting, 'deny');
     await api.sealed(waiting.id);
-    const { body: appeal } = await submit(waiting.id, {}, appellant);
-    for (const caller of [asker, appellant, api.approver]) {
+    const { body: appeal } = await submit(waiting.id, { onBehalfOf: client.id }, appellant);
+    for (const caller of [asker, client, appellant, api.approver]) {
       expect(await step(appeal, 'triaged', {}, caller)).toMatchObject(
         refusal(403, 'SAME_PRINCIPAL'),
       );
@@ -177,6 +178,13 @@ describe('a remedy', () => {
   scenario('is denied where the policy still denies', {}, async (it) => {
     const { body } = await remedy(await appealOf(it, to('reversed')));
     expect((await api.sealed(body.remedy)).outcome).toBe('denied');
+  });
+
+  scenario('never repeats what a caller did in spite of a denial', {}, async (it) => {
+    const appeal = await appealOf(it, to('reversed'));
+    const execution = { kind: 'execution', key: 'k', type: 'pay' };
+    await api.operator.post(`/v1/episodes/${appeal.episode}/reports`, execution);
+    expect(await remedy(appeal)).toMatchObject(refusal(400, 'REQUEST_INVALID'));
   });
 
   scenario('never repeats an original that acted', {}, async (it) => {

@@ -1,4 +1,7 @@
 import { describe, expect, test } from 'vitest';
+import { Candidate } from '../../insights/backtest/candidate.js';
+import { Simulation } from '../../insights/backtest/simulation.js';
+import { compilePolicy } from '../../policies/documents.js';
 import { refusal } from '../harness/api.js';
 import { policyOf } from '../harness/setup.js';
 import { RULES, runAll, setUpRecord } from './fixtures.js';
@@ -182,6 +185,28 @@ describe('a backtest', () => {
     expect(body.backtest).toMatchObject({ episodes: 4, changed: 1 });
   });
 
+  scenario(
+    'goes by the record where an erased episode has spent',
+    { policy: { budgets: [budget(100)] } },
+    async (it) => {
+      await it.run({ amount: 90 }, { subject: it.name });
+      await it.run({ amount: 20 });
+      await api.admin.post('/v1/erasures', { subject: it.name });
+      expect(await backtest(desk.next(it, '2'))).toMatchObject({
+        erased: 1,
+        compared: 1,
+        changed: 0,
+      });
+    },
+  );
+
+  scenario('guesses no confidence, though a rule could do without it', {}, async (it) => {
+    await it.run();
+    const when = 'confidence.?allow.?low.orValue(0.0) < 0.9';
+    const { missingFacts } = await backtest(withRule(it, { id: 'doubt', when, then: 'deny' }));
+    expect(missingFacts).toMatchObject([{ fact: 'confidence' }]);
+  });
+
   scenarioAlone('streams its progress before its result', {}, async (it) => {
     await it.run();
     const { body } = await api.author.post('/v1/backtests/stream', {
@@ -294,3 +319,20 @@ scenario('a shadow version reports where it disagrees', {}, async (it) => {
   ]);
   expect((await run(['shadow', it.name, '--no-json'])).stdout).toContain('too few (3 of 4)');
 });
+
+scenario(
+  'an episode that is sealed long after its verdict pays for no later spending',
+  { policy: { budgets: [budget(650)] } },
+  async (it) => {
+    const { episode } = await it.review();
+    const { receipt: later } = await it.run({ amount: 100 });
+    await episode.cancel();
+    const { receipt: late } = await episode.result();
+    const policy = compilePolicy(desk.next(it, '1'));
+    const documents = new Map([[late.body.policy.hash, policy]]);
+    const simulation = new Simulation(new Candidate([policy], []), documents, 86_400_000);
+    simulation.add(Array(300).fill({ id: 'later', body: later.body, isCounted: false }));
+    simulation.add([{ id: 'late', body: late.body, isCounted: true }]);
+    expect(simulation.finish()).toMatchObject({ compared: 1, changed: 0 });
+  },
+);

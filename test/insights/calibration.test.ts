@@ -68,6 +68,9 @@ scenario(
     expect((await real(it)).outcome).toBe('verified');
     expect(await shiftOf(it)).toMatchObject({ state: 'too_few', baselineSize: 100 });
 
+    await it.release('4', {});
+    expect((await real(it)).outcome).toBe('denied');
+
     const states: unknown[] = [];
     for await (const { header, body: entry } of world.admin.entries()) {
       states.push(

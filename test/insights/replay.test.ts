@@ -103,6 +103,7 @@ describe('a replay', () => {
     await api.admin.post('/v1/erasures', { subject });
     const gone = { status: 'not_replayed', detail: expect.stringContaining('erased') };
     expect(await replay(id)).toMatchObject({
+      faithful: false,
       history: gone,
       recorded: gone,
       active: gone,

@@ -20,7 +20,7 @@ import { scanLatest } from '../../store/insights/scan.js';
 import type { Tenant } from '../../store/tenant.js';
 
 /** How many episodes are read for each value that is wanted, since not all have one. */
-const EPISODES_PER_VALUE = 5;
+const EPISODES_PER_VALUE = 20;
 
 export interface Sample {
   values: number[];
@@ -38,7 +38,11 @@ export async function readSample(
   }: { decision: string; of: string; size: number; since?: number; until?: number },
 ): Promise<Sample> {
   const sample: Sample = { values: [] };
-  for await (const body of scanLatest(tenant, { ...period, limit: size * EPISODES_PER_VALUE })) {
+  for await (const body of scanLatest(tenant, {
+    ...period,
+    limit: size * EPISODES_PER_VALUE,
+    needsPlan: true,
+  })) {
     const value = valueAt(body, of);
     if (value !== undefined) {
       sample.since = body.timings?.admittedAt;
@@ -118,7 +122,7 @@ export async function checkDistributions(
   const { name: decision, version, distributions } = policy;
   const own = (known ?? (await listWatched(tenant))).filter((each) => each.decision === decision);
   const bases = distributions.map(basisOf);
-  for (const gone of own.filter(({ basis }) => !bases.includes(basis))) {
+  for (const gone of own.filter(({ basis, isReplaced }) => !isReplaced && !bases.includes(basis))) {
     await changeWatched(tenant, gone, {
       state: 'recalibrated',
       policy: { version, hash: hashOf(policy) },

@@ -62,7 +62,8 @@ export class Insights {
   async replay(id: string): Promise<Replay> {
     const gate = await replayGate(this.#sources, episodeId(id));
     const history = await this.#histories.replay(id);
-    const faithful = history.status !== 'differs' && gate.recorded.status !== 'differs';
+    const statuses = [history.status, gate.recorded.status];
+    const faithful = statuses.includes('same') && !statuses.includes('differs');
     return { episode: id, faithful, history, ...gate };
   }
 

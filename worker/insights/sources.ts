@@ -57,10 +57,7 @@ export class Sources {
       const message = `"${twice}" is given both as a shadow and as enforced. Try one at a time.`;
       throw new CountersignError('POLICY_INVALID', message);
     }
-    return new Candidate(
-      compiled,
-      serving.filter(({ kind }) => kind === 'WordList'),
-    );
+    return new Candidate(compiled, serving);
   }
 
   /** Adds the documents that these episodes cite. */

@@ -92,7 +92,7 @@ export const replaySchema = z.object({
   episode: z.string(),
   faithful: z
     .boolean()
-    .describe('The history and the recorded policy both give what was recorded.'),
+    .describe('Of the history and the recorded policy, one is the same and neither differs.'),
   history: replayPart,
   recorded: gatePart,
   active: gatePart,
