@@ -1,6 +1,7 @@
 import { setMaxListeners } from 'node:events';
 import type { Tracer } from '@opentelemetry/api';
 import type { FastifyBaseLogger } from 'fastify';
+import pLimit, { type LimitFunction } from 'p-limit';
 import { LibraryCache } from '../activities/library-cache.js';
 import { PolicyCache } from '../activities/policy-cache.js';
 import { openLink } from '../client/connection.js';
@@ -15,6 +16,7 @@ import { openStore } from '../worker/store-settings.js';
 import { openTracing } from '../worker/tracing.js';
 import { Provider } from './auth/provider.js';
 import { Watcher } from './episodes/watcher.js';
+import { LONG_WORK_AT_ONCE } from './http/long-work.js';
 import { RequestMetrics } from './metrics.js';
 import { readSettings, type ApiOptions, type Settings } from './settings.js';
 import { UsageMeter } from './usage-meter.js';
@@ -33,8 +35,8 @@ export interface Scope {
   requests: RequestMetrics;
   /** How many event streams each principal holds open. */
   streams: Map<string, number>;
-  /** The requests that read much of the record, and are under way. */
-  longWork: Set<AbortSignal>;
+  /** Requests that read much of the record take turns here. */
+  longWork: LimitFunction;
 }
 
 /** Everything that the routes depend on. */
@@ -90,7 +92,7 @@ export async function openBackend(options: ApiOptions, log: FastifyBaseLogger): 
       usage,
       requests: new RequestMetrics(),
       streams: new Map(),
-      longWork: new Set(),
+      longWork: pLimit(LONG_WORK_AT_ONCE),
     };
   });
   const [home] = scopes;

@@ -1,4 +1,5 @@
 import { Readable } from 'node:stream';
+import type { ReadableStream } from 'node:stream/web';
 import { CountersignError, messageOf } from '../../contracts/errors.js';
 import { VERDICTS } from '../../contracts/gate.js';
 import { nameOf } from '../../contracts/lifecycle.js';
@@ -36,7 +37,7 @@ async function runBacktest(api: Api, body: object): Promise<Backtest> {
   let progress: Progress | undefined;
   let shown = 0;
   try {
-    for await (const text of splitLines(Readable.from(response.body ?? []))) {
+    for await (const text of splitLines(Readable.fromWeb(response.body as ReadableStream))) {
       const line = JSON.parse(String(text)) as BacktestLine;
       if ('result' in line) {
         return line.result;

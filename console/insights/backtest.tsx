@@ -5,7 +5,7 @@ import { nameOf } from '../../contracts/lifecycle.js';
 import { BACKTESTERS } from '../../contracts/principal.js';
 import { STEPS_MS } from '../../contracts/scales.js';
 import type { Backtest } from '../../contracts/schemas/replies/backtests.js';
-import { call, codeOf } from '../api/http.js';
+import { call } from '../api/http.js';
 import type { VersionDetail } from '../api/replies.js';
 import { BarChart } from '../parts/bar-chart.js';
 import type { Series } from '../parts/canvas.js';
@@ -19,8 +19,6 @@ import { Examples, VerdictChanges } from './parts.js';
 
 const PERIODS_DAYS = [7, 30, 90];
 const USUAL_DAYS = 30;
-/** The server runs only a few at a time, and a page may ask for many. */
-const MAX_WAITS = 30;
 
 function Load({ verdicts, load }: Backtest): ReactNode {
   const rows = [
@@ -115,8 +113,6 @@ export function VersionBacktest({
     },
     enabled: asked !== undefined,
     staleTime: 'static',
-    retry: (failures, error) => codeOf(error) === 'RATE_LIMITED' && failures < MAX_WAITS,
-    retryDelay: 2000,
   });
   const result = run.data ?? stored;
   return (

@@ -68,7 +68,7 @@ function summarise(input: ToolInput, { server, standing }: ToolFacts): string {
 }
 
 async function callTool(board: Switchboard, call: ActionCall): Promise<Answer> {
-  const { type: name, params, episodeId } = call;
+  const { type: name, episodeId } = call;
   const { fingerprint, task } = factsOf(call);
   const { upstream, signal, onProgress } = board.lineFor(episodeId);
   const tools = await upstream
@@ -81,7 +81,11 @@ async function callTool(board: Switchboard, call: ActionCall): Promise<Answer> {
     signal: signal ? AbortSignal.any([call.signal, signal]) : call.signal,
     onProgress,
   };
-  return upstream.request('tools/call', { name, arguments: params as JsonObject, task }, asking);
+  return upstream.request(
+    'tools/call',
+    { name, arguments: call.params as JsonObject, task },
+    asking,
+  );
 }
 
 export function toolDecision(name: string, board: Switchboard): Decision<string, ToolInput> {

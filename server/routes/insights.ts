@@ -76,8 +76,8 @@ export const insightRoutes = [
     params,
     query: calibrationRequestSchema.omit({ version: true }),
     replies: { 200: ['Nothing was stored.', calibrationSchema] },
-    handle(call) {
-      occupy(call);
+    async handle(call) {
+      await occupy(call);
       return call.caller.scope.admin.insights.calibrate(call.params.decision, call.query);
     },
   }),
@@ -91,9 +91,9 @@ export const insightRoutes = [
     params,
     body: calibrationRequestSchema,
     replies: { 200: ['There is no draft where nothing would change.', calibrationSchema] },
-    handle(call) {
+    async handle(call) {
       const { scope, principal } = call.caller;
-      occupy(call);
+      await occupy(call);
       return scope.admin.insights.calibrate(call.params.decision, {
         ...call.body,
         by: principal.id,

@@ -31,7 +31,7 @@ export const replayRoutes = [
     params: episodePath,
     replies: { 200: ['Each part says what differs, or why it was not replayed.', replaySchema] },
     async handle(call) {
-      occupy(call);
+      await occupy(call);
       return call.caller.scope.admin.insights.replay(await idOf(call));
     },
   }),
@@ -78,8 +78,8 @@ export const replayRoutes = [
     body: backtestRequestSchema,
     bodyLimit: LARGE_BODY_BYTES,
     replies: { 200: ['What would have changed.', backtestSchema] },
-    handle(call) {
-      occupy(call);
+    async handle(call) {
+      await occupy(call);
       return call.caller.scope.admin.insights.backtest(call.body, call.gone);
     },
   }),
@@ -93,7 +93,7 @@ export const replayRoutes = [
     bodyLimit: LARGE_BODY_BYTES,
     replies: { 200: ['Lines of `{progress: {done, total}}`, and last `{result}`.', [JSON_LINES]] },
     async handle(call) {
-      occupy(call);
+      await occupy(call);
       const lines = await call.caller.scope.admin.insights.streamBacktest(call.body);
       return stream(call.reply, JSON_LINES, jsonLines(lines));
     },

@@ -167,7 +167,7 @@ describe('a backtest', () => {
       command('--max-changed', '0', '--no-json'),
       command('--max-changed', '5', '--until', '1d'),
     ]);
-    expect(within).toMatchObject({ status: 0, json: { episodes: 4, changed: 1 } });
+    expect(within).toMatchObject({ status: 0, stderr: '', json: { episodes: 4, changed: 1 } });
     expect(over).toMatchObject({ status: 1, stderr: '1 of 4 is over --max-changed.\n' });
     expect(over.stdout).toMatch(/allow +deny +1 +medium/);
     expect(empty).toMatchObject({
