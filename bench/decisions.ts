@@ -2,6 +2,7 @@ import { writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import type { Config, Decision, Plan } from 'countersign';
 
+const MAX_QUEUE_MS = 5000;
 export const HANG_BUDGET_MS = 50;
 
 const ROOMY = {
@@ -12,6 +13,7 @@ const ROOMY = {
 const ENVELOPES = {
   routine: ROOMY,
   reviewed: ROOMY,
+  impatient: ROOMY,
   tight: { deadlineMs: 120, stageBudgetsMs: { context: 35, plan: 25, act: 40, verify: 20 } },
   hanging: { ...ROOMY, stageBudgetsMs: { ...ROOMY.stageBudgetsMs, plan: HANG_BUDGET_MS } },
 };
@@ -37,6 +39,7 @@ export async function benchConfig(folder: string): Promise<Config> {
       version: '1',
       input: { type: 'object', required: ['amount'], properties: { amount: { type: 'number' } } },
       envelope,
+      maxQueueMs: name === 'impatient' ? MAX_QUEUE_MS : undefined,
       actions: { act: { blastRadius: 'small' } },
       rules: [
         { id: 'routine', match: { type: 'act' }, then: name === 'reviewed' ? 'review' : 'allow' },

@@ -6,8 +6,11 @@ import { measureCutOff, measureEnvelope } from './envelope.js';
 import { measureAlarms } from './false-alarms.js';
 import { measureGate } from './gate.js';
 import { measureGateway } from './gateway.js';
+import { measureMemory } from './load/memory.js';
+import { measureOverload } from './load/overload.js';
 import { measureLog } from './log/measure.js';
 import { withRig, type Rig } from './rig.js';
+import { measureScale } from './scale.js';
 import { measureSpeed } from './speed.js';
 import { targetsOf, type Figures } from './targets.js';
 import { measureWaiting } from './waiting.js';
@@ -18,11 +21,14 @@ const PARTS: Record<string, (rig: Rig) => Promise<Figures>> = {
   'cut-off': async (rig) => ({ cutOff: await measureCutOff(rig) }),
   gateway: async (rig) => ({ gateway: await measureGateway(rig) }),
   waiting: async (rig) => ({ waiting: await measureWaiting(rig) }),
-  backtest: async (rig) => ({ backtest: await measureBacktest(rig, logSize) }),
-  log: async (rig) => ({ log: await measureLog(rig, logSize) }),
+  overload: async (rig) => ({ overload: await measureOverload(rig) }),
+  scale: async (rig) => ({ scale: await measureScale(rig, size) }),
+  memory: async (rig) => ({ memory: await measureMemory(rig, size / 5) }),
+  backtest: async (rig) => ({ backtest: await measureBacktest(rig, size) }),
+  log: async (rig) => ({ log: await measureLog(rig, size) }),
 };
 
-const { json, only, logSize } = new Command('npm run bench --')
+const { json, only, size } = new Command('npm run bench --')
   .description('Measures episodes on a throwaway stack. Exits 1 if a target is missed.')
   .option('--json', 'print one JSON object')
   .addOption(
@@ -33,13 +39,13 @@ const { json, only, logSize } = new Command('npm run bench --')
     ]),
   )
   .option(
-    '--log-size <entries>',
-    'of the larger store; the log is also measured at ten times it',
+    '--size <episodes>',
+    'of a full store; the log gets ten times as many, and the worker a fifth',
     wholeNumber(1000, 1_000_000),
     100_000,
   )
   .parse()
-  .opts<{ json?: boolean; only?: string[]; logSize: number }>();
+  .opts<{ json?: boolean; only?: string[]; size: number }>();
 
 // The servers end with this process.
 process.on('SIGINT', () => process.exit(130));

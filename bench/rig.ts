@@ -77,8 +77,12 @@ export async function withRig<Result>(work: (rig: Rig) => Promise<Result>): Prom
 }
 
 /** An episode that does not end as expected must never count as a fast one. */
-export async function runVerified(rig: Rig): Promise<void> {
-  const { outcome } = await (await rig.start('routine')).result();
+export async function runVerified(rig: Rig, client = rig.client): Promise<void> {
+  const { outcome } = await client.run({
+    decision: 'routine',
+    key: randomUUID(),
+    input: { amount: 1 },
+  });
   if (outcome !== 'verified') {
     throw new Error(`An episode of the benchmark ended as ${outcome}.`);
   }

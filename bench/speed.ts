@@ -1,14 +1,18 @@
 import { randomUUID } from 'node:crypto';
 import { fileURLToPath } from 'node:url';
-import { NativeConnection, Worker } from '@temporalio/worker';
+import { Client } from '@temporalio/client';
+import { NativeConnection } from '@temporalio/worker';
 import pLimit from 'p-limit';
+import { PatientWorker } from '../worker/patient-worker.js';
 import { runVerified, type Rig } from './rig.js';
 import { oneAtATime, percentile, rounded, timed } from './statistics.js';
+import { inTurns } from './turns.js';
 
+const PLAIN_QUEUE = 'plain';
 const IN_FLIGHT = 16;
 const ROUNDS = 6;
-const PER_BURST = 160;
-const SINGLES_PER_ROUND = 40;
+const PER_BURST = 96;
+const SINGLES_PER_ROUND = 30;
 const WARM_UP = 200;
 
 export interface Speed {
@@ -45,42 +49,46 @@ class Contender {
   }
 }
 
-async function compete(rig: Rig, taskQueue: string): Promise<Speeds> {
+/** How a client starts each of the three. */
+function contendersOf(
+  temporal: Client,
+  episode: () => Promise<unknown>,
+  requestEagerStart: boolean,
+): Record<keyof Speeds, Contender> {
+  const options = { taskQueue: PLAIN_QUEUE, requestEagerStart };
   const workflow = (type: string): Contender =>
-    new Contender(() =>
-      rig.temporal.workflow.execute(type, { taskQueue, workflowId: randomUUID() }),
-    );
-  const [floor, plain, episode] = [
-    workflow('floor'),
-    workflow('plain'),
-    new Contender(() => runVerified(rig)),
-  ];
+    new Contender(() => temporal.workflow.execute(type, { ...options, workflowId: randomUUID() }));
+  return { floor: workflow('floor'), plain: workflow('plain'), episode: new Contender(episode) };
+}
 
-  const order = [floor, plain, episode];
-  for (const contender of order) {
-    await contender.burst(WARM_UP);
-  }
-  // They take turns, each round led by another, so that a busy spell or a growing store hits all alike.
-  for (let round = 0; round < ROUNDS; round++) {
-    for (const contender of order) {
-      await contender.round();
-    }
-    order.push(...order.splice(0, 1));
-  }
+function speedsOf({ floor, plain, episode }: Record<keyof Speeds, Contender>): Speeds {
   return { floor: floor.speed, plain: plain.speed, episode: episode.speed };
 }
 
-/** An empty workflow, a plain one and a full episode, started in the same way on one server. */
-export async function measureSpeed(rig: Rig): Promise<Speeds> {
+async function compete(
+  rig: Rig,
+  connection: NativeConnection,
+): Promise<Speeds & { eager: Speeds }> {
+  const usual = contendersOf(rig.temporal, () => runVerified(rig), false);
+  const beside = rig.worker.client();
+  const eager = contendersOf(new Client({ connection }), () => runVerified(rig, beside), true);
+  const all = [...Object.values(usual), ...Object.values(eager)];
+  await inTurns(all, 1, (contender) => contender.burst(WARM_UP));
+  await inTurns(all, ROUNDS, (contender) => contender.round());
+  return { ...speedsOf(usual), eager: speedsOf(eager) };
+}
+
+/** An empty workflow, a plain one and a full episode, on one server. Each is also started eagerly. */
+export async function measureSpeed(rig: Rig): Promise<Speeds & { eager: Speeds }> {
   const connection = await NativeConnection.connect({ address: rig.stack.temporal });
-  const worker = await Worker.create({
+  const worker = await PatientWorker.create({
     connection,
-    taskQueue: 'plain',
+    taskQueue: PLAIN_QUEUE,
     workflowsPath: fileURLToPath(new URL('plain-workflows.js', import.meta.url)),
     activities: { step: () => Promise.resolve() },
   });
   try {
-    return await worker.runUntil(() => compete(rig, worker.options.taskQueue));
+    return await worker.runUntil(() => compete(rig, connection));
   } finally {
     await connection.close();
   }

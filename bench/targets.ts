@@ -3,12 +3,19 @@ import type { CutOffFigures, EnvelopeFigures } from './envelope.js';
 import type { AlarmFigures } from './false-alarms.js';
 import type { GateFigures } from './gate.js';
 import type { GatewayFigures } from './gateway.js';
+import type { MemoryFigures } from './load/memory.js';
+import type { OverloadFigures } from './load/overload.js';
 import { OPERATIONS, type LogFigures } from './log/measure.js';
+import type { ScaleFigures } from './scale.js';
 import type { Speeds } from './speed.js';
 import { rounded } from './statistics.js';
 import type { WaitingFigures } from './waiting.js';
 
 export interface Figures extends Partial<Speeds> {
+  eager?: Speeds;
+  scale?: ScaleFigures;
+  memory?: MemoryFigures;
+  overload?: OverloadFigures;
   gate?: GateFigures;
   envelope?: EnvelopeFigures;
   cutOff?: CutOffFigures;
@@ -52,6 +59,39 @@ function logTargets([base, ...larger]: LogFigures[]): Target[] {
   return [...targets, atMost('audit memory for ten times the entries', more / less, 1.25)];
 }
 
+function speedTargets({ floor, plain, episode }: Speeds, how: string): Target[] {
+  return [
+    atLeast(`episode rate / plain rate${how}`, episode.perSecond / plain.perSecond, 2),
+    atLeast(`episode rate / floor rate${how}`, episode.perSecond / floor.perSecond, 0.7),
+    atMost(`episode median / plain median${how}`, episode.p50Ms / plain.p50Ms, 0.5),
+  ];
+}
+
+function loadTargets({ scale = {}, memory = [], overload }: Figures): Target[] {
+  const targets = Object.entries(scale).map(([name, { small, large }]) =>
+    atMost(`${name}, in a full store / in an empty one`, large / small, 1.2),
+  );
+  const [first, last] = [memory[0], memory.at(-1)];
+  if (first && last) {
+    targets.push(
+      atMost(
+        'worker memory after ten times the episodes',
+        last.residentMiB / first.residentMiB,
+        1.25,
+      ),
+    );
+  }
+  if (overload) {
+    const { answers, withoutReceipt, medianAfterMs, medianBeforeMs } = overload;
+    targets.push(
+      atMost('unclear answers under overload', answers.unclear ?? 0, 0),
+      atMost('requests lost to overload', withoutReceipt, 0),
+      atMost('median after overload / before', medianAfterMs / medianBeforeMs, 1.25),
+    );
+  }
+  return targets;
+}
+
 function backtestTargets(sizes: BacktestFigures[]): Target[] {
   const [less = NaN, more = NaN] = sizes.map(({ peakMemoryMiB }) => peakMemoryMiB);
   return [
@@ -77,12 +117,12 @@ export function targetsOf(figures: Figures): Target[] {
     );
   }
   if (floor && plain && episode) {
-    targets.push(
-      atLeast('episode rate / plain rate', episode.perSecond / plain.perSecond, 1.5),
-      atLeast('episode rate / floor rate', episode.perSecond / floor.perSecond, 0.5),
-      atMost('episode median / plain median', episode.p50Ms / plain.p50Ms, 0.6),
-    );
+    targets.push(...speedTargets({ floor, plain, episode }, ''));
   }
+  if (figures.eager) {
+    targets.push(...speedTargets(figures.eager, ', eager'));
+  }
+  targets.push(...loadTargets(figures));
   if (envelope) {
     targets.push(atLeast('share within 120 ms', envelope.held / envelope.episodes, 0.99));
   }

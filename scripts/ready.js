@@ -4,7 +4,7 @@ import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { filesUnder, hashFiles, ROOT } from './files.js';
 
-const NOT_SOURCE = ['node_modules', 'dist', 'test', 'docs'];
+const NOT_SOURCE = ['node_modules', 'dist', 'test', 'docs', 'surface'];
 
 /**
  * Runs a command unless it has already succeeded on these inputs.

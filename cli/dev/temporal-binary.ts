@@ -1,37 +1,49 @@
 import { existsSync } from 'node:fs';
-import { delimiter, isAbsolute, join, resolve } from 'node:path';
+import { resolve } from 'node:path';
 import { messageOf } from '../../contracts/errors.js';
 import { run } from './child.js';
 import { stackFailed } from './failure.js';
+import { CONDA_VERSION, fromCondaForge } from './temporal-conda.js';
 import { fromTemporalDownload } from './temporal-download.js';
-import { cachedTemporalPath, type Search, type TemporalSource } from './temporal-source.js';
+import {
+  cachedTemporalPath,
+  findOnPath,
+  type Search,
+  type TemporalSource,
+} from './temporal-source.js';
 import { fromWheel } from './temporal-wheel.js';
 
 /** The flags of ours that older releases lack. */
-const NEEDED_FLAGS = ['--sqlite-pragma', '--dynamic-config-value', '--ui-disable-news-fetch'];
+const NEEDED_FLAGS = ['--sqlite-pragma', '--dynamic-config-value'];
 
 const fromPath: TemporalSource = {
   name: 'the temporal on the PATH',
-  find({ env }) {
-    const folders = (env.PATH ?? '').split(delimiter).filter((folder) => isAbsolute(folder));
-    return Promise.resolve(folders.map((folder) => join(folder, 'temporal')).find(existsSync));
-  },
+  find: ({ env }) => Promise.resolve(findOnPath('temporal', env)),
 };
 
 const fromCache: TemporalSource = {
   name: 'the cached Temporal CLI',
   async find({ env }) {
-    const binary = await cachedTemporalPath(env);
-    return existsSync(binary) ? binary : undefined;
+    return [await cachedTemporalPath(env), await cachedTemporalPath(env, CONDA_VERSION)].find(
+      existsSync,
+    );
   },
 };
 
-/** Every source whose binary is either the user's own or checked against a pinned hash. */
-export const CHECKED_SOURCES: readonly TemporalSource[] = [fromPath, fromCache, fromWheel];
+/** Every source whose binary is the user's own, a distribution's, or checked against a pinned hash. */
+export const CHECKED_SOURCES: readonly TemporalSource[] = [
+  fromPath,
+  fromCache,
+  fromCondaForge,
+  fromWheel,
+];
+
+export function readServerHelp(file: string, env: NodeJS.ProcessEnv): Promise<string> {
+  return run({ file, args: ['server', 'start-dev', '--help'], env: { ...process.env, ...env } });
+}
 
 async function requireUsable(binary: string, env: NodeJS.ProcessEnv): Promise<void> {
-  const args = ['server', 'start-dev', '--help'];
-  const help = await run({ file: binary, args, env: { ...process.env, ...env } });
+  const help = await readServerHelp(binary, env);
   const missing = NEEDED_FLAGS.find((flag) => !help.includes(flag));
   if (missing) {
     throw new Error(`${binary} is too old, as it has no ${missing}`);

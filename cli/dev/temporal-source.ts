@@ -1,5 +1,6 @@
+import { existsSync } from 'node:fs';
 import { chmod } from 'node:fs/promises';
-import { join } from 'node:path';
+import { delimiter, isAbsolute, join } from 'node:path';
 import { addToCache, cacheFolder } from './cache.js';
 import { flush } from './private-file.js';
 
@@ -16,16 +17,25 @@ export interface TemporalSource {
   find(search: Search): Promise<string | undefined>;
 }
 
-export async function cachedTemporalPath(env: NodeJS.ProcessEnv): Promise<string> {
-  return join(await cacheFolder(env), `temporal-${TEMPORAL_VERSION}-${process.arch}`);
+export function findOnPath(program: string, env: NodeJS.ProcessEnv): string | undefined {
+  const folders = (env.PATH ?? '').split(delimiter).filter((folder) => isAbsolute(folder));
+  return folders.map((folder) => join(folder, program)).find(existsSync);
+}
+
+export async function cachedTemporalPath(
+  env: NodeJS.ProcessEnv,
+  version = TEMPORAL_VERSION,
+): Promise<string> {
+  return join(await cacheFolder(env), `temporal-${version}-${process.arch}`);
 }
 
 /** Caches the binary that `fetchInto` leaves in a workspace, and returns its lasting path. */
 export async function cacheTemporal(
   env: NodeJS.ProcessEnv,
   fetchInto: (workspace: string) => Promise<string>,
+  version = TEMPORAL_VERSION,
 ): Promise<string> {
-  const target = await cachedTemporalPath(env);
+  const target = await cachedTemporalPath(env, version);
   await addToCache(target, async (workspace) => {
     const binary = await fetchInto(workspace);
     await chmod(binary, 0o755);

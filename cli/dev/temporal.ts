@@ -6,7 +6,7 @@ import type { ServerRecipe } from './launch.js';
 import { choosePort, LOOPBACK } from './ports.js';
 import { writePrivateFile } from './private-file.js';
 import { startServer, type ServerSettings, type StartedServer } from './server.js';
-import { findTemporalBinary } from './temporal-binary.js';
+import { findTemporalBinary, readServerHelp } from './temporal-binary.js';
 
 interface TemporalPorts {
   frontend: number;
@@ -23,10 +23,13 @@ const PROBE_TIMEOUT_MS = 5000;
 /** The server prints this only once it holds its port. */
 const BANNER = /Server:\s+\S+:\d+/;
 
-function serverArguments({ frontend, ui }: TemporalPorts): string[] {
+/** Keeps the UI from asking Temporal Technologies for news. Older releases do not have it. */
+const NO_NEWS = '--ui-disable-news-fetch';
+
+function serverArguments({ frontend, ui }: TemporalPorts, uiFlags: string[]): string[] {
   return [
     ...['server', 'start-dev', `--ip=${LOOPBACK}`, `--port=${frontend}`],
-    ...(ui === undefined ? ['--headless'] : [`--ui-port=${ui}`, '--ui-disable-news-fetch']),
+    ...(ui === undefined ? ['--headless'] : [`--ui-port=${ui}`, ...uiFlags]),
     // Relative, because the name goes unescaped into a URL, where a "?" or "#" would cut it short.
     '--db-filename=temporal.db',
     '--sqlite-pragma=journal_mode=wal',
@@ -76,6 +79,7 @@ export async function startTemporal(
 ): Promise<StartedServer<TemporalAddress>> {
   const { folder, preferredPorts, ui, env, say } = settings;
   const binary = await findTemporalBinary({ env, say });
+  const uiFlags = ui && (await readServerHelp(binary, env)).includes(NO_NEWS) ? [NO_NEWS] : [];
   const initialised = join(folder.temporalData, 'initialised');
 
   const recipe: ServerRecipe<TemporalPorts> = {
@@ -94,7 +98,7 @@ export async function startTemporal(
       }
       return {
         file: binary,
-        args: serverArguments(ports),
+        args: serverArguments(ports, uiFlags),
         env: serverEnvironment(env),
         cwd: folder.temporalData,
         records: folder.running,

@@ -10,7 +10,9 @@ CREATE TABLE countersign.tenants (
   library_revision bigint NOT NULL DEFAULT 0,
   phase text NOT NULL DEFAULT 'normal',
   require_review boolean NOT NULL DEFAULT false,
-  infer boolean NOT NULL DEFAULT false
+  infer boolean NOT NULL DEFAULT false,
+  compare_outcomes boolean NOT NULL DEFAULT false,
+  archive_histories boolean NOT NULL DEFAULT false
 );
 
 -- Keys ---------------------------------------------------------------------------------------------
@@ -79,7 +81,7 @@ CREATE TABLE countersign.data_keys (
 CREATE TABLE countersign.principals (
   tenant text NOT NULL REFERENCES countersign.tenants,
   id text NOT NULL,
-  kind text NOT NULL CHECK (kind IN ('token', 'oidc')),
+  kind text NOT NULL CHECK (kind IN ('token', 'oidc', 'form')),
   -- Unique across tenants, because a token alone must say whose it is.
   public_key text NOT NULL UNIQUE,
   roles text[] NOT NULL,
@@ -247,6 +249,7 @@ CREATE TABLE countersign.standings (
 CREATE TABLE countersign.reservations (
   tenant text NOT NULL,
   episode_id text NOT NULL,
+  pot text NOT NULL,
   -- The keyed hash of a budget and one of its groups.
   share text NOT NULL,
   amount numeric NOT NULL,
@@ -256,6 +259,8 @@ CREATE TABLE countersign.reservations (
 );
 CREATE INDEX reservations_by_share ON countersign.reservations (tenant, share, reserved_at)
   INCLUDE (amount, episode_id) WHERE NOT released;
+CREATE INDEX reservations_by_pot ON countersign.reservations (tenant, pot, reserved_at)
+  WHERE NOT released;
 
 CREATE FUNCTION countersign.spent(of_tenant text, except_episode text, charge json) RETURNS numeric
 LANGUAGE sql STABLE AS $$

@@ -6,6 +6,8 @@ CREATE TABLE countersign.sessions (
   -- The token of someone who signed in with one, encrypted under a key that follows from the secret.
   wrapped_token bytea,
   expires_at timestamptz NOT NULL,
+  -- A link is a sign-in that has not been taken up yet. It is no cookie, and opening it deletes it.
+  is_link boolean NOT NULL DEFAULT false,
   FOREIGN KEY (tenant, principal_id) REFERENCES countersign.principals
 );
 CREATE INDEX sessions_by_principal ON countersign.sessions (tenant, principal_id, expires_at);

@@ -1,7 +1,3 @@
-ALTER TABLE countersign.tenants
-  ADD COLUMN compare_outcomes boolean NOT NULL DEFAULT false,
-  ADD COLUMN archive_histories boolean NOT NULL DEFAULT false;
-
 -- Like the totals, these two are counted from the log, in the same transaction.
 CREATE TABLE countersign.tallies (
   tenant text NOT NULL,

@@ -11,6 +11,7 @@ import { scratchFolders } from '../harness/setup.js';
 const newFolder = scratchFolders();
 const PAGES = [
   'README.md',
+  'CONTRIBUTING.md',
   ...readdirSync('docs')
     .filter((name) => name.endsWith('.md'))
     .map((name) => `docs/${name}`),

@@ -47,7 +47,7 @@ test('fetches nothing in place of a named binary that is missing', async () => {
 
 test('passes over a binary on the PATH that is too old', async () => {
   const { env, lines, find } = bareMachine();
-  script(env.PATH, 'temporal', 'echo --sqlite-pragma --dynamic-config-value');
+  script(env.PATH, 'temporal', 'echo --sqlite-pragma');
   const cached = await cachedTemporalPath(env);
   script(
     dirname(cached),
@@ -55,7 +55,15 @@ test('passes over a binary on the PATH that is too old', async () => {
     `PATH="${process.env.PATH}" exec "${temporalBinary}" "$@"`,
   );
   expect(await find()).toBe(cached);
-  expect(lines).toEqual([expect.stringContaining('too old, as it has no --ui-disable-news-fetch')]);
+  expect(lines).toEqual([expect.stringContaining('too old, as it has no --dynamic-config-value')]);
+});
+
+test('tries conda-forge before the wheel, where there is a micromamba', async () => {
+  const { env, find } = bareMachine();
+  script(env.PATH, 'micromamba', 'echo "no such package: $*"; exit 1');
+  await expect(find()).rejects.toThrow(
+    /conda-forge's temporalio-cli.*--override-channels.*python3 is not/,
+  );
 });
 
 test('discards a wheel with the wrong hash', async () => {

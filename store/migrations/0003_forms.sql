@@ -1,14 +1,3 @@
--- A link is a sign-in that has not been taken up yet. It is no cookie, and opening it deletes it.
-ALTER TABLE countersign.sessions ADD COLUMN is_link boolean NOT NULL DEFAULT false;
-
--- Which budget a share is of, for the overview.
-ALTER TABLE countersign.reservations ADD COLUMN pot text NOT NULL DEFAULT '';
-CREATE INDEX reservations_by_pot ON countersign.reservations (tenant, pot, reserved_at)
-  WHERE NOT released;
-
-ALTER TABLE countersign.principals DROP CONSTRAINT principals_kind_check,
-  ADD CHECK (kind IN ('token', 'oidc', 'form'));
-
 -- Its id is also that of the principal which signs for submitters who have none.
 CREATE TABLE countersign.forms (
   id text PRIMARY KEY,
