@@ -37,6 +37,10 @@ class Describer {
     if (name !== undefined) {
       return [`${place}: ${name}`];
     }
+    // It is the one type that holds itself.
+    if (/\bJson\b/.test(checker.typeToString(type)) && type.isUnion()) {
+      return [`${place}: Json`];
+    }
     if (type.isUnion()) {
       const parts = type.types.filter(({ flags }) => !(flags & ts.TypeFlags.Undefined));
       return parts.flatMap((part) => this.facts(place, part, Math.max(depth, 1)));
@@ -44,7 +48,7 @@ class Describer {
     if (checker.isArrayType(type) || type.symbol?.name === 'Promise') {
       const [item = type] = checker.getTypeArguments(/** @type {ts.TypeReference} */ (type));
       const inner = checker.isArrayType(type) ? `${place}.*` : `${place}.awaited`;
-      return depth < 2 * MAX_DEPTH ? this.facts(inner, item, depth) : [inner];
+      return this.facts(inner, item, Math.max(depth, 1));
     }
     const isObject = type.flags & (ts.TypeFlags.Object | ts.TypeFlags.Intersection);
     const members = isObject ? checker.getPropertiesOfType(type).filter(isOurs) : [];
