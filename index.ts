@@ -1,3 +1,3 @@
 /** `countersign`: what a configuration file needs. It loads neither Temporal nor Postgres. */
-export * from './connectors/index.js';
+export { invariantCheck, readAfterWrite, type ReadAfterWrite } from './connectors/verifiers.js';
 export * from './contracts/authoring.js';

@@ -53,8 +53,8 @@ async function save(texts: AsyncIterable<string>, file: string): Promise<void> {
 
 /** `countersign export`. Whatever flags are not named here are the filters. */
 export async function exportCommand(
+  path: string,
   { log, output, json, ...query }: ExportFlags,
-  path = '/v1/episodes/export',
 ): Promise<void> {
   const { format = !log && output?.endsWith('.csv') ? 'csv' : 'jsonl', ...filters } = query;
   if (format === 'csv' && json) {

@@ -21,7 +21,6 @@ export const NEXT_STATES: Record<KeyState, readonly KeyState[]> = {
 };
 
 export const KEY_PURPOSES = ['sign', 'encrypt', 'wrap'] as const;
-export type KeyPurpose = (typeof KEY_PURPOSES)[number];
 
 export const KEY_LIMITS = {
   messageBytes: 256 * 1024,

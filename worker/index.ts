@@ -1,5 +1,5 @@
 /** `countersign/worker`: runs episodes, and gives operators their functions. */
-export * from '../connectors/index.js';
+export { invariantCheck, readAfterWrite, type ReadAfterWrite } from '../connectors/verifiers.js';
 export * from '../contracts/authoring.js';
 export type { ExternalSigner, Generation, KeySeries, KeyState } from '../contracts/keys.js';
 export type { Step, TenantSettings, Version, VersionRef } from '../contracts/lifecycle.js';

@@ -164,6 +164,6 @@ export function addAppealCommands(program: Command): void {
     .option('--identifiers', 'with ids, names and exact times; for auditors')
     .option('--output <file>')
     .action(async (flags: ExportFlags) =>
-      (await import('../export.js')).exportCommand(flags, '/v1/appeals/export'),
+      (await import('../export.js')).exportCommand('/v1/appeals/export', flags),
     );
 }

@@ -6,7 +6,7 @@ import type { Explanation } from '../../insights/explain/explain.js';
 import type { Status } from '../../server/episodes/status.js';
 import type { Summary } from '../../contracts/schemas/replies/episodes.js';
 import { episodePath, findApi } from '../api.js';
-import { exportCommand } from '../export.js';
+import { exportCommand, type ExportFlags } from '../export.js';
 import { describeEpisode } from '../terminal/episode.js';
 import { print, printIndented, wantsJson, type OutputFlags } from '../terminal/output.js';
 import { shortTime, table, type Columns } from '../terminal/table.js';
@@ -116,7 +116,7 @@ function addEpisodeReaders(program: Command): void {
     .addOption(new Option('--format <format>').choices(['jsonl', 'csv']))
     .option('--log', 'every entry of the log, as a receipt')
     .option('--output <file>', 'in place of standard output; it appears only when whole')
-    .action(exportCommand);
+    .action((flags: ExportFlags) => exportCommand('/v1/episodes/export', flags));
 }
 
 function addEvidenceReaders(program: Command): void {

@@ -37,7 +37,6 @@ export const newFormSchema = formChangeSchema.extend({
   decision: identifier,
   access: settings.access,
 });
-export type NewForm = z.infer<typeof newFormSchema>;
 
 export const newFormTokenSchema = z.strictObject({
   label: storableName.max(200).optional().describe("It becomes the name of the episode's actor."),

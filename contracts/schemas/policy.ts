@@ -21,7 +21,6 @@ const declaredActionSchema = z.strictObject({
   params: jsonObject.optional().describe('A JSON Schema. Undeclared fields are refused.'),
   output: jsonObject.optional().describe('A JSON Schema.'),
 });
-export type WrittenAction = z.infer<typeof declaredActionSchema>;
 
 const catalogueSchema = section({
   title: label,

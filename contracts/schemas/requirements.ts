@@ -111,7 +111,6 @@ const gatesSchema = section({
   utility: section({ z: z.number().min(0), threshold: z.number(), overridable }),
 });
 export type GateSettings = z.infer<typeof gatesSchema>;
-export const PROPOSAL_GATES = gatesSchema.keyof().options;
 
 export const proposalSchema = z.strictObject({
   gates: z.array(gatesSchema.keyof()).min(1).max(6),

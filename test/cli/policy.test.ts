@@ -184,6 +184,8 @@ describe('on a dev stack with every pack', () => {
       phase: 'peak',
       requireReview: false,
       infer: false,
+      compareOutcomes: false,
+      archiveHistories: false,
     });
   });
 });

@@ -58,6 +58,7 @@ test('every page says that it is loading, that it has failed, and that it is emp
   expect(await narrow.getByRole('navigation').getByRole('link').allTextContents()).toEqual([
     'Inbox',
     'Episodes',
+    'Appeals',
     'Verify',
   ]);
 });

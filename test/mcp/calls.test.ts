@@ -219,6 +219,8 @@ describe.concurrent('a call that has not been delivered', () => {
     expect(textOf(await other.call('cut', { job: 'join', depth: 1 }))).toMatch(/^cut \d+$/);
     expect(workshop.callsFor('join')).toHaveLength(1);
 
+    // In memory the client has its answer a turn before the gateway notes the delivery.
+    await setTimeout(0);
     await patient.gateway.flush();
     expect(episodeOf(await agent.call('cut', { job: 'join', depth: 1 })).id).not.toBe(id);
   });

@@ -1,3 +1,4 @@
+import pLimit from 'p-limit';
 import { expect, test } from 'vitest';
 import { POLICY_LIMITS } from '../../policies/limits.js';
 import { createWorker } from '../../worker/index.js';
@@ -140,8 +141,8 @@ test.concurrent('a caller cannot make drafts without end', async () => {
     const shapes = Array.from({ length: POLICY_LIMITS.inferredPerDecision + 2 }, (_, index) => ({
       [`field${index}`]: 1,
     }));
-    const ends = await Promise.all(
-      shapes.map(async (input) => (await start('many', input)).settled()),
+    const ends = await pLimit(8).map(shapes, async (input) =>
+      (await start('many', input)).settled(),
     );
     expect(ends.filter(({ outcome }) => outcome === 'denied')).toHaveLength(2);
     expect(await admin.documents.list({ source: 'inferred' })).toHaveLength(

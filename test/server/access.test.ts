@@ -230,6 +230,7 @@ scenarioAlone(
       await api.admin.post('/v1/forms', { decision: it.name, access: 'token', title: 'SECRET' })
     ).body;
     const formToken = (await api.admin.post(`/v1/forms/${form.id}/tokens`, {})).body;
+    const appeal = await world.admin.appeals.submit({ episode: sealed.id, reason: 'SECRET' });
     const idsByPath = {
       forms: [form.id],
       dossiers: [dossier.id],
@@ -237,6 +238,7 @@ scenarioAlone(
       keys: [sealed.receipt.header.keyId],
       'named-keys': [named.generations[0].id],
       holds: [hold.id],
+      appeals: [appeal.id],
     };
     const before = await world.admin.checkpoint();
     const ours = [waiting.id, sealed.id, api.requester.id, world.tenant, 'SECRET'];
@@ -264,6 +266,11 @@ scenarioAlone(
         redemptions: { episode: sealed.id, action: { type: 'pay' } },
         dossiers: { type: 'change', ...change, title: 'x' },
         forms: { decision: 'any', access: 'open', closed: true },
+        appeals: { episode: sealed.id, reason: 'x' },
+        steps: { status: 'triaged' },
+        counterfactuals: { variants: [{ label: 'x' }] },
+        backtests: { documents: [policyOf(it.name)] },
+        stream: { documents: [policyOf(it.name)] },
         erasures: { subject: 'SECRET' },
         holds: { everything: true, reason: 'x' },
       };
@@ -288,6 +295,7 @@ scenarioAlone(
         ids.map((id) =>
           pattern
             .replace(':id', id)
+            .replace(':decision', it.name)
             .replace(':kind', 'Grant')
             .replace(':token', formToken.id)
             .replace(/overview$/, `$&?since=${form.createdAt}`)
@@ -323,7 +331,7 @@ scenarioAlone(
         }
         if (pattern.includes('/codec/')) {
           expect(ofOutsider.status, route).toBe(403);
-        } else if (/:|redemptions|policies\/(?!diff)/.test(pattern)) {
+        } else if (/:|redemptions|policies\/(?!diff)|^POST .*appeals$/.test(route)) {
           expect(ofOutsider.status, route).toBe(404);
         } else {
           expect(ofOutsider.status, route).toBeLessThan(path.endsWith('/events') ? 401 : 300);
