@@ -3,7 +3,7 @@ import { mkdirSync, readFileSync, symlinkSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
 import { startCountersign } from '../harness/command.js';
-import { env, newDatabase, scratchFolders, unique } from '../harness/setup.js';
+import { scratchFolders } from '../harness/setup.js';
 
 const cwd = scratchFolders()();
 /** Text as on a terminal, unless the line asks for JSON or saves it. */
@@ -19,8 +19,7 @@ test('each command of the first decision prints what its comment says', async ()
   const variables = { PATH: process.env.PATH, ID: '' };
   for (const line of blocks.flatMap(([, code]) => code.split('\n'))) {
     if (line === 'countersign dev') {
-      const own = { DATABASE_URL: await newDatabase(), COUNTERSIGN_TASK_QUEUE: unique('queue') };
-      const dev = await startCountersign(['dev', '--json'], { cwd, env: { ...env, ...own } });
+      const dev = await startCountersign(['dev', '--json'], { cwd });
       onTestFinished(dev.stop);
       continue;
     }

@@ -295,7 +295,7 @@ scenarioAlone(
         ids.map((id) =>
           pattern
             .replace(':id', id)
-            .replace(':decision', it.name)
+            .replace(':decision', grant.name)
             .replace(':kind', 'Grant')
             .replace(':token', formToken.id)
             .replace(/overview$/, `$&?since=${form.createdAt}`)

@@ -26,7 +26,7 @@ async function makeEpisodes({ client, admin }, latch) {
   const episodes: any = { verified: await start('verified', 10, { subject: 'kept' }) };
   await episodes.verified.result();
   await episodes.verified.report({ kind: 'outcome', key: 'late', result: 'partial' });
-  await admin.keyStore.rotate();
+  await admin.keyStore.log.rotate();
 
   episodes.erased = await start('erased', 20, { subject: 'gone' });
   episodes.denied = await start('denied', 9000);
