@@ -2,14 +2,12 @@ import { randomUUID } from 'node:crypto';
 import { fileURLToPath } from 'node:url';
 import { Client } from '@temporalio/client';
 import { NativeConnection } from '@temporalio/worker';
-import pLimit from 'p-limit';
 import { PatientWorker } from '../worker/patient-worker.js';
 import { runVerified, type Rig } from './rig.js';
-import { oneAtATime, percentile, rounded, timed } from './statistics.js';
+import { burst, oneAtATime, percentile, rounded, timed } from './statistics.js';
 import { inTurns } from './turns.js';
 
 const PLAIN_QUEUE = 'plain';
-const IN_FLIGHT = 16;
 const ROUNDS = 6;
 const PER_BURST = 96;
 const SINGLES_PER_ROUND = 30;
@@ -32,7 +30,7 @@ class Contender {
   }
 
   burst(count: number): Promise<number> {
-    return timed(() => pLimit(IN_FLIGHT).map(Array.from({ length: count }), this.#run));
+    return burst(count, this.#run);
   }
 
   async round(): Promise<void> {

@@ -1,3 +1,7 @@
+import pLimit from 'p-limit';
+
+export const IN_FLIGHT = 16;
+
 export function rounded(value: number, digits = 1): number {
   return Number(value.toFixed(digits));
 }
@@ -23,4 +27,9 @@ export async function oneAtATime<Result>(
     results.push(await work());
   }
   return results;
+}
+
+/** Runs `work` this many times, with several in flight, and gives the time that all took. */
+export function burst(count: number, work: () => Promise<unknown>): Promise<number> {
+  return timed(() => pLimit(IN_FLIGHT).map(Array.from({ length: count }), work));
 }

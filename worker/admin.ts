@@ -58,6 +58,7 @@ import {
 import { Appeals } from './appeals.js';
 import { Documents } from './documents/documents.js';
 import { settingsSchema, type SettingsOptions } from './documents/options.js';
+import { Sources } from './documents/sources.js';
 import { Evidence } from './evidence.js';
 import { Insights } from './insights/insights.js';
 import { KeyStore } from './key-store.js';
@@ -98,11 +99,12 @@ export class Admin {
   constructor(tenant: Tenant, link: () => Promise<Link>) {
     this.#tenant = tenant;
     this.#link = link;
-    this.documents = new Documents(tenant);
+    const sources = new Sources(tenant);
+    this.documents = new Documents(sources);
     this.keyStore = new KeyStore(tenant);
     this.privacy = new Privacy(tenant);
     this.evidence = new Evidence(tenant);
-    this.insights = new Insights(tenant, link, this.documents);
+    this.insights = new Insights(sources, link, this.documents);
     this.appeals = new Appeals(tenant);
   }
 

@@ -4,7 +4,7 @@ import type { Backtest } from '../../contracts/schemas/replies/backtests.js';
 import { scanLog } from '../../store/insights/scan.js';
 import { readHead } from '../../store/log/proofs.js';
 import { startBacktest } from '../../worker/insights/backtest.js';
-import { Sources } from '../../worker/insights/sources.js';
+import { Sources } from '../../worker/documents/sources.js';
 import { percentile, rounded, timed } from '../statistics.js';
 import { openDefaultTenant, type Place } from '../store.js';
 

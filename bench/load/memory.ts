@@ -2,12 +2,11 @@ import { fork } from 'node:child_process';
 import { randomUUID } from 'node:crypto';
 import { once } from 'node:events';
 import { connect } from 'countersign/client';
-import pLimit from 'p-limit';
 import { assert } from '../../contracts/errors.js';
 import type { Rig } from '../rig.js';
+import { burst } from '../statistics.js';
 import type { Memory } from './worker-process.js';
 
-const IN_FLIGHT = 16;
 const READINGS = 10;
 
 export type MemoryFigures = (Memory & { episodes: number })[];
@@ -35,7 +34,7 @@ export async function measureMemory(rig: Rig, episodes: number): Promise<MemoryF
   try {
     await answer();
     for (let reading = 1; reading <= READINGS; reading++) {
-      await pLimit(IN_FLIGHT).map(Array.from({ length: episodes / READINGS }), run);
+      await burst(episodes / READINGS, run);
       child.send('memory');
       figures.push({ episodes: (reading * episodes) / READINGS, ...(await answer()) });
     }

@@ -4,9 +4,8 @@ import pLimit from 'p-limit';
 import type { KnownBody } from '../../contracts/body.js';
 import { CountersignError } from '../../contracts/errors.js';
 import { runVerified, type Rig } from '../rig.js';
-import { oneAtATime, percentile, rounded, timed } from '../statistics.js';
+import { burst, IN_FLIGHT, oneAtATime, percentile, rounded, timed } from '../statistics.js';
 
-const IN_FLIGHT = 16;
 const BURST = 300;
 const OVERLOAD_MS = 30_000;
 const SINGLES = 50;
@@ -30,10 +29,9 @@ async function medianMs(rig: Rig): Promise<number> {
 
 /** Requests arrive at twice the rate that the system carries, whether or not the earlier ones have ended. */
 export async function measureOverload(rig: Rig): Promise<OverloadFigures> {
-  const burst = (): Promise<number> =>
-    timed(() => pLimit(IN_FLIGHT).map(Array.from({ length: BURST }), () => runVerified(rig)));
-  await burst();
-  const carriedPerSecond = rounded((1000 * BURST) / (await burst()));
+  const run = (): Promise<void> => runVerified(rig);
+  await burst(BURST, run);
+  const carriedPerSecond = rounded((1000 * BURST) / (await burst(BURST, run)));
   const medianBeforeMs = await medianMs(rig);
 
   const answers: OverloadFigures['answers'] = {};

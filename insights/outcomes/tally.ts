@@ -1,9 +1,10 @@
 import type { KnownBody } from '../../contracts/body.js';
-import { QUIET_OUTCOMES, type Outcome } from '../../contracts/episode.js';
+import type { Outcome } from '../../contracts/episode.js';
 import type { Verdict } from '../../contracts/gate.js';
 import { rateOf, type Rate } from '../../contracts/rate.js';
 import type { BUSINESS_RESULTS } from '../../contracts/schemas/report.js';
 import { causeOf, isLooser } from '../backtest/score.js';
+import { wasQuiet } from '../rerun/gate.js';
 
 export type Result = (typeof BUSINESS_RESULTS)[number] | 'unknown';
 
@@ -84,7 +85,7 @@ export const hasResult: Test = ({ result }) => result !== 'unknown';
 export const succeeded: Test = ({ result }) => result === 'success';
 export const failed: Test = ({ result }) => result === 'failure';
 export const wasReviewed: Test = (tally) => tally.wasReviewed;
-export const acted: Test = ({ outcome }) => !QUIET_OUTCOMES.some((quiet) => quiet === outcome);
+export const acted: Test = (tally) => !wasQuiet(tally);
 
 export function countOf(tallies: Tally[], test: Test = always): number {
   return tallies.reduce((sum, tally) => sum + (test(tally) ? tally.episodes : 0), 0);

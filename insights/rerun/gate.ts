@@ -12,7 +12,7 @@ import type { Policy } from '../../policies/policy.js';
 export const GATE_FIELDS = ['input', 'request', 'actor', 'context', 'facts', 'plan'] as const;
 export type Recorded = Pick<EpisodeBody, (typeof GATE_FIELDS)[number]>;
 
-export function wasQuiet({ outcome }: EpisodeBody): boolean {
+export function wasQuiet({ outcome }: Pick<EpisodeBody, 'outcome'>): boolean {
   return QUIET_OUTCOMES.some((quiet) => quiet === outcome);
 }
 

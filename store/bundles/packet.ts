@@ -1,6 +1,6 @@
-import type { KnownBody } from '../../contracts/body.js';
 import { assert, CountersignError } from '../../contracts/errors.js';
 import type { Bundle } from '../../contracts/schemas/bundle.js';
+import { hashesCitedBy } from '../../insights/rerun/past.js';
 import type { Transaction } from '../database.js';
 import { derivedEntryId, draftEntry } from '../log/draft.js';
 import { readEntries, readEntry, readFollowUps, readSupport, type Entry } from '../log/read.js';
@@ -63,9 +63,7 @@ async function appendManifest(
 ): Promise<Entry> {
   const entry = await readEntry(tenant, episode);
   assert(entry, 'a sealed episode has an entry');
-  const { policy, facts } = entry.body as KnownBody;
-  const cited = [policy, ...(facts?.documents ?? [])].flatMap((each) => each?.hash ?? []);
-  const documents = [...new Set(cited)].sort();
+  const documents = [...new Set(hashesCitedBy(entry.body))].sort();
   const steps = await tenant.database.query<{ id: string }>(ACTIVATIONS, [tenant.name, documents]);
   const own = [entry, ...(await readFollowUps(tenant, episode))];
   const receipts = listOf([

@@ -1,6 +1,4 @@
 import { z } from 'zod';
-import { LibraryCache } from '../../activities/library-cache.js';
-import { PolicyCache } from '../../activities/policy-cache.js';
 import { assert, CountersignError } from '../../contracts/errors.js';
 import type { JsonObject } from '../../contracts/json.js';
 import {
@@ -25,7 +23,6 @@ import { atDesk, listSteps } from '../../store/documents/desk.js';
 import { move } from '../../store/documents/moves.js';
 import { changeStanding } from '../../store/documents/standings.js';
 import {
-  listActivePolicies,
   listVersions,
   readDocument,
   readVersion,
@@ -53,6 +50,7 @@ import {
   type StandingOptions,
   type VersionQuery,
 } from './options.js';
+import type { Sources } from './sources.js';
 
 const MAX_HISTORY = 1000;
 
@@ -79,12 +77,12 @@ export function toFilter(query: VersionQuery): VersionFilter {
 /** A tenant's policies and the other documents that the gate reads, and the steps of their lives. */
 export class Documents {
   readonly #tenant: Tenant;
-  readonly #policies = new PolicyCache();
-  readonly #libraries = new LibraryCache();
+  readonly #sources: Sources;
 
   /** @internal */
-  constructor(tenant: Tenant) {
-    this.#tenant = tenant;
+  constructor(sources: Sources) {
+    this.#tenant = sources.tenant;
+    this.#sources = sources;
   }
 
   /** What `apply` would change. It stores nothing. */
@@ -179,7 +177,7 @@ export class Documents {
 
   /** The claim index, with the newest steps of mandates and grants as its history. */
   async claims(): Promise<ClaimIndex & { history: Step[] }> {
-    const { library } = await this.#libraries.latest(this.#tenant);
+    const library = await this.#sources.library();
     const events = ['activated', 'retired', 'suspended', 'revoked', 'reinstated'];
     const history = await listSteps(this.#tenant, {
       kinds: ['Mandate', 'Grant'],
@@ -191,11 +189,7 @@ export class Documents {
 
   async #examine(documents: object[]): Promise<ReturnType<typeof examineAll>> {
     parseOrRefuse(documentsSchema, documents, 'The list of documents');
-    const serving = [...(await this.#libraries.latest(this.#tenant)).compiled.values()];
-    for (const { hash } of await listActivePolicies(this.#tenant)) {
-      serving.push(await this.#policies.get(this.#tenant, hash));
-    }
-    return examineAll(documents, serving);
+    return examineAll(documents, await this.#sources.serving());
   }
 
   async #changesOf(compiled: PolicyDocument[]): Promise<Change[]> {

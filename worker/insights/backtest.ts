@@ -7,8 +7,9 @@ import type { PolicyDocument } from '../../policies/documents.js';
 import { hashOf } from '../../store/documents/draft.js';
 import { saveBacktest } from '../../store/insights/backtests.js';
 import { findIndexAt, scanLog } from '../../store/insights/scan.js';
+import { readHead } from '../../store/log/proofs.js';
 import { periodOf } from './period.js';
-import type { Sources } from './sources.js';
+import type { Sources } from '../documents/sources.js';
 
 /** Budgets were part full when the period began, and other decisions may spend from them. */
 function reachOf(
@@ -40,7 +41,7 @@ async function* simulate(
   const counted = decision === undefined ? candidate.decisions : [decision];
   const from = await findIndexAt(tenant, since - windowMs);
   const start = await findIndexAt(tenant, since);
-  const end = await findIndexAt(tenant, isToNow ? Infinity : until);
+  const end = isToNow ? (await readHead(tenant)).size : await findIndexAt(tenant, until);
 
   const documents = new Map<string, PolicyDocument>();
   const simulation = new Simulation(candidate, documents, windowMs);

@@ -4,7 +4,7 @@ import type { Tenant } from '../../store/tenant.js';
 import { updateTotals } from '../../store/totals.js';
 import { checkDistributions } from './distributions.js';
 import { Histories } from './histories.js';
-import { Sources } from './sources.js';
+import { Sources } from '../documents/sources.js';
 
 /** What follows the log in the background. Each chore fails or succeeds by itself. */
 export function insightChores(

@@ -38,7 +38,7 @@ import { checkDistributions } from './distributions.js';
 import { Histories } from './histories.js';
 import { reportOutcomes, reportShadow } from './outcomes.js';
 import { replayGate, tryVariants } from './rerun.js';
-import { Sources } from './sources.js';
+import type { Sources } from '../documents/sources.js';
 
 const episodeId = (id: string): string => parseOrRefuse(episodeIdSchema, id, 'The id');
 const decisionName = (name: string): string => parseOrRefuse(identifier, name, 'The decision');
@@ -51,10 +51,10 @@ export class Insights {
   readonly #documents: Documents;
 
   /** @internal */
-  constructor(tenant: Tenant, link: () => Promise<Link>, documents: Documents) {
-    this.#tenant = tenant;
-    this.#sources = new Sources(tenant);
-    this.#histories = new Histories(tenant, link);
+  constructor(sources: Sources, link: () => Promise<Link>, documents: Documents) {
+    this.#tenant = sources.tenant;
+    this.#sources = sources;
+    this.#histories = new Histories(sources.tenant, link);
     this.#documents = documents;
   }
 

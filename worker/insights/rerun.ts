@@ -13,7 +13,7 @@ import {
 import type { PolicyDocument } from '../../policies/documents.js';
 import { readEntry } from '../../store/log/read.js';
 import { checkSealed } from '../../store/reports/reported.js';
-import type { Sources } from './sources.js';
+import type { Sources } from '../documents/sources.js';
 
 /** Asks the gate again about one sealed episode. */
 

@@ -5,12 +5,13 @@ import { CountersignError } from '../../contracts/errors.js';
 import { Candidate } from '../../insights/backtest/candidate.js';
 import { hashesCitedBy, type Regime } from '../../insights/rerun/past.js';
 import { compileDocument, type PolicyDocument } from '../../policies/documents.js';
+import type { Library } from '../../policies/library.js';
 import type { Policy } from '../../policies/policy.js';
 import { listActivePolicies, readDocuments } from '../../store/documents/versions.js';
 import type { Tenant } from '../../store/tenant.js';
-import { examineAll } from '../documents/examine.js';
+import { examineAll } from './examine.js';
 
-/** One tenant's documents, compiled, as the questions to its record need them. */
+/** One tenant's documents, compiled, for releases and for the questions to its record. */
 export class Sources {
   readonly tenant: Tenant;
   readonly #policies = new PolicyCache();
@@ -25,10 +26,14 @@ export class Sources {
     return Promise.all(active.map(({ hash }) => this.#policies.get(this.tenant, hash)));
   }
 
+  async library(): Promise<Library> {
+    return (await this.#libraries.latest(this.tenant)).library;
+  }
+
   /** What would judge a request for this decision now. */
   async activeRegime(decision: string): Promise<Regime | undefined> {
     const policy = (await this.activePolicies()).find(({ name }) => name === decision);
-    return policy && { policy, library: (await this.#libraries.latest(this.tenant)).library };
+    return policy && { policy, library: await this.library() };
   }
 
   async activePolicy(decision: string): Promise<Policy> {
