@@ -17,8 +17,8 @@ import { report } from './report.js';
 import { seal } from './sealing/seal.js';
 import type { Services } from './services.js';
 import { inSpan } from './spans.js';
-import { context } from './stages/context.js';
 import { gate } from './stages/gate.js';
+import { openContext } from './stages/opening.js';
 import { plan } from './stages/plan.js';
 
 const HEARTBEAT_INTERVAL_MS = 250;
@@ -38,7 +38,7 @@ const REFUSALS: ErrorCode[] = [
 
 const WORK = {
   admit,
-  context,
+  context: openContext,
   plan,
   gate,
   ask,

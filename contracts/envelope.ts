@@ -31,3 +31,10 @@ export interface Envelope {
   };
   policyPack?: { policyPackHash?: string; policyPackVersion?: string };
 }
+
+const LOCAL_BUDGET_MS = 1000;
+
+/** A stage with such a budget is a local activity, so that a whole episode fits in one workflow task. */
+export function isLocal(budgetMs: number): boolean {
+  return budgetMs <= LOCAL_BUDGET_MS;
+}

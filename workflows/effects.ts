@@ -1,8 +1,9 @@
 import { sleep } from '@temporalio/workflow';
 import type { SealCall } from '../activities/sealing/seal.js';
+import { isLocal } from '../contracts/envelope.js';
 import type { EffectStep, Ending } from '../contracts/turn.js';
 import { CANCELLED } from './ladder.js';
-import { acting, bookkeeping, isLocal, recovery, stage } from './proxies.js';
+import { acting, bookkeeping, recovery, stage } from './proxies.js';
 import type { Next, Run } from './run.js';
 
 function then(step: EffectStep): Next {

@@ -1,11 +1,10 @@
 import { ActivityFailure, ApplicationFailure, type RetryPolicy } from '@temporalio/common';
 import { proxyActivities, proxyLocalActivities } from '@temporalio/workflow';
 import type { Activities } from '../activities/index.js';
+import { isLocal } from '../contracts/envelope.js';
 import { CountersignError, isErrorCode } from '../contracts/errors.js';
 import type { Run } from './run.js';
 
-/** Up to this budget a stage is a local activity, so that a whole episode fits in one workflow task. */
-const LOCAL_BUDGET_MS = 1000;
 /** Temporal ends a workflow task that local activities have kept open for half an hour. */
 const HARMLESS_LOCAL_BUDGET_MS = 600_000;
 
@@ -36,10 +35,6 @@ function ordinary(run: Run, budgetMs: number, retry: RetryPolicy): Activities {
     cancellationType: 'TRY_CANCEL',
     retry,
   });
-}
-
-export function isLocal(budgetMs: number): boolean {
-  return budgetMs <= LOCAL_BUDGET_MS;
 }
 
 /** For work on the store alone, which goes on until the store answers. */

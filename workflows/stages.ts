@@ -3,10 +3,11 @@ import { CancellationScope, condition } from '@temporalio/workflow';
 import type { Activities } from '../activities/index.js';
 import type { StageCall, StageReport } from '../activities/stages/report.js';
 import { ATTACHMENT_LIMITS } from '../contracts/attachments.js';
+import { isLocal } from '../contracts/envelope.js';
 import type { EpisodeRequest } from '../contracts/schemas/request.js';
 import { isInterrupted } from './ladder.js';
 import { keyFaultIn } from './locked-payloads.js';
-import { acting, bookkeeping, isLocal, stage } from './proxies.js';
+import { acting, bookkeeping, stage } from './proxies.js';
 import type { Next, Run } from './run.js';
 
 /** Only the death of a worker, or the loss of the store, makes a stage run again. */
@@ -33,7 +34,7 @@ function absorb(run: Run, report: StageReport): Next {
 async function untilInterrupted(
   run: Run,
   name: 'context' | 'plan',
-  work: () => Promise<StageReport>,
+  work: () => Promise<StageReport | undefined>,
 ): Promise<StageReport | undefined> {
   const scope = new CancellationScope();
   try {
@@ -48,7 +49,7 @@ async function untilInterrupted(
 async function runStage(
   run: Run,
   name: 'context' | 'plan',
-  start: (activities: Activities, call: StageCall) => Promise<StageReport>,
+  start: (activities: Activities, call: StageCall) => Promise<StageReport | undefined>,
 ): Promise<StageReport | undefined> {
   const { episode, brief, journal } = run;
   const budgetMs = journal.course.budgetsMs[name] ?? brief.budgetsMs[name];
@@ -57,7 +58,8 @@ async function runStage(
   const call = { episode, request, policyHash: brief.policyHash, budgetMs, deadlineAt };
 
   run.enter(name);
-  const work = (): Promise<StageReport> => start(stage(run, budgetMs, STAGE_ATTEMPTS), call);
+  const work = (): Promise<StageReport | undefined> =>
+    start(stage(run, budgetMs, STAGE_ATTEMPTS), call);
   try {
     return await (isLocal(budgetMs) ? work() : untilInterrupted(run, name, work));
   } catch (error) {
@@ -74,14 +76,16 @@ async function runStage(
 }
 
 export async function gatherContext(run: Run): Promise<Next> {
+  const source = run.journal.course.context ?? 'fetch';
+  const report = await runStage(run, 'context', async (activities, call) => {
+    const opening = await activities.context({ ...call, source, bypassed: run.brief.bypassed });
+    return opening.gathered;
+  });
+  return report && absorbContext(run, report);
+}
+
+export function absorbContext(run: Run, report: StageReport): Next {
   const { journal, brief } = run;
-  const source = journal.course.context ?? 'fetch';
-  const report = await runStage(run, 'context', (activities, call) =>
-    activities.context({ ...call, source, bypassed: brief.bypassed }),
-  );
-  if (report === undefined) {
-    return undefined;
-  }
   const next = absorb(run, report);
   // A bypass waives freshness, so it can go on with the context that people were shown.
   if (next && !(brief.bypassed && journal.context)) {

@@ -73,8 +73,8 @@ describe.each(Object.entries(PATHS))('on the %s path', (path, budgetMs) => {
       const stages = ['context', 'plan', 'act', 'verify'];
       expect(await activitiesOf(result.id)).toEqual(
         path === 'local'
-          ? { ordinary: [], local: ['admit', ...stages] }
-          : { ordinary: stages, local: ['admit', 'seal'] },
+          ? { ordinary: [], local: stages }
+          : { ordinary: stages, local: ['context', 'seal'] },
       );
     },
   );

@@ -331,9 +331,7 @@ describe('monitoring', () => {
             trace.filter((span) => span.parentSpanId === root.spanId).map((span) => span.name),
           ),
         ).toEqual(
-          new Set(
-            ['admit', 'context', 'plan', 'act', 'verify'].map((name) => `countersign.${name}`),
-          ),
+          new Set(['context', 'plan', 'act', 'verify'].map((name) => `countersign.${name}`)),
         );
       });
       expect(JSON.stringify(spans)).not.toContain('MARK');
