@@ -43,7 +43,7 @@ const COPY_ROWS = `
   WITH copies AS (SELECT * FROM unnest($2::text[], $3::timestamptz[]) AS copy (id, at)),
   claims AS (
     INSERT INTO countersign.claims
-    SELECT tenant, id, position, direction, state, claim FROM countersign.claims, copies WHERE episode_id = $1
+    SELECT tenant, id, position, direction, claim FROM countersign.claims, copies WHERE episode_id = $1
   )
   INSERT INTO countersign.episodes
   SELECT (jsonb_populate_record(original, jsonb_build_object(

@@ -1,5 +1,6 @@
 import type { EpisodeResult } from '../contracts/episode.js';
 import type { Config, RequestFor } from '../contracts/handlers.js';
+import { checkOptionNames } from '../contracts/option-names.js';
 import { parseOrRefuse } from '../contracts/schemas/fields.js';
 import { episodeIdSchema, parseRequest } from '../contracts/schemas/request.js';
 import { portable } from '../receipts/primitives.js';
@@ -70,6 +71,7 @@ export class CountersignClient<Setup extends Config = Config> {
 export async function connect<Setup extends Config = Config>(
   options: ConnectOptions = {},
 ): Promise<CountersignClient<Setup>> {
+  checkOptionNames(options, 'client');
   const link = await openLink(options, parseTenant(options.tenant));
   const close = (): Promise<void> => link.temporal.connection.close();
   return new CountersignClient(link, { token: options.token, close });

@@ -1,5 +1,6 @@
-import { createCipheriv, createDecipheriv, createHmac, randomBytes } from 'node:crypto';
+import { createHmac } from 'node:crypto';
 import type { Payload, PayloadCodec, SerializationContext } from '@temporalio/common';
+import { decrypt, encrypt } from '../receipts/cipher.js';
 import {
   ENCRYPTED_ENCODING,
   fieldOf,
@@ -9,9 +10,6 @@ import {
 } from '../workflows/locked-payloads.js';
 import { payloadFromJson, payloadToJson, type PayloadJson } from './payload-json.js';
 
-const CIPHER = 'aes-256-gcm';
-const NONCE_BYTES = 12;
-const TAG_BYTES = 16;
 const KEY_ID_LENGTH = 16;
 const LINE_END = '\n';
 
@@ -34,26 +32,16 @@ function unpack(packed: Buffer): Payload {
   return { ...payloadFromJson(head), data: packed.subarray(end + 1) };
 }
 
-function encrypt(payload: Payload, id: string, key: Buffer): Payload {
-  const nonce = randomBytes(NONCE_BYTES);
-  const cipher = createCipheriv(CIPHER, key, nonce);
+function lock(payload: Payload, id: string, key: Buffer): Payload {
   return {
     metadata: { encoding: Buffer.from(ENCRYPTED_ENCODING), [KEY_ID_FIELD]: Buffer.from(id) },
-    data: Buffer.concat([nonce, cipher.update(pack(payload)), cipher.final(), cipher.getAuthTag()]),
+    data: encrypt(key, pack(payload), ''),
   };
 }
 
-function decrypt({ data }: Payload, key: Buffer): Payload | undefined {
-  try {
-    const sealed = data ?? Buffer.alloc(0);
-    const nonce = sealed.subarray(0, NONCE_BYTES);
-    const decipher = createDecipheriv(CIPHER, key, nonce, { authTagLength: TAG_BYTES });
-    decipher.setAuthTag(sealed.subarray(-TAG_BYTES));
-    const packed = decipher.update(sealed.subarray(NONCE_BYTES, -TAG_BYTES));
-    return unpack(Buffer.concat([packed, decipher.final()]));
-  } catch {
-    return undefined;
-  }
+function unlock({ data }: Payload, key: Buffer): Payload | undefined {
+  const packed = decrypt(key, Buffer.from(data ?? []), '');
+  return packed && unpack(packed);
 }
 
 /**
@@ -72,7 +60,7 @@ export class HistoryCodec implements PayloadCodec {
 
   encode(payloads: Payload[]): Promise<Payload[]> {
     const [first] = this.#keys;
-    return Promise.resolve(first ? payloads.map((each) => encrypt(each, ...first)) : payloads);
+    return Promise.resolve(first ? payloads.map((each) => lock(each, ...first)) : payloads);
   }
 
   decode(payloads: Payload[], context?: SerializationContext): Promise<Payload[]> {
@@ -83,7 +71,7 @@ export class HistoryCodec implements PayloadCodec {
 
   #open(payload: Payload, context?: SerializationContext): Payload {
     const key = this.#keys.get(fieldOf(payload, KEY_ID_FIELD));
-    const opened = key && decrypt(payload, key);
+    const opened = key && unlock(payload, key);
     if (opened === undefined) {
       const workflowId = context?.type === 'nexus' ? undefined : context?.workflowId;
       this.#onLocked?.(keyFault(payload).message, workflowId);

@@ -10,7 +10,7 @@ import {
   type WorkflowHandle,
 } from '@temporalio/client';
 import type { PayloadCodec } from '@temporalio/common';
-import { assert, CountersignError } from '../contracts/errors.js';
+import { assert } from '../contracts/errors.js';
 import {
   EPISODE_WORKFLOW,
   summaryOf,
@@ -19,9 +19,9 @@ import {
   type Signature,
 } from '../contracts/protocol.js';
 import type { EpisodeRequest } from '../contracts/schemas/request.js';
-import { keyFaultIn } from '../workflows/locked-payloads.js';
 import { payloadConverter } from '../workflows/payload-converter.js';
 import { isNotFound, refusalIn, temporalFault } from './faults.js';
+import { findKeyFault, findStall, noWorker } from './stalls.js';
 
 const CALL_TIMEOUT_MS = 15_000;
 /** A query needs a worker, and after a worker's death the wait for its task to time out. */
@@ -134,7 +134,7 @@ export class Link {
     return this.resultOf<Result>(workflow).catch((error: unknown) => {
       const hasTimedOut =
         error instanceof WorkflowFailedError && error.cause instanceof TimeoutFailure;
-      throw hasTimedOut ? this.#noWorker(workflow.workflowId) : (refusalIn(error) ?? error);
+      throw hasTimedOut ? noWorker(this, workflow.workflowId) : (refusalIn(error) ?? error);
     });
   }
 
@@ -208,8 +208,8 @@ export class Link {
     } catch (error) {
       const isUnanswered =
         isGrpcDeadlineError(error) || /no poller seen/.test(String((error as Error).cause));
-      const stall = await this.#keyFaultOf(this.handle(id)).catch(() => undefined);
-      throw stall ?? (isUnanswered ? this.#noWorker(id) : error);
+      const stall = await findKeyFault(this, this.handle(id)).catch(() => undefined);
+      throw stall ?? (isUnanswered ? noWorker(this, id) : error);
     }
   }
 
@@ -239,7 +239,7 @@ export class Link {
   resultOf<Result>(workflow: WorkflowHandle, signal?: AbortSignal): Promise<Result> {
     return this.abortable(signal, (giveUp) => {
       const watch = setTimeout(() => {
-        this.#obstacleOf(workflow).then(
+        findStall(this, workflow).then(
           (obstacle) => obstacle && giveUp.abort(obstacle),
           () => undefined,
         );
@@ -257,37 +257,5 @@ export class Link {
       }
       throw error;
     }
-  }
-
-  async #obstacleOf(workflow: WorkflowHandle): Promise<CountersignError | undefined> {
-    const isUnserved = await this.#isUnserved(workflow);
-    return isUnserved ? this.#noWorker(workflow.workflowId) : this.#keyFaultOf(workflow);
-  }
-
-  /** The workflow's task keeps failing, because the workers cannot decrypt its history. */
-  async #keyFaultOf(workflow: WorkflowHandle): Promise<CountersignError | undefined> {
-    const { raw } = await this.call(() => workflow.describe());
-    if ((raw.pendingWorkflowTask?.attempt ?? 1) <= 1) {
-      return undefined;
-    }
-    const { events } = await this.call(() => workflow.fetchHistory());
-    const lastTask = events?.findLast(
-      (event) =>
-        event.workflowTaskFailedEventAttributes ?? event.workflowTaskCompletedEventAttributes,
-    );
-    const fault = keyFaultIn(lastTask?.workflowTaskFailedEventAttributes?.failure?.message);
-    const message = `${workflow.workflowId} waits for a worker that can read it. A worker says: ${fault?.message}`;
-    return fault && new CountersignError(fault.code, message);
-  }
-
-  /** No task of the workflow has ever been taken, and nobody is asking for one. */
-  async #isUnserved(workflow: WorkflowHandle): Promise<boolean> {
-    const { historyLength } = await this.call(() => workflow.describe());
-    return historyLength <= 2 && !(await this.hasWorkers(this.taskQueue));
-  }
-
-  #noWorker(id: string): CountersignError {
-    const message = `No worker answers on the task queue "${this.taskQueue}". Start one: ${id} waits for it.`;
-    return new CountersignError('NO_WORKER', message);
   }
 }

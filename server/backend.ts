@@ -15,6 +15,7 @@ import { readinessProbe, type Readiness } from '../worker/readiness.js';
 import { openStore } from '../worker/store-settings.js';
 import { openTracing } from '../worker/tracing.js';
 import { Provider } from './auth/provider.js';
+import { Backlog } from './episodes/backlog.js';
 import { Watcher } from './episodes/watcher.js';
 import { LONG_WORK_AT_ONCE } from './http/long-work.js';
 import { RequestMetrics } from './metrics.js';
@@ -29,6 +30,7 @@ export interface Scope {
   tenant: Tenant;
   link: Link;
   admin: Admin;
+  backlog: Backlog;
   watcher: Watcher;
   headlines: Headlines;
   usage: UsageMeter;
@@ -87,6 +89,7 @@ export async function openBackend(options: ApiOptions, log: FastifyBaseLogger): 
       tenant,
       link: own,
       admin,
+      backlog: new Backlog(tenant, settings.maxBacklog),
       watcher: new Watcher(tenant),
       headlines: new Headlines(tenant),
       usage,

@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import type { TemporalOptions } from '../client/temporal-settings.js';
+import { checkOptionNames } from '../contracts/option-names.js';
 import { identifier, parseOrRefuse } from '../contracts/schemas/fields.js';
 import { listIn, tenantsIn, type StoreOptions } from '../worker/store-settings.js';
 import type { CountersignWorker } from '../worker/worker.js';
@@ -39,6 +40,8 @@ export interface ApiOptions extends TemporalOptions, StoreOptions {
   rateLimit?: { perPrincipal?: number; perAddress?: number };
   /** The most episodes that each tenant may start here in a calendar month. */
   monthlyQuota?: number;
+  /** How many of a tenant's starts may wait for a worker before the next is refused. 250 unless set. */
+  maxBacklog?: number;
   oidc?: OidcOptions;
   /** How long closing lets requests wait for their episodes. 10 seconds unless set. */
   shutdownGraceMs?: number;
@@ -95,8 +98,9 @@ const settingsSchema = z
     corsOrigins: z.array(
       webAddress.refine((url) => new URL(url).origin === url, 'must be an origin, with no path'),
     ),
-    rateLimit: z.object({ perPrincipal: wholeNumber(1), perAddress: wholeNumber(1) }),
+    rateLimit: z.strictObject({ perPrincipal: wholeNumber(1), perAddress: wholeNumber(1) }),
     monthlyQuota: wholeNumber(0).optional(),
+    maxBacklog: wholeNumber(1),
     oidc: oidcSchema.optional(),
     shutdownGraceMs: wholeNumber(0).default(10_000),
   })
@@ -129,6 +133,7 @@ function oidcIn(env: NodeJS.ProcessEnv): Partial<OidcOptions> | undefined {
 }
 
 export function readSettings(options: ApiOptions): Settings {
+  checkOptionNames(options, 'server');
   const env = options.env ?? process.env;
   const { perPrincipal, perAddress } = options.rateLimit ?? {};
   const given = {
@@ -141,6 +146,7 @@ export function readSettings(options: ApiOptions): Settings {
       perAddress: perAddress ?? (env.COUNTERSIGN_RATE_LIMIT_PER_ADDRESS || 12_000),
     },
     monthlyQuota: options.monthlyQuota ?? (env.COUNTERSIGN_MONTHLY_QUOTA || undefined),
+    maxBacklog: options.maxBacklog ?? (env.COUNTERSIGN_MAX_BACKLOG || 250),
     oidc: options.oidc ?? oidcIn(env),
     shutdownGraceMs: options.shutdownGraceMs,
   };

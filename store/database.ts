@@ -17,7 +17,7 @@ export interface Session {
 
 export interface Transaction extends Session {
   /** Runs several statements that take no values. */
-  script(sql: string): Promise<void>;
+  script(sql: string, timeoutMs?: number): Promise<void>;
 }
 
 function placeOf(url: string): string {
@@ -70,7 +70,10 @@ export class Database implements Session {
     const client = await this.#guard(this.#pool.connect());
     const transaction: Transaction = {
       query: (sql, values) => this.#run(client, sql, values),
-      script: async (sql) => void (await this.#guard(client.query(sql))),
+      script: async (text, timeoutMs) => {
+        const statement = { text, query_timeout: timeoutMs };
+        await this.#guard(client.query(statement));
+      },
     };
     try {
       await transaction.script(

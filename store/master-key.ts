@@ -1,6 +1,6 @@
 import { createHmac } from 'node:crypto';
 import { assert, CountersignError } from '../contracts/errors.js';
-import { decrypt, encrypt, KEY_BYTES } from './cipher.js';
+import { decrypt, encrypt, KEY_BYTES } from '../receipts/cipher.js';
 
 const FINGERPRINT_BYTES = 8;
 

@@ -4,6 +4,9 @@ import type { Database } from './database.js';
 
 const MIGRATIONS = new URL('./migrations/', import.meta.url);
 
+/** A migration may have to rewrite a large table, and every other process waits for it. */
+const MIGRATION_TIMEOUT_MS = 6 * 3_600_000;
+
 const TAKE_TURN = `
   SELECT pg_advisory_xact_lock(hashtextextended('countersign.migrate', 0));
   DO $$ BEGIN
@@ -21,7 +24,7 @@ const TAKE_TURN = `
 export async function migrate(database: Database): Promise<{ from: number; to: number }> {
   const files = (await readdir(MIGRATIONS)).filter((file) => file.endsWith('.sql')).sort();
   return database.transaction(async (transaction) => {
-    await transaction.script(TAKE_TURN);
+    await transaction.script(TAKE_TURN, MIGRATION_TIMEOUT_MS);
     const [row] = await transaction.query<{ applied: number | null }>(
       'SELECT max(number) AS applied FROM countersign.migrations',
       [],
@@ -32,7 +35,10 @@ export async function migrate(database: Database): Promise<{ from: number; to: n
       throw new CountersignError('SCHEMA_TOO_NEW', message);
     }
     for (const file of files.slice(applied)) {
-      await transaction.script(await readFile(new URL(file, MIGRATIONS), 'utf8'));
+      await transaction.script(
+        await readFile(new URL(file, MIGRATIONS), 'utf8'),
+        MIGRATION_TIMEOUT_MS,
+      );
       await transaction.query('INSERT INTO countersign.migrations (number) VALUES ($1)', [
         Number.parseInt(file, 10),
       ]);

@@ -1,6 +1,6 @@
 import { createHmac, randomBytes } from 'node:crypto';
 import { assert } from '../contracts/errors.js';
-import { decrypt, encrypt, KEY_BYTES } from './cipher.js';
+import { decrypt, encrypt, KEY_BYTES } from '../receipts/cipher.js';
 import type { Session } from './database.js';
 import { damaged, placeOf, type MasterKey } from './master-key.js';
 

@@ -13,8 +13,9 @@ import type { PublicJwk } from '../receipts/keys.js';
 import { native } from '../receipts/native.js';
 import { createToken, signerOfToken } from '../receipts/token.js';
 import {
+  checkDecision,
+  decisionNotFound,
   listActivePolicies,
-  listVersions,
   readDocument,
   type ActivePolicy,
 } from '../store/documents/versions.js';
@@ -76,10 +77,6 @@ function featuresOf(context: Record<string, unknown>): Features {
   }
 }
 
-function noDecision(name: string): CountersignError {
-  return new CountersignError('REQUEST_INVALID', `There is no decision "${name}".`);
-}
-
 /** What an operator does to one tenant. It needs the database and the master key. */
 export class Admin {
   /** Policies, grants and the other documents: their versions, their review and the claim index. */
@@ -134,7 +131,7 @@ export class Admin {
     return expirePrincipal(this.#tenant, parseOrRefuse(storableName, id, 'The id'), expiry);
   }
 
-  /** Once this returns, the principal's votes authorise nothing, even those already cast. */
+  /** Once this returns, the principal's requests and votes authorise nothing, even those already made. */
   async revokePrincipal(id: string, options: { by?: string } = {}): Promise<Principal> {
     const by = parseOrRefuse(byWhom, options.by, '"by"');
     return revokePrincipal(this.#tenant, parseOrRefuse(storableName, id, 'The id'), by);
@@ -254,28 +251,20 @@ export class Admin {
   async #activePolicy(decision: string): Promise<ActivePolicy> {
     const policy = (await this.policies()).find((active) => active.decision === decision);
     if (policy === undefined) {
-      throw noDecision(decision);
+      throw decisionNotFound(decision);
     }
     return policy;
   }
 
   async #change(event: 'set' | 'lifted', options: DegradeOptions): Promise<StandingDegrade> {
     const degrade = parseOrRefuse(degradeSchema, options, 'The degrade');
-    // A misspelt name would otherwise stop nothing, and look as if it had.
-    const { decision: name } = degrade;
-    if (
-      name !== undefined &&
-      (await listVersions(this.#tenant, { kind: 'Decision', name, limit: 1 })).length === 0
-    ) {
-      throw noDecision(name);
+    if (degrade.decision !== undefined) {
+      await checkDecision(this.#tenant, degrade.decision);
     }
     const changed = await changeStandingDegrade(this.#tenant, event, degrade);
     if (event === 'lifted' && !changed) {
       const scope = degrade.decision ? `"${degrade.decision}"` : 'the whole tenant';
-      throw new CountersignError(
-        'REQUEST_INVALID',
-        `No standing ${degrade.step} is set for ${scope}.`,
-      );
+      throw new CountersignError('NOT_FOUND', `No standing ${degrade.step} is set for ${scope}.`);
     }
     return degrade;
   }

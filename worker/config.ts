@@ -1,9 +1,9 @@
 import { z } from 'zod';
 import { EVENT_TYPES } from '../contracts/events.js';
 import type { Config } from '../contracts/handlers.js';
+import { checkOptionNames } from '../contracts/option-names.js';
 import { identifier, parseOrRefuse } from '../contracts/schemas/fields.js';
-
-const DAY_MS = 86_400_000;
+import { DAY_MS } from '../contracts/schemas/durations.js';
 
 const handler = z.custom((value) => typeof value === 'function', 'must be a function');
 const durationMs = z.int().min(0);
@@ -66,4 +66,5 @@ const configSchema = z.object({
 /** A configuration is code, and often plain JavaScript, so no compiler has checked it. */
 export function checkConfig(config: Config): void {
   parseOrRefuse(configSchema, config, 'The configuration', 'CONFIG_INVALID');
+  checkOptionNames(config, 'worker');
 }

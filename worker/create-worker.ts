@@ -30,7 +30,7 @@ export interface WorkerOptions extends TemporalOptions, StoreOptions {
   tenants?: string[];
   /** Unless set, JSON lines on standard output at `COUNTERSIGN_LOG_LEVEL`. */
   logger?: Logger;
-  /** How often to look for episodes that lost their workflow. 10 seconds unless set. */
+  /** The pause between sweeps: for lost workflows, retention, old keys and totals. 10 seconds unless set. */
   sweepIntervalMs?: number;
   /** How long stopping waits for running stages, and then for late results. 10 seconds unless set. */
   shutdownGraceMs?: number;

@@ -8,7 +8,7 @@ import { makePacket } from '../store/bundles/packet.js';
 import type { Tenant } from '../store/tenant.js';
 import { parseBy, type By } from './admin-options.js';
 
-export const viewSchema = z.strictObject({
+const viewSchema = z.strictObject({
   checkpoint: z
     .int()
     .min(1)

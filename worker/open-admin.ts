@@ -2,6 +2,7 @@ import { openLink, parseTenant } from '../client/connection.js';
 import type { Link } from '../client/link.js';
 import type { TemporalOptions } from '../client/temporal-settings.js';
 import { assert } from '../contracts/errors.js';
+import { checkOptionNames } from '../contracts/option-names.js';
 import { Admin } from './admin.js';
 import { openStore, type StoreOptions } from './store-settings.js';
 
@@ -14,6 +15,7 @@ export interface AdminOptions extends StoreOptions, TemporalOptions {
 export async function openAdmin(
   options: AdminOptions = {},
 ): Promise<Admin & { close(): Promise<void> }> {
+  checkOptionNames(options, 'admin');
   const name = parseTenant(options.tenant);
   const { database, tenants } = await openStore(options, [name]);
   const tenant = tenants.get(name);

@@ -8,7 +8,7 @@ import {
   type Hold,
 } from '../contracts/privacy.js';
 import { parseOrRefuse, storableName } from '../contracts/schemas/fields.js';
-import { listVersions } from '../store/documents/versions.js';
+import { checkDecision } from '../store/documents/versions.js';
 import { loadEpisode } from '../store/episodes/load.js';
 import { eraseSubject } from '../store/privacy/erase.js';
 import { listHolds, placeHold, releaseHold } from '../store/privacy/holds.js';
@@ -68,9 +68,8 @@ export class Privacy {
     if (episode && (await loadEpisode(this.#tenant, episode)) === undefined) {
       throw new CountersignError('EPISODE_NOT_FOUND', `There is no episode ${episode}.`);
     }
-    const filter = { kind: 'Decision', name, limit: 1 } as const;
-    if (name && (await listVersions(this.#tenant, filter)).length === 0) {
-      throw new CountersignError('REQUEST_INVALID', `There is no decision "${name}".`);
+    if (name) {
+      await checkDecision(this.#tenant, name);
     }
   }
 }

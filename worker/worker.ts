@@ -10,10 +10,10 @@ import type { Config } from '../contracts/handlers.js';
 import type { PolicyProblem } from '../policies/problem.js';
 import type { Database } from '../store/database.js';
 import { Admin } from './admin.js';
+import { runChores } from './chores.js';
 import { Courier } from './courier.js';
 import { reloadPolicies, type PolicySetup } from './documents/files.js';
 import { readinessProbe, type Readiness } from './readiness.js';
-import { Sweep } from './sweep.js';
 
 export interface WorkerParts {
   config: PolicySetup;
@@ -80,7 +80,9 @@ export class CountersignWorker<Setup extends Config = Config> {
   }
 
   /** A client on this worker's connection. Its episodes start eagerly, which saves a hop. */
-  client(options: StartOptions & { tenant?: string } = {}): CountersignClient<Setup> {
+  client(
+    options: Pick<StartOptions, 'token'> & { tenant?: string } = {},
+  ): CountersignClient<Setup> {
     return new CountersignClient(this.link(options.tenant, true), { token: options.token });
   }
 
@@ -103,8 +105,9 @@ export class CountersignWorker<Setup extends Config = Config> {
       this.#parts;
     const stopping = new AbortController();
     setMaxListeners(0, stopping.signal);
-    const sweeps = [...services.tenants.values()].map((tenant) =>
-      new Sweep(tenant, this.link(tenant.name), services.log).run(sweepIntervalMs, stopping.signal),
+    const pace = { intervalMs: sweepIntervalMs, signal: stopping.signal };
+    const chores = [...services.tenants.values()].map((tenant) =>
+      runChores(tenant, this.link(tenant.name), services, pace),
     );
     const couriers = [...services.tenants.values()].flatMap((tenant) =>
       receivers.map((receiver) => new Courier(tenant, receiver, services.log).run(stopping.signal)),
@@ -113,7 +116,7 @@ export class CountersignWorker<Setup extends Config = Config> {
       await poller.run();
     } finally {
       stopping.abort();
-      await Promise.all([...sweeps, ...couriers, services.background.close(shutdownGraceMs)]);
+      await Promise.all([...chores, ...couriers, services.background.close(shutdownGraceMs)]);
       await Promise.allSettled(receivers.map(async (receiver) => receiver.close?.()));
       await disconnect();
     }

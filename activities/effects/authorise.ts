@@ -47,6 +47,10 @@ export async function authorise(file: CaseFile, proposed: Journal): Promise<Auth
   const { envelope } = policy;
   const ruling = await judge(file, proposed);
   const journal = { ...proposed, plan: ruling.plan, judgement: ruling.judgement };
+  if (episode.isRequesterRevoked) {
+    const message = 'Whoever signed the request has been revoked since.';
+    return { journal, turn: endAs('denied', { code: 'REQUESTER_REVOKED', message }) };
+  }
   const freeze = findFreeze(file);
   if (ruling.turn || freeze) {
     return { journal, turn: ruling.turn ?? (freeze && endAs('abstained', freeze)) };

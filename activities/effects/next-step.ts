@@ -66,7 +66,7 @@ export function progressOf(
 }
 
 /** Whether a call that was given up on is unaccounted for, although the effect is known to stand. */
-export function hasStraggler({ attempts }: Claim): boolean {
+function hasStraggler({ attempts }: Claim): boolean {
   return attempts.length > 1 && attempts.some(({ ended }) => !ended || ended === 'threw');
 }
 

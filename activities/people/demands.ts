@@ -5,7 +5,7 @@ import { canonicalJson } from '../../receipts/canonical.js';
 import type { CaseFile } from '../case-file.js';
 import { stillHolds } from './standing.js';
 
-export function isSameReason(one: Reason, other: Reason): boolean {
+function isSameReason(one: Reason, other: Reason): boolean {
   return (
     one.code === other.code &&
     one.rule === other.rule &&

@@ -4,8 +4,8 @@ import { byteLength } from '../../contracts/json.js';
 import type { Feature, Features } from '../../contracts/journal.js';
 import { LIMITS } from '../../contracts/limits.js';
 import { recordable } from '../../contracts/recordable.js';
+import { DAY_MS } from '../../contracts/schemas/durations.js';
 
-const DAY_MS = 86_400_000;
 const TOO_LARGE = `The context is larger than ${LIMITS.contextBytes / 1024} KiB.`;
 
 /**

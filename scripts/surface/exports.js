@@ -136,7 +136,11 @@ export function exportFacts() {
     });
   });
   for (const { name, symbol, type } of exported) {
-    describer.names.set(symbol, name).set(type, name);
+    describer.names.set(symbol, name);
+    // An alias of a primitive is that primitive, and would lend its name to every other.
+    if (!(type.flags & (ts.TypeFlags.Number | ts.TypeFlags.String | ts.TypeFlags.Boolean))) {
+      describer.names.set(type, name);
+    }
   }
   const distinct = new Map(exported.map((each) => [each.symbol, each]));
   return [

@@ -21,7 +21,7 @@ export interface Start {
 /** Starts an episode, or joins the one that has this key, and waits until it is sealed or asks people. */
 export async function startEpisode(request: EpisodeRequest, start: Start): Promise<Status> {
   const { scope, principal, signer } = start.caller;
-  const { tenant, link, usage } = scope;
+  const { tenant, link, usage, backlog } = scope;
   const id = episodeIdOf(native, tenant.name, request);
   const hash = requestHashOf(native, request);
   const waiting = (work: (patience: AbortSignal) => Promise<Status>): Promise<Status> =>
@@ -35,13 +35,19 @@ export async function startEpisode(request: EpisodeRequest, start: Start): Promi
     return waiting((patience) => watch(known, patience));
   }
 
+  await backlog.enter(id);
   const refund = await usage.chargeEpisode(principal).catch(async (error: unknown) => {
     // The first request with this key may have been paid for, and still be on its way to Postgres.
     if ((await link.guard(() => link.isRunning(id))) || (await readStatus(tenant, id, hash))) {
       return () => Promise.resolve();
     }
+    backlog.leave(id);
     throw error;
   });
+  const takeBack = (): Promise<void> => {
+    backlog.leave(id);
+    return refund();
+  };
   const asked = {
     request,
     hash,
@@ -51,7 +57,7 @@ export async function startEpisode(request: EpisodeRequest, start: Start): Promi
   const errand = await link
     .guard(() => startOrJoin(link, id, asked))
     .catch(async (error: unknown) => {
-      await refund();
+      await takeBack();
       throw error;
     });
   if (!errand.own) {
@@ -71,7 +77,7 @@ export async function startEpisode(request: EpisodeRequest, start: Start): Promi
             return watched;
           }
           if (errand.own && !MAY_STILL_RUN.includes((error as CountersignError).code)) {
-            await refund();
+            await takeBack();
           }
           throw error;
         },

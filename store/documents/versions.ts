@@ -137,3 +137,16 @@ export function listActivePolicies(tenant: Tenant): Promise<ActivePolicy[]> {
     [tenant.name],
   );
 }
+
+export function decisionNotFound(ref: string): CountersignError {
+  return new CountersignError('POLICY_NOT_FOUND', `There is no decision "${ref}".`);
+}
+
+/** A misspelt name would otherwise stop, hold or count nothing, and look as if it had. */
+export async function checkDecision(tenant: Tenant, name: string, version?: string): Promise<void> {
+  const ref = version === undefined ? name : `${name}@${version}`;
+  const filter = version === undefined ? { name } : { ref };
+  if ((await listVersions(tenant, { kind: 'Decision', ...filter, limit: 1 })).length === 0) {
+    throw decisionNotFound(ref);
+  }
+}

@@ -51,6 +51,8 @@ export interface OpenEpisode extends EpisodeRow {
   outcome: null;
   request: EpisodeRequest;
   principal: EpisodeBody['principal'];
+  /** Whoever signed the request has been revoked since. */
+  isRequesterRevoked: boolean;
   planSalt: string;
   journal: Journal | null;
   halt: Halt | null;
@@ -94,6 +96,9 @@ export const EPISODE_COLUMNS = `
     WHERE tenant = episode.tenant AND episode_id = episode.id) AS claims,
   (SELECT coalesce(json_agg(encode(round, 'hex') ORDER BY number), '[]') FROM countersign.rounds
     WHERE tenant = episode.tenant AND episode_id = episode.id) AS rounds,
+  EXISTS (SELECT FROM countersign.principals
+    WHERE tenant = episode.tenant AND id = episode.principal ->> 'id' AND revoked_at IS NOT NULL)
+    AS "isRequesterRevoked",
   ARRAY(SELECT step FROM countersign.standing_degrades
     WHERE tenant = episode.tenant AND decision IN ('', episode.decision)) AS standing`;
 
@@ -139,9 +144,9 @@ export async function loadEpisode(tenant: Tenant, id: string): Promise<StoredEpi
 export function listOpenEpisodes(
   tenant: Tenant,
   page: { after: string; limit: number; decision?: string },
-): Promise<{ id: string; workflow: WorkflowIds }[]> {
+): Promise<Pick<EpisodeRow, 'id' | 'decision' | 'workflow'>[]> {
   return tenant.database.query(
-    `SELECT id, workflow FROM countersign.episodes
+    `SELECT id, decision, workflow FROM countersign.episodes
      WHERE tenant = $1 AND outcome IS NULL AND id > $2 AND ($4::text IS NULL OR decision = $4)
      ORDER BY id LIMIT $3`,
     [tenant.name, page.after, page.limit, page.decision],

@@ -41,12 +41,11 @@ const RESERVE = `, reserved AS (
   FROM episode, json_array_elements($13) AS charge GROUP BY 3, 4)`;
 
 const WRITE_CLAIMS = `, claims AS (
-  INSERT INTO countersign.claims (tenant, episode_id, position, direction, state, claim)
-  SELECT $1, $2, (claim ->> 'position')::integer, claim ->> 'direction', claim ->> 'state',
-    decode(claim ->> 'hex', 'hex')
+  INSERT INTO countersign.claims (tenant, episode_id, position, direction, claim)
+  SELECT $1, $2, (claim ->> 'position')::integer, claim ->> 'direction', decode(claim ->> 'hex', 'hex')
   FROM episode, json_array_elements($9) AS claim
   ON CONFLICT (tenant, episode_id, position, direction)
-  DO UPDATE SET state = excluded.state, claim = excluded.claim)`;
+  DO UPDATE SET claim = excluded.claim)`;
 
 const WRITE_ROUND = `, round AS (
   INSERT INTO countersign.rounds (tenant, episode_id, number, round)
@@ -71,6 +70,7 @@ function updateSql(condition: string, writes: string): string {
         policy_hash = coalesce($7, policy_hash),
         clock_started_at = coalesce($8, clock_started_at),
         roles = ARRAY(SELECT DISTINCT unnest(roles || $11::text[])),
+        was_reviewed = was_reviewed OR $11::text[] <> '{}',
         ${setLabelsSql('$10::json')}
       WHERE tenant = $1 AND id = $2 AND revision = $3 AND outcome IS NULL ${condition}
       RETURNING id
@@ -151,9 +151,9 @@ export async function updateEpisode(
   const [sql, values] = statementFor(tenant, episode, change);
   const { id, dataKey } = episode;
   const claims = (change.claims ?? []).map((claim) => {
-    const { position, direction, state } = claim;
+    const { position, direction } = claim;
     const hex = dataKey.pack(claim, claimPlace(id, claim))?.toString('hex');
-    return { position, direction, state, hex };
+    return { position, direction, hex };
   });
   const rows = await tenant.database.query(sql, [
     tenant.name,

@@ -26,9 +26,9 @@ export function issueToken(
   return tenant.database.transaction(async (transaction) => {
     const [issued] = await select(
       transaction,
-      `INSERT INTO countersign.form_tokens (id, form_id, secret_hash, label, max_uses, expires_at)
-       VALUES ($1, $2, $3, $4, $5, now() + $6::float8 * interval '1 ms') RETURNING ${TOKEN}`,
-      [newEntryId('ft'), form, hash('sha256', secret), label, uses, lifeMs],
+      `INSERT INTO countersign.form_tokens (id, form_id, secret_hash, label, max_uses, expires_at, tenant)
+       VALUES ($1, $2, $3, $4, $5, now() + $6::float8 * interval '1 ms', $7) RETURNING ${TOKEN}`,
+      [newEntryId('ft'), form, hash('sha256', secret), label, uses, lifeMs, tenant.name],
     );
     assert(issued, 'an insert gives its row');
     const { id: token, expiresAt } = issued;
@@ -89,9 +89,9 @@ export function spendUse(tenant: Tenant, token: string, episode: string): Promis
       return earlier.length > 0;
     }
     await transaction.query(
-      `WITH used AS (INSERT INTO countersign.form_uses (token_id, episode_id) VALUES ($1, $2))
+      `WITH used AS (INSERT INTO countersign.form_uses (token_id, episode_id, tenant) VALUES ($1, $2, $3))
        UPDATE countersign.form_tokens SET uses = uses + 1 WHERE id = $1`,
-      [token, episode],
+      [token, episode, tenant.name],
     );
     return true;
   });

@@ -14,7 +14,7 @@ export interface Tallied {
 }
 
 /** Of a row that is called `episode`. They outlast an erasure, so a later report finds the same tally. */
-export const TALLIED_COLUMNS = `episode.action_types AS "actionTypes", episode.roles <> '{}' AS "wasReviewed"`;
+export const TALLIED_COLUMNS = `episode.action_types AS "actionTypes", episode.was_reviewed AS "wasReviewed"`;
 
 export function dayIn(time: string): string {
   return `to_char(${time} AT TIME ZONE 'UTC', 'YYYY-MM-DD')`;

@@ -3,7 +3,7 @@ import { CountersignError } from '../../contracts/errors.js';
 import type { KeySeries } from '../../contracts/keys.js';
 import { keyIdOf, readKeys } from '../../receipts/keys.js';
 import { native } from '../../receipts/native.js';
-import { KEY_BYTES } from '../cipher.js';
+import { KEY_BYTES } from '../../receipts/cipher.js';
 import type { Signers } from './signers.js';
 
 /** A key that is not stored yet. It has no secret where a signer holds it. */

@@ -9,7 +9,7 @@ import {
 } from '../../contracts/keys.js';
 import { canonicalJson } from '../../receipts/canonical.js';
 import { native } from '../../receipts/native.js';
-import { decrypt, encrypt, KEY_BYTES } from '../cipher.js';
+import { decrypt, encrypt, KEY_BYTES } from '../../receipts/cipher.js';
 import type { Transaction } from '../database.js';
 import { appendEntry } from '../log/append.js';
 import { draftEntry } from '../log/draft.js';

@@ -311,7 +311,7 @@ CREATE TABLE countersign.episodes (
   -- Null when the request's parent does not exist.
   depth integer,
   hops integer,
-  -- Of the principal and the actor together. A hop is a change in it.
+  -- Of the principal and the actor together. A hop is a change in it. Empty once the actor is erased.
   holder_hash text NOT NULL,
   workflow json NOT NULL,
   -- What a search reads. The hashes are keyed, so a caller's text can be found and is not kept here.
@@ -322,8 +322,9 @@ CREATE TABLE countersign.episodes (
   verdict text,
   risk text,
   action_types text[] NOT NULL DEFAULT '{}',
-  -- The roles that any round has named. Their holders may read the episode.
+  -- The roles that any round or resolution has named. Their holders may read the episode.
   roles text[] NOT NULL DEFAULT '{}',
+  was_reviewed boolean NOT NULL DEFAULT false,
   -- The subject's key, which encrypts each bytea column of the episode. Null for the tenant's own.
   data_key text REFERENCES countersign.data_keys,
   erased_at timestamptz,
@@ -358,7 +359,6 @@ CREATE TABLE countersign.claims (
   episode_id text NOT NULL,
   position integer NOT NULL,
   direction text NOT NULL CHECK (direction IN ('act', 'rollback')),
-  state text NOT NULL,
   claim bytea NOT NULL,
   PRIMARY KEY (tenant, episode_id, position, direction)
 );
@@ -408,6 +408,8 @@ CREATE TABLE countersign.drift (
   detected_at timestamptz NOT NULL DEFAULT clock_timestamp(),
   drift json NOT NULL
 );
+CREATE INDEX drift_in_order ON countersign.drift (tenant, number);
+CREATE INDEX drift_by_time ON countersign.drift (tenant, detected_at);
 CREATE INDEX drift_by_fingerprint ON countersign.drift (tenant, fingerprint, number);
 CREATE INDEX drift_by_episode ON countersign.drift (tenant, episode_id);
 

@@ -11,6 +11,7 @@ CREATE INDEX forms_by_tenant ON countersign.forms (tenant, created_at);
 
 CREATE TABLE countersign.form_tokens (
   id text PRIMARY KEY,
+  tenant text NOT NULL,
   form_id text NOT NULL REFERENCES countersign.forms,
   secret_hash text NOT NULL UNIQUE,
   label text,
@@ -24,6 +25,7 @@ CREATE INDEX form_tokens_by_form ON countersign.form_tokens (form_id, created_at
 
 -- So that sending a submission again costs no second use.
 CREATE TABLE countersign.form_uses (
+  tenant text NOT NULL,
   token_id text NOT NULL REFERENCES countersign.form_tokens,
   episode_id text NOT NULL,
   PRIMARY KEY (token_id, episode_id)

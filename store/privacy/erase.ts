@@ -34,7 +34,8 @@ const CLEAR_EPISODES = `
     ${deleteFrom('drift', '$3')}
   UPDATE countersign.episodes SET
     erased_at = now(), data_key = NULL, key_hash = NULL, chain_hash = NULL,
-    actor_hash = CASE WHEN id <> ALL ($4) THEN actor_hash END
+    actor_hash = CASE WHEN id <> ALL ($4) THEN actor_hash END,
+    holder_hash = CASE WHEN id <> ALL ($4) THEN holder_hash ELSE '' END
   WHERE tenant = $1 AND id = ANY ($2)`;
 
 const DROP_UNUSED_KEYS = `

@@ -341,6 +341,22 @@ describe('the re-check', () => {
   );
 
   scenario(
+    'a requester who is revoked on the way gets no action',
+    ({ state }) => ({
+      handlers: {
+        context: { account: async () => ({ ...(await world.admin.revokePrincipal(state.id)) }) },
+      },
+    }),
+    async (it) => {
+      const { id, token } = await it.person();
+      it.state.id = id;
+      const result = await it.run({ amount: 10 }, {}, { token });
+      expect([result.outcome, codesOf(result)[0]]).toEqual(['denied', 'REQUESTER_REVOKED']);
+      expect(it.target.calls).toEqual([]);
+    },
+  );
+
+  scenario(
     'an approver who is revoked in the meantime stops counting',
     approval({ quorum: 2 }),
     async (it) => {

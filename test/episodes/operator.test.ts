@@ -1,6 +1,6 @@
 import { setTimeout } from 'node:timers/promises';
 import { describe, expect } from 'vitest';
-import { budgets, codesOf, eventually, PATHS, rawTemporal, unique } from '../harness/setup.js';
+import { budgets, codesOf, eventually, PATHS, rawTemporal, unique, sql } from '../harness/setup.js';
 import { asking, auditLog, setUpWorld } from '../harness/world.js';
 
 /** What the buttons of the Temporal UI do to an episode, and what the UI shows of one. */
@@ -90,6 +90,17 @@ describe('cancel', () => {
 });
 
 describe('terminate', () => {
+  scenario('the sweep picks up from a task queue that nobody serves', {}, async (it) => {
+    const { episode } = await it.review();
+    await sql(
+      `UPDATE countersign.episodes SET workflow = jsonb_set(workflow::jsonb, '{taskQueue}', '"renamed"')
+       WHERE id = $1`,
+      [episode.id],
+    );
+    await temporal.workflow.getHandle(episode.id).terminate();
+    expect((await onlyReceiptOf(episode.id)).body.outcome).toBe('cancelled');
+  });
+
   scenario('the sweep seals a waiting episode, with nobody asking for it', {}, async (it) => {
     const { episode } = await it.review();
     await temporal.workflow.getHandle(episode.id).terminate();
@@ -232,12 +243,13 @@ describe('a reset to the start', () => {
     },
   );
 
-  scenario('keeps an episode whose requester has been revoked since', {}, async (it) => {
+  scenario('seals an episode whose requester has been revoked since', {}, async (it) => {
     const { id, token } = await it.person();
     const { episode } = await it.review({ amount: 600 }, {}, { token });
     await world.admin.revokePrincipal(id);
     await reset(episode.id, (await taskEndsOf(episode.id))[0]);
     await it.approve(world.client.episode(episode.id));
-    expect((await onlyReceiptOf(episode.id)).body.outcome).toBe('verified');
+    expect(codesOf((await onlyReceiptOf(episode.id)).body)[0]).toBe('REQUESTER_REVOKED');
+    expect(it.target.calls).toEqual([]);
   });
 });

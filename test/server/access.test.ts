@@ -506,6 +506,28 @@ describe('limits', () => {
     ]);
   });
 
+  scenario(
+    'a full backlog refuses new starts, and empties as they are admitted',
+    {},
+    async (it) => {
+      const statusesAt = async (settings, keys) => {
+        const { url } = await api.serve({ maxBacklog: 2, ...settings });
+        const caller = await api.as(['requester'], { url });
+        const statuses: number[] = [];
+        for (const key of keys) {
+          const request = it.request({ amount: 600 }, { key: `${caller.id}-${key}` });
+          const headers = settings.taskQueue ? { prefer: 'wait=0' } : {};
+          statuses.push((await caller.post('/v1/episodes', request, headers)).status);
+        }
+        return statuses;
+      };
+      expect(await statusesAt({ taskQueue: unique('unserved') }, 'abca')).toEqual([
+        202, 202, 429, 202,
+      ]);
+      expect(await statusesAt({}, 'abcd')).toEqual([202, 202, 202, 202]);
+    },
+  );
+
   test('a large body counts by its size, before it is parsed', async () => {
     const caller = await api.as([], {
       url: (await api.serve({ rateLimit: { perPrincipal: 30 } })).url,

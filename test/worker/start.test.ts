@@ -3,7 +3,9 @@ import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { pino } from 'pino';
 import { expect, onTestFinished, test } from 'vitest';
-import { ActionRefused, createWorker } from '../../worker/index.js';
+import { connect } from '../../client/index.js';
+import { createServer } from '../../server/index.js';
+import { ActionRefused, createWorker, openAdmin } from '../../worker/index.js';
 import {
   env,
   handlersOf,
@@ -184,4 +186,13 @@ test('logs carry the episode id, and no input, key or secret', async () => {
   for (const secret of [SECRET, env.COUNTERSIGN_MASTER_KEY, new URL(env.DATABASE_URL).password]) {
     expect(lines.join('')).not.toContain(secret);
   }
+});
+
+test.each([
+  [(more) => createWorker({ ...project(), ...more }), 'tenant', 'Did you mean "tenants"?'],
+  [connect, 'historykey', 'Did you mean "historyKey"?'],
+  [openAdmin, 'tenants', 'Did you mean "tenant"?'],
+  [createServer, 'quota', 'The server has no option "quota".'],
+])('a misspelt option is refused: %#', async (open, name, message) => {
+  await expect(open({ env, [name]: 'x' })).rejects.toThrow(message);
 });

@@ -20,7 +20,7 @@ import {
   effectivenessOf,
   resultsByDay,
 } from '../../insights/outcomes/effectiveness.js';
-import { listVersions } from '../../store/documents/versions.js';
+import { checkDecision } from '../../store/documents/versions.js';
 import {
   readPeers,
   readShadowTallies,
@@ -42,10 +42,7 @@ async function scopeOf(tenant: Tenant, query: Query): Promise<Days & { logSize: 
   if (until - since > MAX_DAYS * DAY_MS) {
     throw new CountersignError('REQUEST_INVALID', `A report covers at most ${MAX_DAYS} days.`);
   }
-  const ref = version === undefined ? decision : `${decision}@${version}`;
-  if ((await listVersions(tenant, { kind: 'Decision', ref, limit: 1 })).length === 0) {
-    throw new CountersignError('POLICY_NOT_FOUND', `There is no decision ${ref}.`);
-  }
+  await checkDecision(tenant, decision, version);
   return {
     decision,
     from: dayOf(since),
