@@ -12,16 +12,43 @@ if (!hasChromium) {
   );
 }
 
+/** What starts processes or stacks of its own, and the wider tours of the console, the API and the reports. */
+const SLOW = [
+  'test/{chaos,cli,deployment,docs,examples,history,insights,project,releases}/**/*.test.ts',
+  'test/audit/{files,watch}.test.ts',
+  'test/connectors/ai/example.test.ts',
+  'test/console/!(inbox).test.ts',
+  'test/mcp/!(calls).test.ts',
+  'test/server/{console,forms,lifecycle,record}.test.ts',
+  'test/worker/crashes.test.ts',
+];
+const NOT_HERE = ['test/kafka/**', ...(hasChromium ? [] : ['test/console/**'])];
+
+const shared = {
+  // Loading Temporal and Fastify anew for each file would cost more than most files' tests.
+  isolate: false,
+  unstubEnvs: true,
+  // Most of an episode test is spent waiting on the servers, so more files run than there are cores.
+  maxWorkers: 3,
+  maxConcurrency: 8,
+  // No test measures time. These only end one that hangs.
+  testTimeout: 180_000,
+  hookTimeout: 180_000,
+};
+
 export default defineConfig({
   test: {
-    include: ['test/**/*.test.ts'],
-    exclude: ['test/kafka/**', ...(hasChromium ? [] : ['test/console/**'])],
     globalSetup: 'test/harness/servers.ts',
-    // Most of an episode test is spent waiting on the servers, so more files run than there are cores.
-    maxWorkers: 3,
-    maxConcurrency: 8,
-    // No test measures time. These only end one that hangs.
-    testTimeout: 180_000,
-    hookTimeout: 180_000,
+    projects: [
+      {
+        test: {
+          ...shared,
+          name: 'quick',
+          include: ['test/**/*.test.ts'],
+          exclude: [...NOT_HERE, ...SLOW],
+        },
+      },
+      { test: { ...shared, name: 'slow', include: SLOW, exclude: NOT_HERE } },
+    ],
   },
 });

@@ -82,10 +82,15 @@ function loadTargets({ scale = {}, memory = [], overload }: Figures): Target[] {
     );
   }
   if (overload) {
-    const { answers, withoutReceipt, medianAfterMs, medianBeforeMs } = overload;
+    const { api, sdk, medianBeforeMs } = overload;
+    const medianAfterMs = Math.max(api.medianAfterMs, sdk.medianAfterMs);
     targets.push(
-      atMost('unclear answers under overload', answers.unclear ?? 0, 0),
-      atMost('requests lost to overload', withoutReceipt, 0),
+      atMost(
+        'unclear answers under overload',
+        (api.answers.unclear ?? 0) + (sdk.answers.unclear ?? 0),
+        0,
+      ),
+      atMost('requests lost to overload', api.withoutReceipt + sdk.withoutReceipt, 0),
       atMost('median after overload / before', medianAfterMs / medianBeforeMs, 1.25),
     );
   }

@@ -3,7 +3,7 @@ import { ActionRefused } from '../../contracts/errors.js';
 import { codesOf, eventually, sql, unique, writePolicy } from '../harness/setup.js';
 import { asking, setUpWorld } from '../harness/world.js';
 
-const { world, scenario } = setUpWorld();
+const { world, scenario, scenarioAlone } = setUpWorld();
 
 const daily = (more = {}) => ({
   id: 'daily',
@@ -45,7 +45,7 @@ scenario(
   },
 );
 
-scenario(
+scenarioAlone(
   'episodes that claim at the same instant never overspend',
   {
     policy: withBudget(
@@ -60,9 +60,8 @@ scenario(
   async (it) => {
     const results = await Promise.all(Array.from({ length: 30 }, () => it.run({ amount: 10 })));
     expect(results.filter(({ outcome }) => outcome === 'verified')).toHaveLength(10);
-    expect(results.filter((result) => codesOf(result).includes('BUDGET_EXCEEDED'))).toHaveLength(
-      20,
-    );
+    const refused = results.filter(({ outcome }) => outcome !== 'verified');
+    expect(refused.flatMap(codesOf)).toEqual(Array(20).fill('BUDGET_EXCEEDED'));
     expect(it.target.effects.size).toBe(10);
   },
 );

@@ -219,7 +219,9 @@ scenarioAlone(
       expect((await release(placed)).status).toBe(404);
     }
     for (const wrong of [{}, { subject, everything: true }, { decision: 'misspelt' }]) {
-      expect((await hold(wrong)).code).toBe('REQUEST_INVALID');
+      expect((await hold(wrong)).code).toBe(
+        'decision' in wrong ? 'POLICY_NOT_FOUND' : 'REQUEST_INVALID',
+      );
     }
     expect(await tablesWith(databaseUrl, subject)).toEqual([]);
 

@@ -122,7 +122,8 @@ export function setUpWorld(options: any = {}) {
   });
 
   const declare = (register) => (title, setUp, body: (scene: Scene) => Promise<void>) => {
-    const scene = new Scene(world, `decision-${decisions.length}`);
+    const name = typeof setUp === 'function' ? undefined : setUp.name;
+    const scene = new Scene(world, name ?? `decision-${decisions.length}`);
     scene.setup = typeof setUp === 'function' ? setUp(scene) : setUp;
     writePolicy(world.folder, policyOf(scene.name, scene.setup.policy));
     decisions.push(handlersOf(scene.name, scene.target, scene.setup.handlers));

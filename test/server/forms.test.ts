@@ -163,6 +163,7 @@ describe('a submission', () => {
       const key = randomUUID();
       const twice = await Promise.all([1, 2].map(() => form.submit(undefined, {}, { key })));
       expect(twice[1].body).toEqual(twice[0].body);
+      expect(twice[0].body.outcome).toBe('verified');
       expect(await form.submit({ amount: 11 }, {}, { key })).toMatchObject(
         refusal(409, 'KEY_CONFLICT'),
       );

@@ -189,7 +189,11 @@ test('logs carry the episode id, and no input, key or secret', async () => {
 });
 
 test.each([
-  [(more) => createWorker({ ...project(), ...more }), 'tenant', 'Did you mean "tenants"?'],
+  [
+    (more) => createWorker({ ...project(), tenants: undefined, ...more }),
+    'tenant',
+    'Did you mean "tenants"?',
+  ],
   [connect, 'historykey', 'Did you mean "historyKey"?'],
   [openAdmin, 'tenants', 'Did you mean "tenant"?'],
   [createServer, 'quota', 'The server has no option "quota".'],

@@ -1,6 +1,6 @@
 import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { historyToJSON } from '@temporalio/common/proto-utils';
-import { DefaultLogger, Runtime, Worker } from '@temporalio/worker';
+import { Worker } from '@temporalio/worker';
 import { expect, test } from 'vitest';
 import { createDataConverter } from '../../client/index.js';
 import { workflowBundle } from '../../worker/build.js';
@@ -16,7 +16,6 @@ import { setUpWorld } from '../harness/world.js';
  */
 
 const FOLDER = new URL('fixtures/', import.meta.url);
-Runtime.install({ logger: new DefaultLogger('ERROR') });
 const { scenario } = setUpWorld();
 const temporal = rawTemporal();
 

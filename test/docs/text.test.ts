@@ -1,4 +1,4 @@
-import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { existsSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { expect, test } from 'vitest';
 import { parse } from 'yaml';
@@ -7,18 +7,10 @@ import { runCases } from '../../policies/cases/index.js';
 import { examineDocument } from '../../policies/documents.js';
 import { SEVERITY_OF } from '../../policies/lint/finding.js';
 import { scratchFolders } from '../harness/setup.js';
+import { blocksIn, PAGES, read } from './pages.js';
 
 const newFolder = scratchFolders();
-const PAGES = [
-  'README.md',
-  'CONTRIBUTING.md',
-  ...readdirSync('docs')
-    .filter((name) => name.endsWith('.md'))
-    .map((name) => `docs/${name}`),
-];
-const read = (page) => readFileSync(page, 'utf8');
-const yamlIn = (page) =>
-  [...read(page).matchAll(/```yaml\n(.*?)```/gs)].flatMap(([, code]) => code.split('---\n'));
+const yamlIn = (page) => blocksIn(page, 'yaml').flatMap((code) => code.split('---\n'));
 
 test.each(['policies', 'requirements', 'authority', 'releases', 'outcomes', 'calibration'])(
   'every example in %s is a valid document, or a part of one',

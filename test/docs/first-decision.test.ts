@@ -1,9 +1,10 @@
 import { execFile } from 'node:child_process';
-import { mkdirSync, readFileSync, symlinkSync } from 'node:fs';
+import { mkdirSync, symlinkSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
 import { startCountersign } from '../harness/command.js';
 import { scratchFolders } from '../harness/setup.js';
+import { blocksIn, linesOf } from './pages.js';
 
 const cwd = scratchFolders()();
 /** Text as on a terminal, unless the line asks for JSON or saves it. */
@@ -13,11 +14,8 @@ const define = (flag) =>
 test('each command of the first decision prints what its comment says', async () => {
   mkdirSync(join(cwd, 'node_modules'));
   symlinkSync(process.cwd(), join(cwd, 'node_modules/countersign'));
-  const blocks = [
-    ...readFileSync('docs/first-decision.md', 'utf8').matchAll(/```sh\n(.*?)\n```/gs),
-  ];
   const variables = { PATH: process.env.PATH, ID: '' };
-  for (const line of blocks.flatMap(([, code]) => code.split('\n'))) {
+  for (const line of blocksIn('docs/first-decision.md', 'sh').flatMap(linesOf)) {
     if (line === 'countersign dev') {
       const dev = await startCountersign(['dev', '--json'], { cwd });
       onTestFinished(dev.stop);
