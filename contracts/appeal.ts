@@ -1,30 +1,26 @@
 import type { KnownBody } from './body.js';
 import { OVERSEERS } from './principal.js';
 
-const OPEN_STATUSES = ['submitted', 'triaged', 'in_review'] as const;
-export const RESOLVED_STATUSES = ['upheld', 'reversed', 'modified'] as const;
-export const APPEAL_STATUSES = [
-  ...OPEN_STATUSES,
-  ...RESOLVED_STATUSES,
-  'rejected_invalid',
-] as const;
-export type AppealStatus = (typeof APPEAL_STATUSES)[number];
+const OPEN_STATES = ['submitted', 'triaged', 'in_review'] as const;
+export const RESOLVED_STATES = ['upheld', 'reversed', 'modified'] as const;
+export const APPEAL_STATES = [...OPEN_STATES, ...RESOLVED_STATES, 'rejected_invalid'] as const;
+export type AppealState = (typeof APPEAL_STATES)[number];
 
-export const NEXT_STATUSES: Partial<Record<AppealStatus, readonly AppealStatus[]>> = {
+export const NEXT_STATES: Partial<Record<AppealState, readonly AppealState[]>> = {
   submitted: ['triaged', 'rejected_invalid'],
   triaged: ['in_review', 'rejected_invalid'],
-  in_review: RESOLVED_STATUSES,
+  in_review: RESOLVED_STATES,
 };
 
 /** These say that the decision was wrong, so they need reasons, and may lead to a remedy. */
-export const OVERTURNING: readonly AppealStatus[] = ['reversed', 'modified'];
+export const OVERTURNING: readonly AppealState[] = ['reversed', 'modified'];
 
 export const APPELLANTS = ['requester', ...OVERSEERS] as const;
 /** Those who take an appeal through its steps. */
 export const APPEAL_HANDLERS = ['approver', 'operator'] as const;
 
-export function isOpen(status: AppealStatus): boolean {
-  return status in NEXT_STATUSES;
+export function isOpen(state: AppealState): boolean {
+  return state in NEXT_STATES;
 }
 
 type CaseBody = KnownBody & { content?: { onBehalfOf?: string } };

@@ -85,7 +85,7 @@ export interface Version extends VersionRef {
   source: 'applied' | 'file' | 'inferred';
   description?: string;
   catalogue?: JsonObject;
-  maker?: string;
+  author?: string;
   submitter?: string;
   checker?: string;
   /** Who has asked to retire it, where that takes two. */
@@ -127,7 +127,7 @@ export interface TenantSettings {
   phase: string;
 }
 
-export const CLAIM_STATUSES = ['REVOKED', 'EXPIRED', 'BLOCKED', 'EXPIRING', 'ACTIVE'] as const;
+export const CLAIM_STATES = ['REVOKED', 'EXPIRED', 'BLOCKED', 'EXPIRING', 'ACTIVE'] as const;
 
 export const CHORES = [
   'CLAIM_EXPIRING',

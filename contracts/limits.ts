@@ -45,3 +45,6 @@ export const RECEIPT_LIMITS = {
   /** The receipts in a packet or a dossier. */
   bundledReceipts: 5000,
 } as const;
+
+/** The highest `limit` of any list in the HTTP API. */
+export const MAX_PAGE_SIZE = 1000;

@@ -35,6 +35,7 @@ export const SEVERITIES = ['green', 'yellow', 'red'] as const;
 export type Severity = (typeof SEVERITIES)[number];
 
 /** The steps of time in an overview. */
+export const INTERVALS = ['hour', 'day'] as const;
 export const STEPS_MS = { hour: 3_600_000, day: 86_400_000 };
 
 /** Whether `value` is strictly above `threshold`. */

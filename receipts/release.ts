@@ -59,11 +59,11 @@ function checkSteps(earlier: Receipt[], { header, body, withheld }: Receipt): Fi
     : fail('The earlier receipts are not the steps that the activation names.');
 }
 
-function checkReview({ by, maker, submitter }: JsonObject): Finding {
+function checkReview({ by, author, submitter }: JsonObject): Finding {
   if (typeof by !== 'string' || typeof submitter !== 'string') {
     return notChecked('A worker activated it from a file, with no checker.');
   }
-  return by === maker || by === submitter
+  return by === author || by === submitter
     ? fail('Its checker also wrote or submitted it.')
     : pass(`Submitted by ${quote(submitter)}, and approved by ${quote(by)}.`);
 }

@@ -8,7 +8,7 @@ import type { Settings } from './settings.js';
 
 /** Serves the pages of `console/`, as the build left them. They hold no data, so they need no sign-in. */
 
-export const CONSOLE_PATHS = [
+const CONSOLE_PATHS = [
   ...['/', '/sign-in', '/inbox', '/inbox/:id', '/episodes', '/episodes/:id', '/overview'],
   ...['/policies', '/policies/*', '/verify', '/forms', '/forms/:id', '/f/:id'],
   ...['/insights', '/appeals', '/appeals/:id'],

@@ -12,7 +12,7 @@ const COLUMNS: Columns<Appeal> = {
   appeal: ({ id }) => id,
   submitted: ({ submittedAt }) => shortTime(submittedAt),
   decision: ({ decision }) => decision,
-  status: ({ status }) => status,
+  state: ({ state }) => state,
   reviewer: ({ reviewer }) => reviewer,
   code: ({ code }) => code,
 };
@@ -37,10 +37,10 @@ async function send(
 /** In a dev stack the first approver votes, so the second handles appeals. */
 function step(
   id: string,
-  status: string,
+  state: string,
   { code, reason: reasons, json }: StepFlags,
 ): Promise<void> {
-  return send(`/${segment(id)}/steps`, { status, code, reasons }, { json }, 'approver2');
+  return send(`/${segment(id)}/steps`, { state, code, reasons }, { json }, 'approver2');
 }
 
 function withReasons(stepping: Command, needsCode = false): Command {
@@ -53,7 +53,7 @@ function withReasons(stepping: Command, needsCode = false): Command {
 
 function withFilter(listing: Command): Command {
   return listing
-    .option('--status <status>', 'one of them, or "open"')
+    .option('--state <state>', 'one of them, or "open"')
     .option('--decision <name>')
     .option('--since <time>', 'of the submission, such as 2026-12-01 or 7d', timeFlag('ago'))
     .option('--until <time>', '', timeFlag('ago'));
@@ -79,13 +79,13 @@ function describeCase(found: AppealCase): string[] {
 }
 
 function describeReport({
-  statuses,
+  states,
   backlog,
   reversalRate,
   meanHoursToResolve,
 }: Transparency): string[] {
   const rows = [
-    ...Object.entries(statuses),
+    ...Object.entries(states),
     ['open over 72 hours', backlog],
     ['reversal rate', reversalRate === null ? 'none resolved' : percent(reversalRate)],
     ['hours to resolve', meanHoursToResolve?.toFixed(1) ?? 'none resolved'],
@@ -109,7 +109,7 @@ function addSteps(appeals: Command): void {
   );
   withReasons(command(appeals, 'resolve <id>', 'uphold, reverse or modify the decision'), true)
     .addArgument(new Argument('<as>').choices(['upheld', 'reversed', 'modified']))
-    .action((id: string, status: string, flags: StepFlags) => step(id, status, flags));
+    .action((id: string, state: string, flags: StepFlags) => step(id, state, flags));
   withReasons(command(appeals, 'reject <id>', 'reject it as invalid'), true).action(
     (id: string, flags: StepFlags) => step(id, 'rejected_invalid', flags),
   );

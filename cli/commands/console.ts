@@ -1,4 +1,5 @@
 import { Option, type Command } from 'commander';
+import { INTERVALS } from '../../contracts/scales.js';
 import type { BudgetUse, Overview, StageUse } from '../../contracts/schemas/replies/overview.js';
 import { findApi } from '../api.js';
 import { DEV_PRINCIPALS, type DevPrincipal } from '../dev/api-file.js';
@@ -38,7 +39,7 @@ export function addConsoleCommands(program: Command): void {
   const ago = timeFlag('ago');
   command(program, 'overview', 'show outcomes over time, stage times and the use of budgets')
     .option('--since <time>', 'such as 2026-12-01 or 24h; 7d unless given', ago)
-    .addOption(new Option('--step <span>').choices(['hour', 'day']))
+    .addOption(new Option('--interval <span>').choices(INTERVALS))
     .option('--decision <name>')
     .action(async ({ json, ...asked }: OutputFlags) => {
       const query = { since: ago('7d'), ...asked };

@@ -1,4 +1,5 @@
 import { InvalidArgumentError, type Command } from 'commander';
+import { MAX_PAGE_SIZE } from '../../contracts/limits.js';
 
 /** A command with the two flags that all have. */
 export function command(parent: Command, usage: string, description: string): Command {
@@ -43,7 +44,7 @@ export interface Page<Item> {
 
 export function withPaging(listing: Command): Command {
   return listing
-    .option('--limit <n>', 'the most to list', wholeNumber(1, 1000))
+    .option('--limit <n>', 'the most to list', wholeNumber(1, MAX_PAGE_SIZE))
     .option('--cursor <next>', 'go on from an earlier page');
 }
 

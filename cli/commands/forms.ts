@@ -46,7 +46,11 @@ function describeForm(form: Form & Partial<FormDetail>): string[] {
     ...(form.access === 'token'
       ? [
           '',
-          ...table(tokens, TOKEN_COLUMNS, `Issue a token with: countersign forms token ${form.id}`),
+          ...table(
+            tokens,
+            TOKEN_COLUMNS,
+            `Issue a token with: countersign forms tokens issue ${form.id}`,
+          ),
         ]
       : []),
     ...(contract ? ['', ...contract.examples.curl.split('\n')] : []),
@@ -70,7 +74,7 @@ async function save(
     '',
     form.url,
     ...(form.access === 'token'
-      ? [`It opens with a token: countersign forms token ${form.id}`]
+      ? [`It opens with a token: countersign forms tokens issue ${form.id}`]
       : []),
   ]);
 }
@@ -91,6 +95,31 @@ function withSettings(parent: Command, isNew: boolean): Command {
 
 function pathOf(id: string): string {
   return `/v1/forms/${segment(id)}`;
+}
+
+function addTokenCommands(tokens: Command): void {
+  command(tokens, 'issue <form>', 'issue a token, and print its link')
+    .option('--label <text>', 'for whom it is')
+    .option('--max-uses <n>', 'one unless given', wholeNumber(1, 1_000_000))
+    .option('--expires-in <span>', '7d unless given')
+    .action(async (id: string, { json, ...body }: OutputFlags) => {
+      const issued = await (await findApi()).json<IssuedToken>(`${pathOf(id)}/tokens`, { body });
+      print({ json }, issued, ({ url }) => [
+        ...table([issued], TOKEN_COLUMNS, ''),
+        '',
+        'Its link is shown only now:',
+        url,
+      ]);
+    });
+
+  command(tokens, 'revoke <form> <token-id>', 'revoke a token').action(
+    async (id: string, token: string, flags: OutputFlags) => {
+      const revoked = await (
+        await findApi()
+      ).json<FormToken>(`${pathOf(id)}/tokens/${segment(token)}/revoke`, { body: {} });
+      print(flags, revoked, () => table([revoked], TOKEN_COLUMNS, ''));
+    },
+  );
 }
 
 export function addFormCommands(program: Command): void {
@@ -124,26 +153,7 @@ export function addFormCommands(program: Command): void {
     save(pathOf(id), { ...flags, closed: false }),
   );
 
-  command(forms, 'token <id>', 'issue a token, and print its link')
-    .option('--label <text>', 'for whom it is')
-    .option('--uses <n>', 'one unless given', wholeNumber(1, 1_000_000))
-    .option('--expires-in <span>', '7d unless given')
-    .action(async (id: string, { json, ...body }: OutputFlags) => {
-      const issued = await (await findApi()).json<IssuedToken>(`${pathOf(id)}/tokens`, { body });
-      print({ json }, issued, ({ url }) => [
-        ...table([issued], TOKEN_COLUMNS, ''),
-        '',
-        'Its link is shown only now:',
-        url,
-      ]);
-    });
-
-  command(forms, 'revoke <id> <token-id>', 'revoke a token').action(
-    async (id: string, token: string, flags: OutputFlags) => {
-      const revoked = await (
-        await findApi()
-      ).json<FormToken>(`${pathOf(id)}/tokens/${segment(token)}/revoke`, { body: {} });
-      print(flags, revoked, () => table([revoked], TOKEN_COLUMNS, ''));
-    },
+  addTokenCommands(
+    forms.command('tokens').description('what opens a form whose access is by token'),
   );
 }

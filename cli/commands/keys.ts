@@ -49,6 +49,11 @@ function namedPath(name: string): string {
   return `/v1/named-keys/${segment(name)}`;
 }
 
+/** Of a named key, or else of the log's. */
+function keyPath(name: string | undefined): string {
+  return name === undefined ? '/v1/keys' : namedPath(name);
+}
+
 async function post(path: string, { json, pem: file, ...rest }: ChangeFlags): Promise<void> {
   const pem = file && (await readTextFile(file, KEY_LIMITS.pemLength))();
   const body = { ...rest, pem };
@@ -56,7 +61,7 @@ async function post(path: string, { json, pem: file, ...rest }: ChangeFlags): Pr
 }
 
 function change(verb: string, { name, ...flags }: ChangeFlags): Promise<void> {
-  return post(`${name === undefined ? '/v1/keys' : namedPath(name)}/${verb}`, flags);
+  return post(`${keyPath(name)}/${verb}`, flags);
 }
 
 function changeCommand(keys: Command, usage: string, description: string): Command {
@@ -82,9 +87,8 @@ function endCommand(keys: Command, verb: string, description: string, question: 
     .option('--reason <text>')
     .option('--yes', 'do not ask')
     .action(async (id: string, { name, yes, ...flags }: ChangeFlags) => {
-      const keyPath = name === undefined ? '/v1/keys' : `${namedPath(name)}/generations`;
       if (await confirm(question, { ...flags, yes })) {
-        await post(`${keyPath}/${segment(id)}/${verb}`, flags);
+        await post(`${keyPath(name)}/generations/${segment(id)}/${verb}`, flags);
       } else {
         process.exitCode = EXIT.no;
       }
@@ -101,14 +105,30 @@ async function rewrap(flags: OutputFlags): Promise<void> {
   print(flags, { tenants }, () => table(tenants, columns, 'There is no tenant.'));
 }
 
+async function list({ json, named, ...query }: OutputFlags & { named?: boolean }): Promise<void> {
+  if (!named && Object.keys(query).length > 0) {
+    throw new CountersignError('REQUEST_INVALID', '--limit and --cursor go with --named.');
+  }
+  const api = await findApi();
+  if (named) {
+    const page = await api.json<Page<KeySeries>>('/v1/named-keys', { query });
+    return print({ json }, page, ({ items }) => [
+      ...table(items, NAMED_COLUMNS, 'There are none.'),
+      ...moreLine(page),
+    ]);
+  }
+  const columns: Columns<PublicJwk> = { 'key id': (key) => key.kid, state: (key) => key.state };
+  const set = await api.json<{ keys: PublicJwk[] }>('/v1/keys');
+  print({ json }, set, () => table(set.keys, columns, 'There is no key.'));
+}
+
 function addLifecycle(keys: Command): void {
-  command(keys, 'list', "list the log's public keys; the JSON is what verify --key reads").action(
-    async (flags: OutputFlags) => {
-      const columns: Columns<PublicJwk> = { 'key id': (key) => key.kid, state: (key) => key.state };
-      const set = await (await findApi()).json<{ keys: PublicJwk[] }>('/v1/keys');
-      print(flags, set, () => table(set.keys, columns, 'There is no key.'));
-    },
-  );
+  withPaging(
+    command(keys, 'list', "list the log's public keys; the JSON is what verify --key reads").option(
+      '--named',
+      'list the named keys instead',
+    ),
+  ).action(list);
 
   changeCommand(keys, 'show', "show a key's generations and schedule").action(
     async ({ name, ...flags }: ChangeFlags) => {
@@ -233,16 +253,6 @@ function addNamedKeys(keys: Command): void {
     .option('--rotate-after <age>', 'such as 90d')
     .option('--pem <file>', 'an Ed25519 private key')
     .action((name: string, flags: ChangeFlags) => post('/v1/named-keys', { ...flags, name }));
-
-  withPaging(command(keys, 'named', 'list the named keys')).action(
-    async ({ json, ...query }: OutputFlags) => {
-      const page = await (await findApi()).json<Page<KeySeries>>('/v1/named-keys', { query });
-      print({ json }, page, ({ items }) => [
-        ...table(items, NAMED_COLUMNS, 'There are none.'),
-        ...moreLine(page),
-      ]);
-    },
-  );
 
   for (const each of USES) {
     const using = keys

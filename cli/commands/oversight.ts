@@ -140,7 +140,7 @@ export function addOversightCommands(program: Command): void {
     ),
   )
     .addOption(
-      new Option('--step <rung>', 'for one episode, the next that can help unless given').choices(
+      new Option('--step <step>', 'for one episode, the next that can help unless given').choices(
         DEGRADE_STEPS,
       ),
     )

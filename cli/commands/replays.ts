@@ -58,10 +58,13 @@ export function addReplayCommands(program: Command): void {
     );
 
   const history = program.command('history').description("an episode's workflow history");
-  command(history, 'export <id>', 'print it, as JSON that "replay" reads').action(
-    async (id: string) =>
+  history
+    .command('export <id>')
+    .description('print it, as JSON that "replay" reads')
+    .option('--json', 'accepted for scripts: it is always JSON')
+    .action(async (id: string) =>
       console.log(JSON.stringify(await (await findApi()).json(episodePath(id, '/history')))),
-  );
+    );
   command(history, 'archive <id>', "keep it in Postgres, beyond Temporal's retention").action(
     async (id: string, flags: OutputFlags) => {
       const reply = await (await findApi()).json(episodePath(id, '/history/archive'), { body: {} });

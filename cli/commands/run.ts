@@ -24,7 +24,7 @@ interface RunFlags extends OutputFlags {
   actor?: string;
   subject?: string;
   review?: boolean;
-  wait?: boolean;
+  untilSealed?: boolean;
   concurrency: number;
 }
 
@@ -85,7 +85,7 @@ async function runOne(request: EpisodeRequest, flags: RunFlags): Promise<boolean
   const status = await settle(
     await findApi('requester'),
     request,
-    flags.wait ? announce : undefined,
+    flags.untilSealed ? announce : undefined,
   );
   const next = status.state === 'waiting' ? [`To decide: countersign approve ${status.id}`] : [];
   print(flags, status, () => [...describeEpisode(status), ...next]);
@@ -125,7 +125,7 @@ async function runMany(requests: Located<EpisodeRequest>[], flags: RunFlags): Pr
     try {
       return fault
         ? undefined
-        : { ...place, ...(await settle(api, value, flags.wait ? () => {} : undefined)) };
+        : { ...place, ...(await settle(api, value, flags.untilSealed ? () => {} : undefined)) };
     } catch (error) {
       if (isOwnFault(error)) {
         return { ...place, error: { code: error.code, message: error.detail } };
@@ -208,7 +208,7 @@ export function addRunCommands(program: Command): void {
       ).conflicts('input'),
     )
     .option('--concurrency <n>', 'how many of a file run at once', wholeNumber(1, 64), 4)
-    .option('--wait', 'go on waiting while people are asked')
+    .option('--until-sealed', 'go on waiting while people are asked')
     .addHelpText(
       'after',
       '\nExits with 0 if every outcome is verified, executed or allowed, and otherwise with 1.',

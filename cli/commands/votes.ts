@@ -11,7 +11,7 @@ import { confirm } from '../terminal/confirm.js';
 import { describeApproval } from '../terminal/episode.js';
 import { print, say, wantsJson, type OutputFlags } from '../terminal/output.js';
 import { shortTime, table } from '../terminal/table.js';
-import { command, wholeNumber } from './define.js';
+import { command, moreLine, withPaging, type Page } from './define.js';
 
 interface VoteFlags extends OutputFlags {
   digest?: string;
@@ -23,12 +23,12 @@ interface VoteFlags extends OutputFlags {
 
 type Answer = { counted: true } | { counted: false; code: string; message: string };
 
-interface Queue {
-  items: QueueItem[];
+interface Queue extends Page<QueueItem> {
   depth: QueueDepth;
 }
 
-function describeQueue({ items, depth }: Queue): string[] {
+function describeQueue(queue: Queue): string[] {
+  const { items, depth } = queue;
   const columns = {
     episode: (item: QueueItem) => item.episode,
     decision: (item: QueueItem) => item.decision,
@@ -45,6 +45,7 @@ function describeQueue({ items, depth }: Queue): string[] {
   return [
     ...table(items, columns, 'Nothing needs a person.'),
     ...(counts.length > 0 ? ['', counts.join(', ')] : []),
+    ...moreLine(queue),
   ];
 }
 
@@ -105,12 +106,10 @@ function devVoter(): Option {
 }
 
 export function addVoteCommands(program: Command): void {
-  command(program, 'approvals', 'list the episodes that need a person')
+  withPaging(command(program, 'approvals', 'list the episodes that need a person'))
     .addOption(new Option('--state <state>').choices(['waiting', 'unresolved']))
     .option('--decision <name>')
     .option('--mine', 'only what your roles can act on')
-    .option('--limit <n>', 'the most to list', wholeNumber(1, 1000))
-    .option('--offset <n>', 'how many to skip', wholeNumber(0, 2 ** 31))
     .action(async ({ json, ...query }: OutputFlags) => {
       print(
         { json },

@@ -21,7 +21,8 @@ function describeComparison({ status, tenants, success, failure, review }: Compa
 }
 
 export function describeOutcomes(report: Outcomes): string[] {
-  const { decision, from, to, effectiveness, confidence, anomalies, daysWithTooFew } = report;
+  const { decision, firstDay, lastDay, effectiveness, confidence, anomalies, daysWithTooFew } =
+    report;
   const versions = effectiveness.flatMap((each) => [
     `Version ${each.version}: ${each.episodes} episodes. ${each.advice}`,
     ...(['success', 'failure', 'review', 'approval', 'coverage'] as const).map(
@@ -46,7 +47,7 @@ export function describeOutcomes(report: Outcomes): string[] {
     ),
   );
   return [
-    `${decision}, from ${from} to ${to}. Intervals are at 95%.`,
+    `${decision}, from ${firstDay} to ${lastDay}. Intervals are at 95%.`,
     '',
     ...versions,
     ...confident,
@@ -59,13 +60,15 @@ export function describeOutcomes(report: Outcomes): string[] {
   ];
 }
 
-export function describeShadow({ items, from, to }: ShadowReport): string[] {
+export function describeShadow({ items, firstDay, lastDay }: ShadowReport): string[] {
   const pairs = items.flatMap(({ shadow, enforced, episodes, disagreement, changes }) => [
     `Shadow ${shadow} beside ${enforced ?? 'no enforced version'}, on ${episodes} episodes. They disagree on: ${rateCell(disagreement)}`,
     ...table(changes, CHANGE_COLUMNS, 'They always agree.'),
     '',
   ]);
-  return items.length > 0 ? pairs : [`No shadow version judged an episode from ${from} to ${to}.`];
+  return items.length > 0
+    ? pairs
+    : [`No shadow version judged an episode from ${firstDay} to ${lastDay}.`];
 }
 
 export function describeShifts({ items }: { items: Shift[] }): string[] {

@@ -16,7 +16,7 @@ import { STEP_COLUMNS } from './versions.js';
 
 const CLAIM_COLUMNS: Columns<ClaimRow> = {
   claim: (row) => row.claim,
-  status: (row) => row.status,
+  state: (row) => row.state,
   decision: (row) => row.decision,
   where: (row) => row.scope ?? row.boundary?.include ?? 'anywhere',
   until: (row) => shortTime(row.until),
@@ -26,7 +26,7 @@ const CLAIM_COLUMNS: Columns<ClaimRow> = {
 
 const GRANT_COLUMNS: Columns<GrantRow> = {
   grant: (row) => row.grant,
-  status: (row) => row.status,
+  state: (row) => row.state,
   agent: (row) => row.agent,
   decision: (row) => row.decision,
   until: (row) => shortTime(row.until),

@@ -1,20 +1,19 @@
 import type { GateAnswer } from '../../contracts/gate.js';
 import type { Scenario } from '../../policies/samples/scenarios.js';
-import { findApi, segment, type Api } from '../api.js';
+import { findApi, type Api } from '../api.js';
 import { readObject } from '../files/requests.js';
 import { print, type OutputFlags } from '../terminal/output.js';
-import { findVersion } from './versions.js';
+import { findVersion, pathOf } from './versions.js';
 
-async function pathOf(api: Api, ref: string): Promise<string> {
+async function findPath(api: Api, ref: string): Promise<string> {
   const named = ref.includes('/') ? ref : `Decision/${ref}`;
-  const { name, version } = await findVersion(api, named, ['active', 'review', 'draft']);
-  return `/v1/decisions/${segment(name)}/${segment(version)}`;
+  return pathOf(await findVersion(api, named, ['active', 'review', 'draft']));
 }
 
 /** `countersign policy scenarios` */
 export async function scenariosCommand(ref: string, flags: OutputFlags): Promise<void> {
   const api = await findApi();
-  const found = await api.json<{ items: Scenario[] }>(`${await pathOf(api, ref)}/scenarios`);
+  const found = await api.json<{ items: Scenario[] }>(`${await findPath(api, ref)}/scenarios`);
   print(flags, found, ({ items }) =>
     items.map(({ verdict, request }) => `${verdict.padEnd(9)}${JSON.stringify(request)}`),
   );
@@ -27,7 +26,7 @@ export async function tryCommand(
 ): Promise<void> {
   const body = await readObject(flags.request);
   const api = await findApi();
-  const answer = await api.json<GateAnswer>(`${await pathOf(api, ref)}/trials`, { body });
+  const answer = await api.json<GateAnswer>(`${await findPath(api, ref)}/trials`, { body });
   print(flags, answer, ({ verdict, reasons }) => [
     verdict,
     ...reasons.map(({ code, message }) => `  ${code}: ${message}`),

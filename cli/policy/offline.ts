@@ -21,7 +21,7 @@ export function noDocumentIn(paths: string[]): CountersignError {
 }
 
 /** Throws unless every file is good. */
-export async function loadAll(paths: string[]): Promise<LoadedDocument[]> {
+async function loadAll(paths: string[]): Promise<LoadedDocument[]> {
   await checkReadable(paths);
   const { documents, problems } = await loadPolicyFiles(paths);
   if (problems.length > 0) {

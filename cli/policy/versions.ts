@@ -6,6 +6,7 @@ import {
   type VersionRef,
   type VersionState,
 } from '../../contracts/lifecycle.js';
+import { MAX_PAGE_SIZE } from '../../contracts/limits.js';
 import type { Api, ApiCall } from '../api.js';
 import type { Page } from '../commands/define.js';
 import { shortTime, type Columns } from '../terminal/table.js';
@@ -21,7 +22,7 @@ export const VERSION_COLUMNS: Columns<Version> = {
       (part) => typeof part === 'string',
     ),
   from: (each) => shortTime(each.servesFrom),
-  maker: (each) => each.maker ?? each.submitter ?? `(${each.source})`,
+  author: (each) => each.author ?? each.submitter ?? `(${each.source})`,
   checker: (each) => each.checker,
 };
 
@@ -45,7 +46,7 @@ export async function listAll(api: Api, query: ApiCall['query']): Promise<Versio
   let cursor: string | undefined;
   do {
     const page = await api.json<Page<Version>>('/v1/policies', {
-      query: { ...query, limit: 1000, cursor },
+      query: { ...query, limit: MAX_PAGE_SIZE, cursor },
     });
     all.push(...page.items);
     cursor = page.next ?? undefined;

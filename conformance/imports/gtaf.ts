@@ -71,7 +71,7 @@ const VERDICTS: [request: object, verdict: string, code: string][] = [
 function checkStanding(name: string, loaded: Loaded, now: string, status: string): CaseResult {
   return runCase(`${name} is ${status} at ${now}`, () => {
     const compiled = loaded.documents.find((document) => document.kind === 'Mandate');
-    assert.equal(compiled && standingOf({ compiled }, Date.parse(now)).status, status);
+    assert.equal(compiled && standingOf({ compiled }, Date.parse(now)).state, status);
     if (status === 'ACTIVE' || status === 'EXPIRING') {
       assertVerdict(loaded.judge(REQUEST, now), 'allow', 'WITHIN_MANDATE');
     } else {

@@ -78,7 +78,7 @@ export function CasePage({ id }: { id: string }): ReactNode {
     <Page
       title={known ? `Appeal of ${known.decision}` : 'Appeal'}
       back={<Link to="/appeals">← Appeals</Link>}
-      tags={<Badge of={known?.status} />}
+      tags={<Badge of={known?.state} />}
       actions={known && <Steps of={known} />}
     >
       <Loaded from={read}>{(found) => <Case of={found} />}</Loaded>

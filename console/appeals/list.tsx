@@ -1,7 +1,7 @@
 import type { ReactNode } from 'react';
 import { Link } from 'wouter';
 import { OVERSEERS } from '../../contracts/principal.js';
-import { APPEAL_STATUSES } from '../../contracts/appeal.js';
+import { APPEAL_STATES } from '../../contracts/appeal.js';
 import type { Appeal, Transparency } from '../../contracts/schemas/replies/appeals.js';
 import { path } from '../api/http.js';
 import { CALM_MS, usePages, useRead } from '../api/queries.js';
@@ -25,7 +25,7 @@ export const APPEAL_COLUMNS: Record<string, (appeal: Appeal) => ReactNode> = {
       <Text>{decision}</Text>
     </Link>
   ),
-  Status: ({ status }) => <Badge of={status} />,
+  State: ({ state }) => <Badge of={state} />,
   Appellant: ({ appellant }) => <Text>{appellant}</Text>,
   Reviewer: ({ reviewer }) => <Text>{reviewer}</Text>,
   Submitted: ({ submittedAt }) => <Ago at={submittedAt} />,
@@ -49,19 +49,19 @@ function Figures({
   );
 }
 
-function Statuses({ statuses }: Transparency): ReactNode {
-  const values = APPEAL_STATUSES.map((status) => statuses[status]);
+function States({ states }: Transparency): ReactNode {
+  const values = APPEAL_STATES.map((state) => states[state]);
   return (
-    <Card title="By status">
+    <Card title="By state">
       <BarChart
-        name="Appeals by status"
-        labels={APPEAL_STATUSES.map(words)}
+        name="Appeals by state"
+        labels={APPEAL_STATES.map(words)}
         series={[{ label: 'Appeals', colour: '--chart', values }]}
         isSideways
       >
         <Table
-          rows={APPEAL_STATUSES}
-          columns={{ Status: words, Appeals: (status) => number(statuses[status]) }}
+          rows={APPEAL_STATES}
+          columns={{ State: words, Appeals: (state) => number(states[state]) }}
         />
       </BarChart>
     </Card>
@@ -89,9 +89,9 @@ function Exports(): ReactNode {
 }
 
 export function AppealList(): ReactNode {
-  const [{ status }, setFilters] = useFilters(['status']);
+  const [{ state }, setFilters] = useFilters(['state']);
   const isOverseer = holds(useMe(), OVERSEERS);
-  const appeals = usePages<Appeal>('/v1/appeals', { status });
+  const appeals = usePages<Appeal>('/v1/appeals', { state });
   const { data: report } = useRead<Transparency>('/v1/appeals/report', {
     enabled: isOverseer,
     everyMs: CALM_MS,
@@ -101,11 +101,11 @@ export function AppealList(): ReactNode {
       {report && <Figures {...report} />}
       <div className="filters few">
         <Choose
-          label="Status"
+          label="State"
           none="All"
-          value={status}
-          options={['open', ...APPEAL_STATUSES]}
-          onChange={(value) => setFilters({ status: value })}
+          value={state}
+          options={['open', ...APPEAL_STATES]}
+          onChange={(value) => setFilters({ state: value })}
         />
       </div>
       <Loaded from={appeals}>
@@ -120,7 +120,7 @@ export function AppealList(): ReactNode {
         }
       </Loaded>
       <More of={appeals} />
-      {report && report.appeals > 0 && <Statuses {...report} />}
+      {report && report.appeals > 0 && <States {...report} />}
     </Page>
   );
 }

@@ -24,7 +24,7 @@ export function EpisodeAppeals({ episode }: { episode: string }): ReactNode {
         {({ items }) => (
           <>
             <Table rows={items} columns={APPEAL_COLUMNS} none="It has not been appealed." />
-            {!items.some(({ status }) => isOpen(status) || OVERTURNING.includes(status)) && (
+            {!items.some(({ state }) => isOpen(state) || OVERTURNING.includes(state)) && (
               <div>
                 <Ask label="Appeal" title="Appeal this episode?" reason="required" send={submit}>
                   <p>Someone who had no part in it looks at the case.</p>

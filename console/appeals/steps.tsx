@@ -2,10 +2,10 @@ import type { ReactNode } from 'react';
 import {
   APPEAL_HANDLERS,
   isOpen,
-  NEXT_STATUSES,
+  NEXT_STATES,
   OVERTURNING,
   partsIn,
-  type AppealStatus,
+  type AppealState,
 } from '../../contracts/appeal.js';
 import type { AppealCase } from '../../contracts/schemas/replies/appeals.js';
 import { call, path } from '../api/http.js';
@@ -13,7 +13,7 @@ import { Ask } from '../parts/dialog.js';
 import { Field, parseJsonField } from '../parts/field.js';
 import { holds, useMe } from '../shell/session.js';
 
-const LABELS: Partial<Record<AppealStatus, string>> = {
+const LABELS: Partial<Record<AppealState, string>> = {
   triaged: 'Accept for review',
   in_review: 'Take into review',
   upheld: 'Uphold the decision',
@@ -22,23 +22,23 @@ const LABELS: Partial<Record<AppealStatus, string>> = {
   rejected_invalid: 'Reject as invalid',
 };
 
-function Step({ id, status }: { id: string; status: AppealStatus }): ReactNode {
-  const label = LABELS[status] ?? status;
+function Step({ id, state }: { id: string; state: AppealState }): ReactNode {
+  const label = LABELS[state] ?? state;
   function send(text: (name: string) => string): Promise<unknown> {
     const reasons = [text('reason').trim()].filter(Boolean);
     return call(path`/v1/appeals/${id}/steps`, {
-      body: { status, code: text('code').trim() || undefined, reasons },
+      body: { state, code: text('code').trim() || undefined, reasons },
     });
   }
   return (
     <Ask
       label={label}
       title={`${label}?`}
-      look={isOpen(status) ? 'primary' : undefined}
-      reason={OVERTURNING.includes(status) ? 'required' : 'optional'}
+      look={isOpen(state) ? 'primary' : undefined}
+      reason={OVERTURNING.includes(state) ? 'required' : 'optional'}
       send={send}
     >
-      {!isOpen(status) && (
+      {!isOpen(state) && (
         <Field label="Code" hint="Such as NEW_EVIDENCE. This step is final.">
           {(control) => <input {...control} name="code" required maxLength={100} />}
         </Field>
@@ -72,11 +72,9 @@ function Remedy({ id }: AppealCase): ReactNode {
 
 export function Steps({ of }: { of: AppealCase }): ReactNode {
   const me = useMe();
-  const { id, status, appellant, original, remedy } = of;
-  if (!isOpen(status)) {
-    return (
-      OVERTURNING.includes(status) && !remedy && holds(me, ['requester']) && <Remedy {...of} />
-    );
+  const { id, state, appellant, original, remedy } = of;
+  if (!isOpen(state)) {
+    return OVERTURNING.includes(state) && !remedy && holds(me, ['requester']) && <Remedy {...of} />;
   }
   if (!holds(me, APPEAL_HANDLERS)) {
     return undefined;
@@ -89,6 +87,6 @@ export function Steps({ of }: { of: AppealCase }): ReactNode {
   return part ? (
     <span className="quiet">You {part}, so someone else must handle it.</span>
   ) : (
-    NEXT_STATUSES[status]?.map((next) => <Step key={next} id={id} status={next} />)
+    NEXT_STATES[state]?.map((next) => <Step key={next} id={id} state={next} />)
   );
 }

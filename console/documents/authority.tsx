@@ -81,9 +81,9 @@ function Claims({
         Claim: ({ claim, mandate, version }) => (
           <VersionLink kind="Mandate" name={mandate} version={version} label={claim} />
         ),
-        Status: ({ status, causes }) => (
+        State: ({ state, causes }) => (
           <>
-            <Badge of={status} /> <Text>{causes.join(' ')}</Text>
+            <Badge of={state} /> <Text>{causes.join(' ')}</Text>
           </>
         ),
         Covers: ({ decision, allowedActions, agents = [], limitations = [] }) => (
@@ -128,13 +128,13 @@ function Index({ of }: { of: ClaimIndex }): ReactNode {
             Grant: ({ grant, version }) => (
               <VersionLink kind="Grant" name={grant} version={version} />
             ),
-            Status: ({ status }) => <Badge of={status} />,
+            State: ({ state }) => <Badge of={state} />,
             Agent: ({ agent }) => <Text>{agent}</Text>,
             Profile: ({ profile, decision }) => (
               <Text>{decision ? `${profile}, for ${decision}` : profile}</Text>
             ),
             Until: ({ until }) => until && <Time at={until} />,
-            Change: ({ grant, status }) => <Standing of="grants" name={grant} standing={status} />,
+            Change: ({ grant, state }) => <Standing of="grants" name={grant} standing={state} />,
           }}
         />
       </Card>

@@ -129,7 +129,7 @@ function Bench({ at, scenarios }: { at: string; scenarios: Scenarios['items'] })
 }
 
 function Trials({ name, version }: Choice): ReactNode {
-  const at = path`/v1/decisions/${name}/${version}`;
+  const at = path`/v1/policies/Decision/${name}/${version}`;
   const scenarios = useRead<Scenarios>(`${at}/scenarios`, { isFixed: true });
   return (
     <Loaded from={scenarios}>{({ items }) => <Bench key={at} at={at} scenarios={items} />}</Loaded>

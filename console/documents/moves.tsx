@@ -32,7 +32,7 @@ export function MoveButton({
   const me = useMe();
   const isOpen = of.every(({ state }) => (MOVES[move] as readonly string[]).includes(state));
   const isOwn =
-    move === 'approve' && of.some(({ maker, submitter }) => [maker, submitter].includes(me.id));
+    move === 'approve' && of.some(({ author, submitter }) => [author, submitter].includes(me.id));
   if (!isOpen || !holds(me, MOVERS[move])) {
     return undefined;
   }

@@ -63,7 +63,7 @@ function About({ of }: { of: VersionDetail }): ReactNode {
         of={{
           Kind: words(of.kind),
           Source: words(of.source),
-          Maker: named(of.maker),
+          Author: named(of.author),
           Checker: named(of.checker),
           'Asks to retire it': named(of.retirer),
           'Serves from': of.servesFrom && <Time at={of.servesFrom} />,

@@ -20,7 +20,7 @@ export function Tokens({ of: { id, tokens } }: { of: FormDetail }): ReactNode {
   async function issue(text: (name: string) => string): Promise<void> {
     const body = {
       label: text('label').trim() || undefined,
-      uses: Number(text('uses')),
+      maxUses: Number(text('maxUses')),
       expiresIn: `${text('days')}d`,
     };
     setIssued(await call<IssuedToken>(path`/v1/forms/${id}/tokens`, { body }));
@@ -50,7 +50,7 @@ export function Tokens({ of: { id, tokens } }: { of: FormDetail }): ReactNode {
               name="label"
               maxLength={200}
             />
-            <Input label="Uses" name="uses" type="number" min={1} defaultValue={1} required />
+            <Input label="Uses" name="maxUses" type="number" min={1} defaultValue={1} required />
             <Input
               label="Days until it expires"
               name="days"

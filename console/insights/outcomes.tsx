@@ -28,10 +28,10 @@ const NOT_COMPARED = {
   too_few: 'Too few other tenants have enough episodes of this decision.',
 };
 
-function ResultChart({ from, to, days }: Outcomes): ReactNode {
-  const length = (Date.parse(to) - Date.parse(from)) / STEPS_MS.day + 1;
+function ResultChart({ firstDay, lastDay, days }: Outcomes): ReactNode {
+  const length = (Date.parse(lastDay) - Date.parse(firstDay)) / STEPS_MS.day + 1;
   const all = Array.from({ length }, (_, place) =>
-    new Date(Date.parse(from) + place * STEPS_MS.day).toISOString().slice(0, 10),
+    new Date(Date.parse(firstDay) + place * STEPS_MS.day).toISOString().slice(0, 10),
   );
   const series = RESULTS.map(([result, colour]) => ({
     label: words(result),

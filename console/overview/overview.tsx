@@ -40,7 +40,10 @@ export function OverviewPage(): ReactNode {
   const period = periodOf(range, useNow(CALM_MS));
   const { since, step } = period;
   const everyMs = CALM_MS;
-  const overview = useRead<Overview>('/v1/overview', { query: { since, step, decision }, everyMs });
+  const overview = useRead<Overview>('/v1/overview', {
+    query: { since, interval: step, decision },
+    everyMs,
+  });
   const drift = useRead<{ items: DriftGroup[] }>('/v1/drift/fingerprints', {
     query: { since, decision, limit: DRIFT_SHOWN },
     everyMs,

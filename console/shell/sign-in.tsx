@@ -65,7 +65,7 @@ export function SignIn(): ReactNode {
   const methods = useRead<SignInMethods>('/auth/methods');
   const { mutate, error, isIdle, isPending, isSuccess } = useSend(
     (body: { token: string } | { secret: string }) =>
-      call('token' in body ? '/auth/token' : '/auth/link', { body }),
+      call('token' in body ? '/auth/token' : '/auth/links/redeem', { body }),
     // Loading anew leaves nothing in memory of whoever was signed in before.
     () => location.replace(BASE_PATH + (secret ? '/inbox' : next + location.hash)),
   );

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { APPEAL_STATUSES, isOpen, OVERTURNING } from '../appeal.js';
+import { APPEAL_STATES, isOpen, OVERTURNING } from '../appeal.js';
 import { identifier, instant, jsonObject, storableName, storableText } from './fields.js';
 import { planSchema } from './plan.js';
 import { episodeIdSchema } from './request.js';
@@ -16,15 +16,15 @@ export type NewAppeal = z.infer<typeof newAppealSchema>;
 
 export const appealStepSchema = z
   .strictObject({
-    status: z.enum(APPEAL_STATUSES).exclude(['submitted']),
+    state: z.enum(APPEAL_STATES).exclude(['submitted']),
     code: identifier.optional().describe('Your own, such as NEW_EVIDENCE. It outlasts an erasure.'),
     reasons: z.array(words).max(20).default([]),
   })
-  .refine(({ status, code }) => isOpen(status) || code !== undefined, {
+  .refine(({ state, code }) => isOpen(state) || code !== undefined, {
     path: ['code'],
     error: 'is needed to close an appeal',
   })
-  .refine(({ status, reasons }) => !OVERTURNING.includes(status) || reasons.length > 0, {
+  .refine(({ state, reasons }) => !OVERTURNING.includes(state) || reasons.length > 0, {
     path: ['reasons'],
     error: 'are needed to reverse or modify a decision',
   });
@@ -38,7 +38,7 @@ export const remedySchema = z.strictObject({
 export type Remedy = z.infer<typeof remedySchema>;
 
 export const appealFilterSchema = z.strictObject({
-  status: z.enum([...APPEAL_STATUSES, 'open']).optional(),
+  state: z.enum([...APPEAL_STATES, 'open']).optional(),
   decision: identifier.optional(),
   episode: episodeIdSchema.optional(),
   since: instant.optional().describe('By the time of submission.'),

@@ -7,7 +7,7 @@ import { documentName, releaseShape } from './release.js';
 import { labels, limitSchema, share } from './requirements.js';
 import { expression, globs } from './rules.js';
 
-const status = z.enum(['active', 'inactive']).optional();
+const state = z.enum(['active', 'inactive']).optional();
 const limits = z.array(limitSchema).max(20).optional();
 
 /** A window includes its start and excludes its end. */
@@ -17,7 +17,7 @@ export type Validity = z.infer<z.ZodObject<typeof validity>>;
 export const agentSchema = z.strictObject({
   kind: z.literal('Agent'),
   ...releaseShape,
-  status,
+  state,
   owner: label.optional(),
   principals: z
     .array(name)
@@ -31,7 +31,7 @@ export const profileSchema = z.strictObject({
   kind: z.literal('Profile'),
   ...releaseShape,
   decision: identifier,
-  status,
+  state,
   minConfidence: share.optional(),
   limits,
   requiredInput: labels.optional(),
@@ -42,7 +42,7 @@ export const grantSchema = z.strictObject({
   ...releaseShape,
   agent: documentName,
   profile: documentName,
-  status: z.enum(['active', 'suspended', 'revoked']).optional(),
+  state: z.enum(['active', 'suspended', 'revoked']).optional(),
   ...validity,
 });
 
@@ -62,7 +62,7 @@ export const mandateSchema = z.strictObject({
   effectiveUntil: z.never('must be left out: a mandate ends by its validUntil').optional(),
   decision: identifier,
   agents: globs.optional().describe('Left out, every actor.'),
-  status: z.enum(['active', 'suspended', 'revoked']).optional(),
+  state: z.enum(['active', 'suspended', 'revoked']).optional(),
   delegation: z.enum(['assistive', 'semi_autonomous', 'autonomous']),
   owner: label
     .optional()

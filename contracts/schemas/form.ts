@@ -40,7 +40,7 @@ export const newFormSchema = formChangeSchema.extend({
 
 export const newFormTokenSchema = z.strictObject({
   label: storableName.max(200).optional().describe("It becomes the name of the episode's actor."),
-  uses: z.int().min(1).max(1_000_000).default(1),
+  maxUses: z.int().min(1).max(1_000_000).default(1),
   expiresIn: z
     .string()
     .refine((written) => longDuration.safeParse(written).success, 'must be a duration such as 7d')

@@ -67,7 +67,7 @@ export function findAnomalies(
     const [{ day, version }] = own;
     const [from, to] = [daysBefore(day, BASELINE_DAYS), daysBefore(day, 1)];
     const earlier = all.filter((tally) => from <= tally.day && tally.day <= to);
-    const baseline = { from, to, episodes: countOf(earlier) };
+    const baseline = { firstDay: from, lastDay: to, episodes: countOf(earlier) };
     const reasons = reasonsFor(own, earlier);
     daysWithTooFew += Math.min(countOf(own), baseline.episodes) < MIN_SAMPLE ? 1 : 0;
     if (reasons.length > 0) {

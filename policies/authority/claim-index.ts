@@ -30,7 +30,7 @@ export interface ClaimRow
 export interface GrantRow extends Pick<Grant, 'version' | 'agent' | 'profile'> {
   grant: string;
   decision?: string;
-  status: 'active' | 'suspended' | 'revoked' | 'lapsed' | 'not_yet_valid';
+  state: 'active' | 'suspended' | 'revoked' | 'lapsed' | 'not_yet_valid';
   until?: string;
 }
 
@@ -86,7 +86,7 @@ function rowOf({ mandate, standing }: Claim): ClaimRow {
 
 function choresOf({ mandate, standing }: Claim, now: number): Chore[] {
   const { name, reviewDue = Infinity, escalation } = mandate;
-  const { status, until, causes } = standing;
+  const { state, until, causes } = standing;
   const chore = (code: Chore['code'], due: number, message: string): Chore[] => [
     {
       code,
@@ -96,12 +96,12 @@ function choresOf({ mandate, standing }: Claim, now: number): Chore[] {
       due: new Date(due).toISOString(),
     },
   ];
-  const hasEnded = status === 'EXPIRED' || status === 'REVOKED';
+  const hasEnded = state === 'EXPIRED' || state === 'REVOKED';
   return [
-    ...(status === 'EXPIRING'
+    ...(state === 'EXPIRING'
       ? chore('CLAIM_EXPIRING', until, 'Renew it, or it permits nothing from then on.')
       : []),
-    ...(status === 'BLOCKED'
+    ...(state === 'BLOCKED'
       ? chore(
           'CLAIM_BLOCKED',
           Math.min(until, now),
@@ -114,10 +114,10 @@ function choresOf({ mandate, standing }: Claim, now: number): Chore[] {
   ];
 }
 
-function statusOf(holding: Holding<Grant>, now: number): GrantRow['status'] {
-  const { status = 'active', validFrom = -Infinity } = holding.compiled;
+function stateOf(holding: Holding<Grant>, now: number): GrantRow['state'] {
+  const { state = 'active', validFrom = -Infinity } = holding.compiled;
   const taken = (['revoked', 'suspended'] as const).find(
-    (each) => each === status || each === holding.standing,
+    (each) => each === state || each === holding.standing,
   );
   const outOfForce = now < validFrom ? 'not_yet_valid' : 'lapsed';
   return taken ?? (isInForce(holding, now) ? 'active' : outOfForce);
@@ -146,7 +146,7 @@ export function buildClaimIndex(library: Library, now: number): ClaimIndex {
       agent,
       profile,
       decision,
-      status: statusOf(holding, now),
+      state: stateOf(holding, now),
       until: iso(Math.min(validUntil, effectiveUntil)),
     };
   });
@@ -154,7 +154,7 @@ export function buildClaimIndex(library: Library, now: number): ClaimIndex {
   const isCovered = ({ agent, decision }: GrantRow): boolean =>
     inForce.some(({ mandate }) => mandate.decision === decision && mandate.isFor(agent));
   const bare = grants
-    .filter((grant) => grant.status === 'active' && !isCovered(grant))
+    .filter((grant) => grant.state === 'active' && !isCovered(grant))
     .map(({ grant: name, agent }): Chore => {
       const owner = library.find<Agent>(`Agent ${agent}`, now)[0]?.compiled.owner;
       const message = `No mandate in force covers it. Release one for "${agent}", or revoke the grant.`;

@@ -1,4 +1,4 @@
-import { CLAIM_STATUSES } from '../../contracts/lifecycle.js';
+import { CLAIM_STATES } from '../../contracts/lifecycle.js';
 import type { WrittenMandate } from '../../contracts/schemas/authority.js';
 import { DAY_MS } from '../../contracts/schemas/durations.js';
 import { createEnvironments } from '../cel/environment.js';
@@ -77,7 +77,7 @@ export function findGaps({
 }
 
 export interface ClaimStanding {
-  status: (typeof CLAIM_STATUSES)[number];
+  state: (typeof CLAIM_STATES)[number];
   readiness: 'PERMITTED' | 'NOT_PERMITTED';
   /** Why it is `BLOCKED`. */
   causes: string[];
@@ -85,8 +85,8 @@ export interface ClaimStanding {
   until: number;
 }
 
-export function permits({ status }: ClaimStanding): boolean {
-  return status === 'ACTIVE' || status === 'EXPIRING';
+export function permits({ state }: ClaimStanding): boolean {
+  return state === 'ACTIVE' || state === 'EXPIRING';
 }
 
 /** It follows from the mandate's parts. No stated result is believed. */
@@ -98,7 +98,7 @@ export function standingOf(
   const { evidence = [] } = readiness;
   const endOf = (parts: { validUntil?: number }[]): number =>
     Math.min(...parts.map(({ validUntil = Infinity }) => validUntil));
-  const states = [standing, mandate.status];
+  const states = [standing, mandate.state];
 
   const unready = [
     ...findGaps(mandate),
@@ -119,7 +119,7 @@ export function standingOf(
     EXPIRING: until - now <= (riskClass === 'C' ? 7 : 14) * DAY_MS,
     ACTIVE: true,
   };
-  const status = CLAIM_STATUSES.find((each) => applies[each]) ?? 'BLOCKED';
+  const state = CLAIM_STATES.find((each) => applies[each]) ?? 'BLOCKED';
   const isReady = unready.length === 0 && !applies.REVOKED && isValidAt(mandate, now);
-  return { status, readiness: isReady ? 'PERMITTED' : 'NOT_PERMITTED', causes, until };
+  return { state, readiness: isReady ? 'PERMITTED' : 'NOT_PERMITTED', causes, until };
 }

@@ -27,6 +27,6 @@ export function isValidAt(
 
 export function isInForce({ compiled, standing }: Holding<Grant>, now: number): boolean {
   return (
-    standing === undefined && (compiled.status ?? 'active') === 'active' && isValidAt(compiled, now)
+    standing === undefined && (compiled.state ?? 'active') === 'active' && isValidAt(compiled, now)
   );
 }

@@ -46,7 +46,7 @@ function findAuthority(inquiry: Inquiry, consequences: Consequence[]): Finding[]
   if (agent === undefined) {
     return [refusal('AGENT_NOT_FOUND', 'The actor is not a known agent.')];
   }
-  if (agent.status === 'inactive') {
+  if (agent.state === 'inactive') {
     return [refusal('AGENT_INACTIVE', 'The agent is not active.')];
   }
   const grants = shelf.grantsOf(agent.name).map((grant) => {
@@ -62,7 +62,7 @@ function findAuthority(inquiry: Inquiry, consequences: Consequence[]): Finding[]
       : [refusal('NO_ACTIVE_GRANT', 'The agent has no grant that is in force.')];
   }
   const grounds = held.flatMap(({ profile }) =>
-    profile && profile.status !== 'inactive'
+    profile && profile.state !== 'inactive'
       ? [{ findings: weigh(inquiry, profile, consequences) }]
       : [],
   );

@@ -103,10 +103,10 @@ function weigh(
   const { name: subject, limits = [] } = mandate;
   const owner = `the mandate "${subject}"`;
   const standing = standingOf(holding, inquiry.now);
-  const detail = { status: standing.status };
+  const detail = { state: standing.state };
   if (!permits(standing)) {
-    const why = standing.status === 'BLOCKED' ? `: ${standing.causes.join(', and ')}` : '';
-    const message = `The mandate "${subject}" is ${standing.status.toLowerCase()}${why}.`;
+    const why = standing.state === 'BLOCKED' ? `: ${standing.causes.join(', and ')}` : '';
+    const message = `The mandate "${subject}" is ${standing.state.toLowerCase()}${why}.`;
     return [{ ...refusal('MANDATE_NOT_IN_FORCE', message), subject, detail }];
   }
   const faults = [

@@ -13,10 +13,12 @@ export function commandFacts(command, before = '') {
       `${place} #${position + 1}${variadic ? ': many' : ''}`,
       ...(required ? [`${place} #${position + 1}${REQUIRED}`] : []),
     ]),
-    ...command.options.flatMap(({ long, required, mandatory }) => [
-      `${place} ${long}${required ? ': a value' : ''}`,
-      ...(mandatory ? [`${place} ${long}${REQUIRED}`] : []),
-    ]),
+    ...command.options
+      .filter(({ hidden }) => !hidden)
+      .flatMap(({ long, required, mandatory }) => [
+        `${place} ${long}${required ? ': a value' : ''}`,
+        ...(mandatory ? [`${place} ${long}${REQUIRED}`] : []),
+      ]),
     ...command.commands.flatMap((each) => commandFacts(each, `${place} `)),
   ];
 }

@@ -8,7 +8,7 @@ const PAGE_SIZE = 500;
 const HOUR_MS = 3_600_000;
 
 /** No exact time is among these, since one would lead to the entry. */
-const OPEN_COLUMNS = ['decision', 'status', 'code', 'submittedOn', 'hoursToClose'] as const;
+const OPEN_COLUMNS = ['decision', 'state', 'code', 'submittedOn', 'hoursToClose'] as const;
 const IDENTIFIERS = [
   'id',
   'episode',

@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { MAX_PAGE_SIZE } from '../../contracts/limits.js';
 import { episodeIdSchema } from '../../contracts/schemas/request.js';
 
 /** What several routes take in their path or query, where every value arrives as text. */
@@ -18,9 +19,17 @@ export function integer(least: number, most = Number.MAX_SAFE_INTEGER): z.ZodTyp
   return z.preprocess(read, z.int('must be a whole number').min(least).max(most));
 }
 
-export function pageSize(most: number, usual: number): z.ZodType<number> {
-  return integer(1, most).default(usual).describe(`${usual} unless set.`);
+export function pageSize(usual = 100): z.ZodType<number> {
+  return integer(1, MAX_PAGE_SIZE).default(usual).describe(`${usual} unless set.`);
 }
+
+/** It is written `true` or `false`, and is false unless set. */
+export const flag = z
+  .preprocess(
+    (value) => (value === 'true' || value === 'false' ? value === 'true' : value),
+    z.boolean('must be true or false'),
+  )
+  .default(false);
 
 export const savedSize = integer(1)
   .optional()

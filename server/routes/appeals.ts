@@ -27,7 +27,7 @@ import { startEpisode } from '../episodes/start.js';
 import { findStatus } from '../episodes/status.js';
 import { csvLines } from '../http/csv.js';
 import { cursorSchema, page } from '../http/pages.js';
-import { pageSize } from '../http/parameters.js';
+import { flag, pageSize } from '../http/parameters.js';
 import { route } from '../http/route.js';
 import { JSON_LINES, jsonLines, stream } from '../http/streams.js';
 
@@ -67,7 +67,7 @@ export const appealRoutes = [
     name: 'listAppeals',
     summary: 'List appeals',
     access: APPELLANTS,
-    query: appealFilterSchema.extend({ limit: pageSize(1000, 100), cursor: cursorSchema(z.int()) }),
+    query: appealFilterSchema.extend({ limit: pageSize(), cursor: cursorSchema(z.int()) }),
     replies: { 200: ['The newest first.', pageOf(appealSchema)] },
     async handle({ caller, query: { limit, cursor: before, ...filter } }) {
       const appellant = holds(caller, OVERSEERS) ? undefined : caller.principal.id;
@@ -100,7 +100,7 @@ export const appealRoutes = [
     access: OVERSEERS,
     query: reportFilter.extend({
       format: z.enum(EXPORT_FORMATS).default('jsonl'),
-      identifiers: z.stringbool().default(false),
+      identifiers: flag,
     }),
     replies: { 200: ['The newest first.', [JSON_LINES, 'text/csv']] },
     async handle({ caller, query: { format, identifiers, ...filter }, request, reply }) {

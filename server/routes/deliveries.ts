@@ -5,7 +5,7 @@ import { pageOf } from '../../contracts/schemas/replies/operations.js';
 import { listDeliveries, retryDeliveries } from '../../store/events/deliveries.js';
 import { checkReceiver, listReceivers, removeReceiver } from '../../store/events/receivers.js';
 import { cursorSchema, page } from '../http/pages.js';
-import { pageSize } from '../http/parameters.js';
+import { flag, pageSize } from '../http/parameters.js';
 import { route } from '../http/route.js';
 
 const READERS = ['operator', 'auditor'] as const;
@@ -30,13 +30,13 @@ export const deliveryRoutes = [
     access: READERS,
     query: z.strictObject({
       receiver: identifier.optional(),
-      failing: z.enum(['true', 'false']).optional().describe('Only those that were tried in vain.'),
-      limit: pageSize(1000, 100),
+      failing: flag.describe('Only those that were tried in vain.'),
+      limit: pageSize(),
       cursor: cursorSchema(z.int()),
     }),
     replies: { 200: ['The oldest first.', pageOf(deliverySchema)] },
     async handle({ caller, query: { receiver, failing, limit, cursor } }) {
-      const filter = { receiver, isFailing: failing === 'true', after: cursor, limit: limit + 1 };
+      const filter = { receiver, isFailing: failing, after: cursor, limit: limit + 1 };
       return page(await listDeliveries(caller.scope.tenant, filter), limit, ({ number }) => number);
     },
   }),

@@ -16,7 +16,7 @@ const EVENT_STREAM = 'text/event-stream';
 const PAGE_SIZE = 500;
 const POLL_MS = 500;
 const KEEP_ALIVE_MS = 15_000;
-export const MAX_STREAMS_PER_PRINCIPAL = 20;
+const MAX_STREAMS_PER_PRINCIPAL = 20;
 
 const lastSeen = integer(-1);
 

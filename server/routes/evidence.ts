@@ -79,7 +79,7 @@ export const evidenceRoutes = [
     name: 'listDossiers',
     summary: 'List the dossiers',
     access: ['auditor'],
-    query: z.strictObject({ limit: pageSize(1000, 100), cursor: cursorSchema(z.int()) }),
+    query: z.strictObject({ limit: pageSize(), cursor: cursorSchema(z.int()) }),
     replies: { 200: ['The newest first.', pageOf(dossierSummarySchema)] },
     async handle({ caller, query: { limit, cursor } }) {
       const found = await caller.scope.admin.evidence.dossiers({

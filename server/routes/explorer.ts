@@ -11,8 +11,8 @@ import { route, type Call } from '../http/route.js';
 import { pause } from '../waiting.js';
 
 const SEARCH_MS = 10_000;
-const PATH = '/v1/decisions/:name/:version';
-const params = refSchema.omit({ kind: true });
+const PATH = '/v1/policies/:kind/:name/:version';
+const params = refSchema.extend({ kind: z.literal('Decision') });
 
 async function policyOf({
   backend,
@@ -20,10 +20,7 @@ async function policyOf({
   params: ref,
 }: Call<z.infer<typeof params>>): Promise<Policy> {
   const { tenant } = caller.scope;
-  return backend.policies.get(
-    tenant,
-    (await readVersion(tenant, { kind: 'Decision', ...ref })).hash,
-  );
+  return backend.policies.get(tenant, (await readVersion(tenant, ref)).hash);
 }
 
 export const explorerRoutes = [

@@ -59,7 +59,7 @@ interface Family {
 }
 
 const LOG: Family = {
-  paths: ['/v1/keys', '/v1/keys'],
+  paths: ['/v1/keys', '/v1/keys/generations'],
   params: z.object({}),
   words: ['LogKey', "the log's key"],
   access: [],
@@ -198,7 +198,7 @@ export const keyRoutes = [
     name: 'listNamedKeys',
     summary: 'List the named keys that the caller may use; for an auditor, all',
     access: 'signed-in',
-    query: z.strictObject({ limit: pageSize(1000, 100), cursor: cursorSchema(identifier) }),
+    query: z.strictObject({ limit: pageSize(), cursor: cursorSchema(identifier) }),
     replies: { 200: ['In the order of their names.', pageOf(keySeriesSchema)] },
     async handle({ caller, query: { limit, cursor } }) {
       const { tenant } = caller.scope;

@@ -105,7 +105,7 @@ export const monitoringRoutes = [
         temporalUiUrl: backend.settings.temporalUiUrl,
         capabilities: {
           signIn: signIn.filter(Boolean),
-          rungs: RUNGS,
+          ladderSteps: RUNGS,
           approvalModes: APPROVAL_MODES,
           exportFormats: EXPORT_FORMATS,
         },

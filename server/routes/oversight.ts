@@ -49,7 +49,7 @@ function setAndLift({ path, name, noun, description, body }: Standing): Route[] 
   ];
 }
 
-const driftQuery = driftFilterSchema.omit({ before: true }).extend({ limit: pageSize(1000, 100) });
+const driftQuery = driftFilterSchema.omit({ before: true }).extend({ limit: pageSize() });
 
 export const oversightRoutes = [
   ...setAndLift({

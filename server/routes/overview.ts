@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { OVERSEERS } from '../../contracts/principal.js';
 import { CountersignError } from '../../contracts/errors.js';
-import { STEPS_MS } from '../../contracts/scales.js';
+import { INTERVALS, STEPS_MS } from '../../contracts/scales.js';
 import { identifier, instant } from '../../contracts/schemas/fields.js';
 import {
   overviewSchema,
@@ -15,7 +15,7 @@ import { readPotUse } from '../../store/budgets.js';
 import { countOverTime, readTimings } from '../../store/episodes/search.js';
 import { route, type Call } from '../http/route.js';
 
-const MAX_STEPS = 400;
+const MAX_INTERVALS = 400;
 const SAMPLE_SIZE = 1000;
 
 async function budgetsOf({ backend, caller }: Call, decision?: string): Promise<BudgetUse[]> {
@@ -46,20 +46,20 @@ export const overviewRoutes = [
     summary: 'Read outcomes over time, stage times and the use of budgets',
     access: OVERSEERS,
     query: z.strictObject({
-      since: instant.describe('Where the first step begins.'),
-      step: z.enum(['hour', 'day']).default('day'),
+      since: instant.describe('Where the first interval begins.'),
+      interval: z.enum(INTERVALS).default('day'),
       decision: identifier.optional(),
     }),
     replies: { 200: ['Budgets stand as they are now, whatever `since` is.', overviewSchema] },
     async handle(call): Promise<Overview> {
-      const { step, ...filter } = call.query;
+      const { interval, ...filter } = call.query;
       const { tenant } = call.caller.scope;
-      if (Date.now() - filter.since.getTime() > MAX_STEPS * STEPS_MS[step]) {
-        const message = `"since" may lie at most ${MAX_STEPS} ${step}s back.`;
+      if (Date.now() - filter.since.getTime() > MAX_INTERVALS * STEPS_MS[interval]) {
+        const message = `"since" may lie at most ${MAX_INTERVALS} ${interval}s back.`;
         throw new CountersignError('REQUEST_INVALID', message);
       }
       const [outcomes, timings, budgets] = await Promise.all([
-        countOverTime(tenant, filter, STEPS_MS[step]),
+        countOverTime(tenant, filter, STEPS_MS[interval]),
         readTimings(tenant, filter, SAMPLE_SIZE),
         budgetsOf(call, filter.decision),
       ]);

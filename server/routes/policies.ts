@@ -31,7 +31,7 @@ const STEPS: Record<Move, [summary: string, description?: string]> = {
   submit: ['Submit drafts for review'],
   approve: [
     'Approve and release versions',
-    'The caller must be neither their maker nor their submitter.',
+    'The caller must be neither their author nor their submitter.',
   ],
   reject: ['Reject versions for good'],
   return: ['Return versions to draft, for revision'],
@@ -76,7 +76,7 @@ export const policyRoutes = [
     summary: 'List and search the versions of all documents',
     access: POLICY_READERS,
     query: versionFilterSchema.extend({
-      limit: pageSize(1000, 100),
+      limit: pageSize(),
       cursor: cursorSchema(z.int()),
     }),
     replies: { 200: ['The oldest first.', pageOf(versionSchema)] },

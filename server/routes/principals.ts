@@ -50,7 +50,7 @@ export const principalRoutes = [
     name: 'listPrincipals',
     summary: 'List the principals',
     access: ['auditor'],
-    query: z.strictObject({ limit: pageSize(1000, 100), cursor: cursorSchema(storableName) }),
+    query: z.strictObject({ limit: pageSize(), cursor: cursorSchema(storableName) }),
     replies: { 200: ['In the order of their ids.', pageOf(principalSchema)] },
     async handle({ caller, query: { limit, cursor } }) {
       const principals = await listPrincipals(caller.scope.tenant, {
@@ -96,7 +96,7 @@ export const principalRoutes = [
     access: ['auditor'],
     query: z.strictObject({
       kind: z.enum(SECURITY_EVENT_KINDS).optional(),
-      limit: pageSize(1000, 100),
+      limit: pageSize(),
       cursor: cursorSchema(z.int()),
     }),
     replies: { 200: ['The newest first.', pageOf(securityEventSchema)] },

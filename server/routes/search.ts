@@ -54,7 +54,7 @@ export const searchRoutes = [
     summary: 'List and search episodes',
     description: SIGHT,
     access: 'signed-in',
-    query: filterSchema.extend({ limit: pageSize(200, 50), cursor: cursorSchema(positionSchema) }),
+    query: filterSchema.extend({ limit: pageSize(50), cursor: cursorSchema(positionSchema) }),
     replies: { 200: ['The newest first.', pageOf(summarySchema)] },
     async handle({ caller, query: { limit, cursor, ...filter } }) {
       const visible = { ...filter, viewer: viewerOf(caller) };

@@ -187,7 +187,7 @@ const newLink = route({
 
 const linkLogin = publicRoute({
   ...FROM_A_PAGE,
-  path: '/auth/link',
+  path: '/auth/links/redeem',
   name: 'signInWithLink',
   summary: 'Sign a browser in with the secret of a link',
   body: z.strictObject({ secret: z.string() }),

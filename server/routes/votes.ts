@@ -17,10 +17,11 @@ import { listQueue, measureQueue } from '../../store/queue.js';
 import { recordSecurityEvents } from '../../store/security-events.js';
 import { addressOf, viewerOf } from '../auth/caller.js';
 import { findStatus, type Status } from '../episodes/status.js';
+import { cursorSchema, page } from '../http/pages.js';
 import { HttpProblem } from '../http/problems.js';
 import { route, type Call } from '../http/route.js';
 import { queueSchema } from '../../contracts/schemas/replies/operations.js';
-import { episodePath, integer, isEpisodeId, pageSize } from '../http/parameters.js';
+import { episodePath, flag, isEpisodeId, pageSize } from '../http/parameters.js';
 
 type Refusal = Extract<VoteAnswer, { counted: false }>;
 
@@ -78,25 +79,30 @@ const approvals = route({
     state: z.enum(['waiting', 'unresolved']).optional(),
     decision: identifier.optional(),
     episode: episodeIdSchema.optional(),
-    mine: z.enum(['true', 'false']).optional().describe("Only what the caller's roles can act on."),
+    mine: flag.describe("Only what the caller's roles can act on."),
     view: z.enum(['standard', 'full']).default('standard'),
-    limit: pageSize(1000, 100),
-    offset: integer(0).default(0),
+    limit: pageSize(),
+    cursor: cursorSchema(z.int().min(0)),
   }),
   replies: {
     200: ['The most pressing first, with the depth and breaches of each priority.', queueSchema],
   },
-  async handle({ caller, query: { mine, view, ...filter } }) {
+  async handle({ caller, query: { mine, view, limit, cursor: offset = 0, ...filter } }) {
     const { tenant } = caller.scope;
-    const roles = mine === 'true' || viewerOf(caller) ? caller.principal.roles : undefined;
-    const [items, depth] = await Promise.all([
-      listQueue(tenant, { ...filter, roles }),
+    const roles = mine || viewerOf(caller) ? caller.principal.roles : undefined;
+    const [found, depth] = await Promise.all([
+      listQueue(tenant, { ...filter, roles, offset, limit: limit + 1 }),
       measureQueue(tenant, roles),
     ]);
+    const { items, next } = page(found, limit, () => offset + limit);
     const ids = items.map(({ episode }) => episode);
     const headlines =
       view === 'full' ? await caller.scope.headlines.read(ids, caller.principal.id) : undefined;
-    return { items: items.map((item) => ({ ...item, ...headlines?.get(item.episode) })), depth };
+    return {
+      items: items.map((item) => ({ ...item, ...headlines?.get(item.episode) })),
+      next,
+      depth,
+    };
   },
 });
 

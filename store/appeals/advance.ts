@@ -1,4 +1,4 @@
-import { isOpen, NEXT_STATUSES, OVERTURNING, partsIn } from '../../contracts/appeal.js';
+import { isOpen, NEXT_STATES, OVERTURNING, partsIn } from '../../contracts/appeal.js';
 import { CountersignError } from '../../contracts/errors.js';
 import type { AppealStep } from '../../contracts/schemas/appeal.js';
 import type { Appeal } from '../../contracts/schemas/replies/appeals.js';
@@ -33,15 +33,15 @@ async function checkImpartial(
 export async function advanceAppeal(
   tenant: Tenant,
   id: string,
-  { status, code, reasons, by }: AppealStep & { by: string },
+  { state, code, reasons, by }: AppealStep & { by: string },
 ): Promise<Appeal> {
   const appeal = await readAppeal(tenant, id);
   const { episode, decision } = appeal;
   await checkImpartial(tenant, appeal, by);
   await followUp(tenant, { episode, id: newEntryId('appeal') }, async (transaction) => {
-    const { status: before } = await readAppeal(tenant, id, transaction);
-    const next = NEXT_STATUSES[before];
-    if (!next?.includes(status)) {
+    const { state: before } = await readAppeal(tenant, id, transaction);
+    const next = NEXT_STATES[before];
+    if (!next?.includes(state)) {
       const choices = next ? `From there it can become ${next.join(' or ')}.` : 'That is final.';
       throw new CountersignError('APPEAL_STATE', `The appeal is ${before}. ${choices}`);
     }
@@ -49,20 +49,20 @@ export async function advanceAppeal(
       `UPDATE countersign.appeals
        SET status = $3, reviewer = $4, code = $5, closed_at = CASE WHEN NOT $6 THEN clock_timestamp() END
        WHERE tenant = $1 AND id = $2`,
-      [tenant.name, id, status, by, code, isOpen(status)],
+      [tenant.name, id, state, by, code, isOpen(state)],
     );
     const content = reasons.length > 0 ? { reasons } : undefined;
     return {
       kind: 'appeal',
-      body: { appeal: id, event: status, episode, decision, by, code, content },
+      body: { appeal: id, event: state, episode, decision, by, code, content },
     };
   });
   return readAppeal(tenant, id);
 }
 
-export function checkOverturned({ status }: Appeal): void {
-  if (!OVERTURNING.includes(status)) {
-    const message = `The appeal is ${status}. Only one that is reversed or modified leads to a remedy.`;
+export function checkOverturned({ state }: Appeal): void {
+  if (!OVERTURNING.includes(state)) {
+    const message = `The appeal is ${state}. Only one that is reversed or modified leads to a remedy.`;
     throw new CountersignError('APPEAL_STATE', message);
   }
 }

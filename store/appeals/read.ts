@@ -1,12 +1,12 @@
 import { CountersignError } from '../../contracts/errors.js';
 import { toPlaces } from '../../contracts/rate.js';
-import { APPEAL_STATUSES, RESOLVED_STATUSES, type AppealStatus } from '../../contracts/appeal.js';
+import { APPEAL_STATES, RESOLVED_STATES, type AppealState } from '../../contracts/appeal.js';
 import type { AppealFilter } from '../../contracts/schemas/appeal.js';
 import type { Appeal, Transparency } from '../../contracts/schemas/replies/appeals.js';
 import { isoTime, withoutNulls, type Session } from '../database.js';
 import type { Tenant } from '../tenant.js';
 
-const COLUMNS = `id, episode_id AS episode, decision, status, appellant, reviewer, code, remedy,
+const COLUMNS = `id, episode_id AS episode, decision, status AS state, appellant, reviewer, code, remedy,
   ${isoTime('submitted_at')} AS "submittedAt", ${isoTime('closed_at')} AS "closedAt"`;
 
 const MATCHING = `
@@ -17,9 +17,9 @@ const MATCHING = `
 
 function valuesOf(
   tenant: Tenant,
-  { status, decision, episode, since, until }: AppealFilter,
+  { state, decision, episode, since, until }: AppealFilter,
 ): unknown[] {
-  return [tenant.name, status, decision, episode, since, until];
+  return [tenant.name, state, decision, episode, since, until];
 }
 
 export function appealNotFound(): CountersignError {
@@ -54,25 +54,25 @@ export async function listAppeals(
 }
 
 export async function reportAppeals(tenant: Tenant, filter: AppealFilter): Promise<Transparency> {
-  type Row = { status: AppealStatus; count: number; overdue: number; hours: number };
+  type Row = { state: AppealState; count: number; overdue: number; hours: number };
   const rows = await tenant.database.queryOnce<Row>(
-    `SELECT status, count(*),
+    `SELECT status AS state, count(*),
        count(*) FILTER (WHERE closed_at IS NULL AND submitted_at < now() - interval '72 hours') AS overdue,
        coalesce(sum(extract(epoch FROM closed_at - submitted_at)) / 3600, 0)::float8 AS hours
      ${MATCHING} GROUP BY status`,
     valuesOf(tenant, filter),
   );
-  const sum = (column: 'count' | 'overdue' | 'hours', among: readonly AppealStatus[]): number =>
-    rows.reduce((total, row) => total + (among.includes(row.status) ? row[column] : 0), 0);
-  const resolved = sum('count', RESOLVED_STATUSES);
+  const sum = (column: 'count' | 'overdue' | 'hours', among: readonly AppealState[]): number =>
+    rows.reduce((total, row) => total + (among.includes(row.state) ? row[column] : 0), 0);
+  const resolved = sum('count', RESOLVED_STATES);
   const perResolved = (amount: number): number | null =>
     resolved > 0 ? toPlaces(amount / resolved) : null;
-  const statuses = APPEAL_STATUSES.map((status) => [status, sum('count', [status])]);
+  const states = APPEAL_STATES.map((state) => [state, sum('count', [state])]);
   return {
-    appeals: sum('count', APPEAL_STATUSES),
-    statuses: Object.fromEntries(statuses) as Transparency['statuses'],
-    backlog: sum('overdue', APPEAL_STATUSES),
+    appeals: sum('count', APPEAL_STATES),
+    states: Object.fromEntries(states) as Transparency['states'],
+    backlog: sum('overdue', APPEAL_STATES),
     reversalRate: perResolved(sum('count', ['reversed'])),
-    meanHoursToResolve: perResolved(sum('hours', RESOLVED_STATUSES)),
+    meanHoursToResolve: perResolved(sum('hours', RESOLVED_STATES)),
   };
 }

@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { CountersignError } from '../../contracts/errors.js';
-import { isOpen, OVERTURNING, type AppealStatus } from '../../contracts/appeal.js';
+import { isOpen, OVERTURNING, type AppealState } from '../../contracts/appeal.js';
 import type { NewAppeal } from '../../contracts/schemas/appeal.js';
 import type { Appeal } from '../../contracts/schemas/replies/appeals.js';
 import { canonicalJson } from '../../receipts/canonical.js';
@@ -20,15 +20,15 @@ async function checkAppealable(
   tenant: Tenant,
   episode: string,
 ): Promise<void> {
-  const earlier = await transaction.query<{ status: AppealStatus }>(
-    'SELECT status FROM countersign.appeals WHERE tenant = $1 AND episode_id = $2',
+  const earlier = await transaction.query<{ state: AppealState }>(
+    'SELECT status AS state FROM countersign.appeals WHERE tenant = $1 AND episode_id = $2',
     [tenant.name, episode],
   );
-  const standing = earlier.find(({ status }) => isOpen(status) || OVERTURNING.includes(status));
+  const standing = earlier.find(({ state }) => isOpen(state) || OVERTURNING.includes(state));
   if (standing) {
     throw new CountersignError(
       'APPEAL_STATE',
-      `The episode has an appeal already, which is ${standing.status}.`,
+      `The episode has an appeal already, which is ${standing.state}.`,
     );
   }
   if (earlier.length >= MAX_PER_EPISODE) {

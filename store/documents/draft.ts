@@ -10,7 +10,7 @@ import { readVersion, type StoredVersion } from './versions.js';
 
 export interface Origin {
   source: Version['source'];
-  maker?: string;
+  author?: string;
   fileName?: string;
 }
 
@@ -37,7 +37,7 @@ export async function storeDraft(
   const { tenant, transaction, now } = desk;
   const { kind, name, version, document, effectiveFrom, effectiveUntil } = compiled;
   const { summary, labels, text } = indexOf(compiled);
-  const { source, maker, fileName } = origin;
+  const { source, author, fileName } = origin;
   const hash = hashOf(compiled);
   const keeps =
     compiled.kind === 'Decision' && !isShadow(compiled)
@@ -48,8 +48,11 @@ export async function storeDraft(
   );
   await transaction.query(INSERT, [
     ...[tenant.name, kind, name, version, hash, canonicalJson(document), isShadow(compiled)],
-    ...[source, maker, fileName, asJson(summary), labels, text, ...times, keeps],
+    ...[source, author, fileName, asJson(summary), labels, text, ...times, keeps],
   ]);
-  await desk.note({ event: 'drafted', kind, name, version, hash, by: maker }, { source, document });
+  await desk.note(
+    { event: 'drafted', kind, name, version, hash, by: author },
+    { source, document },
+  );
   return readVersion(tenant, compiled, transaction);
 }

@@ -7,7 +7,7 @@ import { readVersion, type StoredVersion } from './versions.js';
 /** Without these nothing is allowed. Retiring any other kind lifts a restriction, and so takes two. */
 const RETIRED_BY_ONE = ['Decision', 'Grant'];
 
-// A draft from a file or a request has no maker, until whoever first submits it becomes that.
+// A draft from a file or a request has no author, until whoever first submits it becomes that.
 const SET_STAGE = `
   UPDATE countersign.documents SET stage = $2, submitter = $3, maker = coalesce(maker, $3)
   WHERE number = $1`;
@@ -31,7 +31,7 @@ function refuseSamePerson(message: string): never {
 }
 
 async function approve(desk: Desk, stored: StoredVersion, signature: Signed): Promise<void> {
-  if ([stored.maker, stored.submitter].includes(signature.by)) {
+  if ([stored.author, stored.submitter].includes(signature.by)) {
     refuseSamePerson(
       `Whoever wrote or submitted ${nameOf(stored)} cannot approve it. Ask another checker.`,
     );

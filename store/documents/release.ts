@@ -54,7 +54,7 @@ export async function release(
   { by, reason }: Signature = {},
 ): Promise<void> {
   const { tenant, transaction, now } = desk;
-  const { kind, name, version, hash, shadow, maker, submitter } = stored;
+  const { kind, name, version, hash, shadow, author, submitter } = stored;
   const [window] = await transaction.query<{ serves_from: Date; serves_until: Date | null }>(
     RELEASE,
     [stored.number, new Date(now), by],
@@ -76,7 +76,7 @@ export async function release(
   await desk.note(
     { event: 'activated', kind, name, version, hash, by, reason, replaces },
     {
-      ...{ maker, submitter, keptFor: previous?.keptFor ?? undefined },
+      ...{ author, submitter, keptFor: previous?.keptFor ?? undefined },
       overtakes: overtakes.length > 0 ? overtakes : undefined,
       servesFrom: window.serves_from.toISOString(),
       servesUntil: window.serves_until?.toISOString(),

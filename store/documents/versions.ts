@@ -32,7 +32,7 @@ export interface VersionFilter {
 }
 
 const VERSIONS = `
-  SELECT number, kind, name, version, hash, state, shadow, source, summary, maker, submitter, checker,
+  SELECT number, kind, name, version, hash, state, shadow, source, summary, maker AS author, submitter, checker,
     retirer, successor, kept_for AS "keptFor", file_name AS "fileName", standing,
     ${isoTime('created_at')} AS "createdAt", ${isoTime('serves_from')} AS "servesFrom",
     ${isoTime('serves_until')} AS "servesUntil"

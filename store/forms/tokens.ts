@@ -20,7 +20,7 @@ async function select(session: Session, sql: string, values: unknown[]): Promise
 export function issueToken(
   tenant: Tenant,
   form: string,
-  { label, uses, lifeMs, by }: { label?: string; uses: number; lifeMs: number; by: string },
+  { label, maxUses, lifeMs, by }: { label?: string; maxUses: number; lifeMs: number; by: string },
 ): Promise<FormToken & { token: string }> {
   const secret = `csf_${randomBytes(32).toString('base64url')}`;
   return tenant.database.transaction(async (transaction) => {
@@ -28,11 +28,11 @@ export function issueToken(
       transaction,
       `INSERT INTO countersign.form_tokens (id, form_id, secret_hash, label, max_uses, expires_at)
        VALUES ($1, $2, $3, $4, $5, now() + $6::float8 * interval '1 ms') RETURNING ${TOKEN}`,
-      [newEntryId('ft'), form, hash('sha256', secret), label, uses, lifeMs],
+      [newEntryId('ft'), form, hash('sha256', secret), label, maxUses, lifeMs],
     );
     assert(issued, 'an insert gives its row');
     const { id: token, expiresAt } = issued;
-    const body = { event: 'token_issued', form, token, uses, expiresAt, by };
+    const body = { event: 'token_issued', form, token, maxUses, expiresAt, by };
     await recordFormEvent(transaction, tenant, body);
     return { ...issued, token: secret };
   });

@@ -9,8 +9,8 @@ import type { Tenant } from '../tenant.js';
 /** Whole days in UTC, both included. */
 export interface Days {
   decision: string;
-  from: string;
-  to: string;
+  firstDay: string;
+  lastDay: string;
 }
 
 const IN_DAYS = 'tenant = $1 AND decision = $2 AND day BETWEEN $3 AND $4';
@@ -18,22 +18,25 @@ const DAY = `to_char(day, 'YYYY-MM-DD') AS day`;
 const sumWhere = (condition: string): string =>
   `coalesce(sum(episodes) FILTER (WHERE ${condition}), 0)::bigint`;
 
-export function readTallies(tenant: Tenant, { decision, from, to }: Days): Promise<Tally[]> {
+export function readTallies(
+  tenant: Tenant,
+  { decision, firstDay, lastDay }: Days,
+): Promise<Tally[]> {
   return tenant.database.query(
     `SELECT ${DAY}, version, action, verdict, outcome, result, was_reviewed AS "wasReviewed", episodes
      FROM countersign.tallies WHERE ${IN_DAYS} AND episodes > 0 ORDER BY day, version, action, verdict`,
-    [tenant.name, decision, from, to],
+    [tenant.name, decision, firstDay, lastDay],
   );
 }
 
 export function readShadowTallies(
   tenant: Tenant,
-  { decision, from, to }: Days,
+  { decision, firstDay, lastDay }: Days,
 ): Promise<ShadowTally[]> {
   return tenant.database.query(
     `SELECT ${DAY}, shadow, enforced, from_verdict AS "from", to_verdict AS "to", rule, episodes, example
      FROM countersign.shadow_tallies WHERE ${IN_DAYS} ORDER BY 1, 2, 3, 4, 5, 6`,
-    [tenant.name, decision, from, to],
+    [tenant.name, decision, firstDay, lastDay],
   );
 }
 

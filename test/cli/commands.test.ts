@@ -61,7 +61,7 @@ describe.concurrent('on the project that init writes', () => {
       json: { id },
     } = await refund('large', 900);
     expect(status).toBe(1);
-    const waiter = refund('large', 900, ' --wait');
+    const waiter = refund('large', 900, ' --until-sealed');
     expect((await run('approvals --no-json')).stdout).toMatch(
       new RegExp(`^${id} +refund +waiting +standard`, 'm'),
     );

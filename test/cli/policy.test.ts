@@ -151,8 +151,8 @@ describe('on a dev stack with every pack', () => {
       /^- +when: input.amount < 5\n\+ +when: input.amount < 10$/m,
     );
     expect(await pay('before')).toBe('denied');
-    const asMaker = { env: { COUNTERSIGN_TOKEN: dev.ready.tokens.admin } };
-    expect(await run('policy approve small', asMaker)).toMatchObject({
+    const asAuthor = { env: { COUNTERSIGN_TOKEN: dev.ready.tokens.admin } };
+    expect(await run('policy approve small', asAuthor)).toMatchObject({
       status: 2,
       stderr: expect.stringContaining('SAME_PRINCIPAL'),
     });

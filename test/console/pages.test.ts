@@ -207,11 +207,11 @@ scenario(
 );
 
 scenario('a version is reviewed by its diff, and approved by someone else', {}, async (it) => {
-  const maker = await api.as(['author', 'checker']);
+  const author = await api.as(['author', 'checker']);
   const apply = (description) =>
-    maker.post('/v1/policies', { documents: [desk.next(it, '2/β 50%', { description })] });
+    author.post('/v1/policies', { documents: [desk.next(it, '2/β 50%', { description })] });
   await apply('As it was read');
-  const own = await visit(maker, '/policies/review');
+  const own = await visit(author, '/policies/review');
   await shows(own, 'another checker must approve');
 
   const page = await visit(api.checker, '/policies');

@@ -54,7 +54,7 @@ test('a tour that stays up prints a link that signs in once, to an inbox with a 
   await eventually(() => expect(seen.output).toMatch(/#link=\S+\n/));
   const [, origin, secret] = /(http\S+)\/sign-in#link=(\S+)/.exec(seen.output)!;
   const browser = callerOf(origin);
-  const follow = () => browser.post('/auth/link', { secret }, { origin });
+  const follow = () => browser.post('/auth/links/redeem', { secret }, { origin });
   const [cookie] = (await follow()).headers.get('set-cookie')!.split(';');
   const { items } = (await browser.get('/v1/approvals?mine=true&view=full', { cookie })).body;
   expect(items).toMatchObject([{ headline: expect.stringContaining('1200') }]);

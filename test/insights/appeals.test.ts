@@ -1,5 +1,5 @@
 import { describe, expect } from 'vitest';
-import { APPEAL_STATUSES } from '../../contracts/appeal.js';
+import { APPEAL_STATES } from '../../contracts/appeal.js';
 import { verifyBundle } from '../../insights/index.js';
 import { refusal } from '../harness/api.js';
 import { sql, unique } from '../harness/setup.js';
@@ -9,9 +9,9 @@ const { api, world, scenario, scenarioAlone, run, fileWith } = setUpRecord();
 
 const submit = (episode, more = {}, caller = api.requester) =>
   caller.post('/v1/appeals', { episode, reason: 'It was wrong', ...more });
-const step = ({ id }, status, more = {}, caller = api.operator) =>
+const step = ({ id }, state, more = {}, caller = api.operator) =>
   caller.post(`/v1/appeals/${id}/steps`, {
-    status,
+    state,
     code: 'CHECKED',
     reasons: ['So it is'],
     ...more,
@@ -20,13 +20,13 @@ const step = ({ id }, status, more = {}, caller = api.operator) =>
 /** An appeal of a denied episode, taken through these steps. */
 async function appealOf(it, steps: string[] = [], amount = 9000, more = {}) {
   let { body: appeal } = await submit((await api.start(it, { amount }, more)).id);
-  for (const status of steps) {
-    appeal = (await step(appeal, status)).body;
-    expect(appeal.status).toBe(status);
+  for (const state of steps) {
+    appeal = (await step(appeal, state)).body;
+    expect(appeal.state).toBe(state);
   }
   return appeal;
 }
-const to = (status) => ['triaged', 'in_review', status];
+const to = (state) => ['triaged', 'in_review', state];
 
 describe('an appeal', () => {
   const WAYS = {
@@ -42,11 +42,11 @@ describe('an appeal', () => {
   for (const [from, [steps, legal]] of Object.entries<any>(WAYS)) {
     scenario(`that is ${from} takes only its legal steps`, {}, async (it) => {
       const appeal = await appealOf(it, steps);
-      for (const status of APPEAL_STATUSES.slice(1).filter((each) => !legal.includes(each))) {
-        expect(await step(appeal, status)).toMatchObject(refusal(409, 'APPEAL_STATE'));
+      for (const state of APPEAL_STATES.slice(1).filter((each) => !legal.includes(each))) {
+        expect(await step(appeal, state)).toMatchObject(refusal(409, 'APPEAL_STATE'));
       }
-      for (const status of legal) {
-        await appealOf(it, [...steps, status]);
+      for (const state of legal) {
+        await appealOf(it, [...steps, state]);
       }
     });
   }
@@ -140,7 +140,7 @@ describe('an appeal', () => {
       await api.admin.post('/v1/erasures', { subject });
       const { body: found } = await api.auditor.get(`/v1/appeals/${appeal.id}`);
       expect(found).toMatchObject({
-        status: 'rejected_invalid',
+        state: 'rejected_invalid',
         steps: Array(2).fill({ withheld: { content: expect.any(String) } }),
       });
       expect(JSON.stringify(found)).not.toContain(mark);
@@ -225,7 +225,7 @@ scenario(
       }),
     );
     expect((await api.operator.get(`/v1/appeals/report${query}`)).body).toEqual({
-      statuses: {
+      states: {
         submitted: 1,
         triaged: 1,
         in_review: 0,
@@ -268,5 +268,5 @@ scenario('the commands take an appeal from start to end', {}, async (it) => {
   ]);
   expect(shown.stdout).toContain('modified the decision (PART)');
   expect(report.stdout).toMatch(/reversal rate +0.0%/);
-  expect(rows.json).toMatchObject({ status: 'modified', code: 'PART' });
+  expect(rows.json).toMatchObject({ state: 'modified', code: 'PART' });
 });

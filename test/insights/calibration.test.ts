@@ -148,7 +148,11 @@ scenario(
     const { body: draft } = await api.checker.get(
       `/v1/policies/Decision/${it.name}/${encodeURIComponent(json.draft)}`,
     );
-    expect(draft).toMatchObject({ state: 'draft', maker: api.author.id, backtest: { changed: 3 } });
+    expect(draft).toMatchObject({
+      state: 'draft',
+      author: api.author.id,
+      backtest: { changed: 3 },
+    });
     const envelope = {
       stageBudgetsMs: { verify: 800 },
       freshness: { featureTtls: { account: 300_000 } },

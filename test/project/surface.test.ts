@@ -1,5 +1,5 @@
 import { readFileSync } from 'node:fs';
-import { Command } from 'commander';
+import { Command, Option } from 'commander';
 import { expect, test } from 'vitest';
 import { findBreaks } from '../../scripts/surface/breaks.js';
 import { commandFacts } from '../../scripts/surface/commands.js';
@@ -40,6 +40,9 @@ test('a flag may be added, but not removed or demanded', () => {
   const run = () => new Command('run').option('--key <key>');
   const breaksOf = (changed) => findBreaks(commandFacts(run()), commandFacts(changed));
   expect(breaksOf(run().option('--wait'))).toEqual([]);
+  expect(commandFacts(run().addOption(new Option('--own').hideHelp()))).toEqual(
+    commandFacts(run()),
+  );
   expect(breaksOf(new Command('run'))).toEqual(['Gone: run --key: a value']);
   expect(breaksOf(run().requiredOption('--why <text>'))).toEqual(['New: run --why is required']);
 });

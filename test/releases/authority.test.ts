@@ -170,9 +170,9 @@ scenario(
 
     const index = await own();
     expect(index.permitted).toMatchObject([
-      { mandate: expiring.name, status: 'EXPIRING', until, boundary: { include: ['eu-*'] } },
+      { mandate: expiring.name, state: 'EXPIRING', until, boundary: { include: ['eu-*'] } },
     ]);
-    expect(index.notPermitted.map(({ status }) => status).sort()).toEqual(['BLOCKED', 'REVOKED']);
+    expect(index.notPermitted.map(({ state }) => state).sort()).toEqual(['BLOCKED', 'REVOKED']);
     expect(index.needsAction).toMatchObject([
       { code: 'REVIEW_OVERDUE', owner: 'finance', due: reviewDue },
       { code: 'CLAIM_BLOCKED', name: blocked.name },

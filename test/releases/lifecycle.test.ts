@@ -33,7 +33,7 @@ scenario(
 
     const { body } = await api.auditor.get(pathOf(second));
     expect(body).toMatchObject({
-      maker: api.author.id,
+      author: api.author.id,
       checker: api.checker.id,
       against: '1',
       document: second,
@@ -59,7 +59,7 @@ test.each([
   { kind: 'Mandate', decision: 'none', delegation: 'assistive', allowedActions: ['a'] },
   { kind: 'Decision', executor: 'caller', actions: { a: { blastRadius: 'none' } } },
 ])(
-  'neither the maker nor the submitter of a $kind can approve it, even as an admin',
+  'neither the author nor the submitter of a $kind can approve it, even as an admin',
   async (parts) => {
     const document = { name: unique('doc'), version: '1', ...parts };
     const submitter = await api.as(['admin']);
@@ -280,7 +280,7 @@ scenario(
       failed([drafted, submitted]),
       failed([other.receipts[0], submitted, activated]),
       failed([withhold(drafted, ['document']), submitted, activated]),
-      failed([drafted, submitted, withhold(activated, ['maker'])]),
+      failed([drafted, submitted, withhold(activated, ['author'])]),
       failed([]),
       failed(bundle.receipts, { keys: await world.worker.admin(api.other).keys() }),
     ]).toEqual([

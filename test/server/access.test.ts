@@ -32,7 +32,7 @@ const ACCESS = {
   'GET /auth/login': 'public',
   'GET /auth/callback': 'public',
   'GET /auth/methods': 'public',
-  'POST /auth/link': 'public',
+  'POST /auth/links/redeem': 'public',
   'POST /auth/links': 'any',
   'GET /assets/:name': 'public',
   ...Object.fromEntries(PAGES.map((page) => [`GET ${page}`, 'public'])),
@@ -48,8 +48,8 @@ const ACCESS = {
   'POST /v1/forms/:id/tokens': [],
   'POST /v1/forms/:id/tokens/:token/revoke': [],
   'GET /v1/overview': OVERSEERS,
-  'GET /v1/decisions/:name/:version/scenarios': READERS,
-  'POST /v1/decisions/:name/:version/trials': READERS,
+  'GET /v1/policies/:kind/:name/:version/scenarios': READERS,
+  'POST /v1/policies/:kind/:name/:version/trials': READERS,
   'POST /auth/token': 'public',
   'POST /v1/codec/decode': ['operator'],
   'POST /v1/codec/encode': ['operator'],
@@ -123,8 +123,8 @@ const ACCESS = {
   'POST /v1/keys/prepare': [],
   'POST /v1/keys/rotate': [],
   'POST /v1/keys/schedule': [],
-  'POST /v1/keys/:id/compromise': [],
-  'POST /v1/keys/:id/destroy': [],
+  'POST /v1/keys/generations/:id/compromise': [],
+  'POST /v1/keys/generations/:id/destroy': [],
   'POST /v1/named-keys': ['requester', 'operator'],
   'GET /v1/named-keys': 'any',
   'GET /v1/named-keys/:name': 'any',
@@ -267,7 +267,8 @@ scenarioAlone(
         dossiers: { type: 'change', ...change, title: 'x' },
         forms: { decision: 'any', access: 'open', closed: true },
         appeals: { episode: sealed.id, reason: 'x' },
-        steps: { status: 'triaged' },
+        steps: { state: 'triaged' },
+        trials: {},
         counterfactuals: { variants: [{ label: 'x' }] },
         backtests: { documents: [policyOf(it.name)] },
         stream: { documents: [policyOf(it.name)] },
@@ -296,7 +297,7 @@ scenarioAlone(
           pattern
             .replace(':id', id)
             .replace(':decision', grant.name)
-            .replace(':kind', 'Grant')
+            .replace(':kind', /scenarios|trials/.test(pattern) ? 'Decision' : 'Grant')
             .replace(':token', formToken.id)
             .replace(/overview$/, `$&?since=${form.createdAt}`)
             .replace(':name', grant.name)

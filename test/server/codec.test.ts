@@ -201,7 +201,8 @@ describe('sign-in by token', () => {
   test('by a link works once, for an hour, from our own page, and is no cookie by itself', async () => {
     const person = await api.as(['auditor']);
     const secretOf = async () => (await person.post('/auth/links', {})).body.url.split('#link=')[1];
-    const follow = (secret, origin = SELF) => stranger().post('/auth/link', { secret }, { origin });
+    const follow = (secret, origin = SELF) =>
+      stranger().post('/auth/links/redeem', { secret }, { origin });
     const secret = await secretOf();
     expect(
       (await stranger().get('/v1/me', { cookie: `countersign_session=${secret}` })).status,

@@ -80,13 +80,13 @@ scenarioAlone(
   async (it) => {
     await desk.apply(desk.next(it, '2', { rules: [{ id: 'never', then: 'deny' }] }));
     const before = await world.admin.checkpoint();
-    const { items } = (await api.author.get(`/v1/decisions/${it.name}/1/scenarios`)).body;
+    const { items } = (await api.author.get(`/v1/policies/Decision/${it.name}/1/scenarios`)).body;
     const verdictsUnder = (version) =>
       Promise.all(
         items.map(
           async ({ request }) =>
-            (await api.author.post(`/v1/decisions/${it.name}/${version}/trials`, request)).body
-              .verdict,
+            (await api.author.post(`/v1/policies/Decision/${it.name}/${version}/trials`, request))
+              .body.verdict,
         ),
       );
     expect(await verdictsUnder('1')).toEqual(['allow', 'review', 'deny', 'clarify']);
@@ -122,8 +122,8 @@ scenario(
       title: 'Pay',
       attachment: true,
     });
-    const token = await run(`forms token ${id} --uses 3`);
-    await run(`forms revoke ${id} ${token.id}`);
+    const token = await run(`forms tokens issue ${id} --max-uses 3`);
+    await run(`forms tokens revoke ${id} ${token.id}`);
     await run(`forms close ${id}`);
     expect(await run(`forms show ${id} --no-json`)).toMatch(/closed[^]*revoked +0 of 3[^]*curl/);
 
@@ -132,7 +132,9 @@ scenario(
       (await run(`policy try ${it.name} --request -`, JSON.stringify(items[1].request))).verdict,
     ).toBe('review');
     await it.run();
-    expect(await run(`overview --decision ${it.name} --no-json`)).toMatch(/verified +1/);
+    expect(await run(`overview --interval hour --decision ${it.name} --no-json`)).toMatch(
+      /verified +1/,
+    );
     expect((await run('console')).url).toMatch(`${api.url}/sign-in#link=`);
   },
 );

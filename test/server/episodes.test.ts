@@ -368,6 +368,15 @@ describe('oversight', () => {
         standard: { depth: 0 },
       });
       expect((await bystander.get('/v1/approvals')).body.items).toEqual([]);
+      expect(await lead.get('/v1/approvals?mine=yes')).toMatchObject({ status: 400 });
+      await api.start(it, { amount: 700 });
+      const pageOf = async (more = '') =>
+        (await lead.get(`/v1/approvals?decision=${it.name}&mine=true&limit=1${more}`)).body;
+      const first = await pageOf();
+      const second = await pageOf(`&cursor=${first.next}`);
+      expect(first.items).toMatchObject([{ episode: waiting.id }]);
+      expect(second).toMatchObject({ items: [{ decision: it.name }], next: null });
+      expect(second.items[0].episode).not.toBe(waiting.id);
       expect(await lead.get(`/v1/episodes/${routine.id}`)).toMatchObject({ status: 404 });
       expect(await api.vote(bystander, waiting)).toMatchObject({ status: 404 });
 

@@ -44,7 +44,7 @@ async function publish(it, access, more = {}) {
 describe('access is the same on the schema, a submission, its result and its receipt', () => {
   const MODES = {
     token: async (form, it) => ({
-      right: bearer(await form.issue({ uses: 5 })),
+      right: bearer(await form.issue({ maxUses: 5 })),
       wrong: [
         bearer(await (await publish(it, 'token')).issue()),
         bearer(api.admin),
@@ -218,7 +218,7 @@ describe('a token', () => {
     {},
     async (it) => {
       const form = await publish(it, 'token');
-      const token = bearer(await form.issue({ uses: 2 }));
+      const token = bearer(await form.issue({ maxUses: 2 }));
       const keys = Array.from({ length: 8 }, () => randomUUID());
       const replies = await Promise.all(keys.map((key) => form.submit(undefined, token, { key })));
       expect(replies.map(({ status }) => status).sort()).toEqual([200, 200, ...Array(6).fill(401)]);
@@ -366,7 +366,7 @@ describe('the contract', () => {
         expect(await new Validator().validate(openapi)).toEqual({ valid: true });
         const env = {
           PATH: process.env.PATH,
-          FORM_TOKEN: (await form.issue({ uses: 3 })).token,
+          FORM_TOKEN: (await form.issue({ maxUses: 3 })).token,
           FORM_PASSWORD: PASSWORD,
           COUNTERSIGN_TOKEN: (await api.as(['staff'])).token,
         };

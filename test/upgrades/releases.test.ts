@@ -78,9 +78,7 @@ describe.each(readdirSync(RELEASES))('what %s stored', (version) => {
     for (const { header, body, withheld } of receipts) {
       expect(await admin.receipt(header.id)).toMatchObject({ header, body, withheld });
     }
-    expect(await admin.appeals.list()).toMatchObject([
-      { episode: ids.denied, status: 'submitted' },
-    ]);
+    expect(await admin.appeals.list()).toMatchObject([{ episode: ids.denied, state: 'submitted' }]);
     expect(await admin.insights.replay(ids.approved)).toMatchObject({
       history: { status: 'same' },
       recorded: { status: 'same' },

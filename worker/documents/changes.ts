@@ -68,7 +68,7 @@ export async function applyOne(
 ): Promise<void> {
   const found = await findStored(desk.tenant, compiled, desk.transaction);
   const stored =
-    found.stored ?? (await storeDraft(desk, compiled, { source: 'applied', maker: signature.by }));
+    found.stored ?? (await storeDraft(desk, compiled, { source: 'applied', author: signature.by }));
   if (stored.state === 'discarded') {
     await setStage(desk, stored, ['draft', 'drafted'], signature);
   }

@@ -48,8 +48,8 @@ async function scopeOf(tenant: Tenant, query: Query): Promise<Days & { logSize: 
   }
   return {
     decision,
-    from: dayOf(since),
-    to: dayOf(until - 1),
+    firstDay: dayOf(since),
+    lastDay: dayOf(until - 1),
     logSize: (await updateTotals(tenant)).size,
   };
 }
@@ -62,9 +62,12 @@ async function comparisonOf(tenant: Tenant, decision: string): Promise<Compariso
 
 export async function reportOutcomes(tenant: Tenant, query: Query): Promise<Outcomes> {
   const scope = await scopeOf(tenant, query);
-  const all = await readTallies(tenant, { ...scope, from: daysBefore(scope.from, BASELINE_DAYS) });
+  const all = await readTallies(tenant, {
+    ...scope,
+    firstDay: daysBefore(scope.firstDay, BASELINE_DAYS),
+  });
   const asked = all.filter(
-    ({ day, version }) => day >= scope.from && version === (query.version ?? version),
+    ({ day, version }) => day >= scope.firstDay && version === (query.version ?? version),
   );
   const episodes = asked.filter(({ action }) => action === '');
   return {

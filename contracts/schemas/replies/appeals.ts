@@ -1,18 +1,18 @@
 import { z } from 'zod';
 import { MOMENT_KINDS } from '../../episode.js';
 import { DOCUMENT_KINDS } from '../../lifecycle.js';
-import { APPEAL_STATUSES } from '../../appeal.js';
+import { APPEAL_STATES } from '../../appeal.js';
 import { receiptSchema } from '../receipt.js';
 import { time } from './episodes.js';
 
-const status = z.enum(APPEAL_STATUSES);
+const state = z.enum(APPEAL_STATES);
 const maybe = z.string().optional();
 
 export const appealSchema = z.object({
   id: z.string(),
   episode: z.string(),
   decision: z.string(),
-  status,
+  state,
   appellant: z.string(),
   reviewer: maybe.describe('Who took the latest step.'),
   code: maybe,
@@ -42,7 +42,7 @@ export type AppealCase = z.infer<typeof appealCaseSchema>;
 
 export const transparencySchema = z.object({
   appeals: z.int(),
-  statuses: z.record(status, z.int()),
+  states: z.record(state, z.int()),
   backlog: z.int().describe('Open for more than 72 hours.'),
   reversalRate: z.number().nullable().describe('Reversed, over upheld, reversed and modified.'),
   meanHoursToResolve: z.number().nullable().describe('Over the same three.'),

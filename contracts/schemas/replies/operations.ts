@@ -47,6 +47,7 @@ export const queueSchema = z.object({
       hasVoted: z.boolean().optional().describe('In the full view: the caller has, in this round.'),
     }),
   ),
+  next: z.string().nullable().describe('The `cursor` of the next page, if there is one.'),
   depth: z.record(z.enum(PRIORITIES), z.object({ depth: z.int(), breaches: z.int() })),
 });
 
@@ -147,7 +148,7 @@ export const runtimeSchema = z.object({
   temporalUiUrl: z.string().optional(),
   capabilities: z.object({
     signIn: names,
-    rungs: names,
+    ladderSteps: names,
     approvalModes: names,
     exportFormats: names,
   }),

@@ -48,7 +48,7 @@ const anomalySchema = z.object({
   version: z.string(),
   severity: z.enum(SEVERITIES),
   reasons: z.array(z.object({ code: z.enum(ANOMALY_CODES), observed: rate, baseline: rate })),
-  baseline: z.object({ from: day, to: day, episodes: count }),
+  baseline: z.object({ firstDay: day, lastDay: day, episodes: count }),
 });
 export type Anomaly = z.infer<typeof anomalySchema>;
 
@@ -63,8 +63,8 @@ export type Comparison = z.infer<typeof comparisonSchema>;
 
 const scope = {
   decision: z.string(),
-  from: day,
-  to: day.describe('Whole days in UTC, this one included.'),
+  firstDay: day,
+  lastDay: day.describe('Whole days in UTC, this one included.'),
   logSize: count.describe('It counts the entries below this index.'),
 };
 

@@ -26,7 +26,7 @@ export type BudgetUse = z.infer<typeof budgetUseSchema>;
 export const overviewSchema = z.object({
   outcomes: z
     .array(z.object({ from: time, outcome: z.enum(OUTCOMES).nullable(), count: z.int() }))
-    .describe('By the step in which they were admitted. The outcome of an open one is null.'),
+    .describe('By the interval in which they were admitted. The outcome of an open one is null.'),
   stages: z.array(stageUseSchema),
   sampled: z.int().describe('The stages are those of this many episodes, the newest.'),
   budgets: z.array(budgetUseSchema),

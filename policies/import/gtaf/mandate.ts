@@ -77,13 +77,13 @@ function toClaim({ claim }: Dossier): Mandate['claim'] {
   );
 }
 
-function toStatus(id: string, obstacles: Obstacle[]): Mandate['status'] {
-  const status = obstacles.some(({ isFinal }) => isFinal) ? 'revoked' : 'suspended';
+function toState(id: string, obstacles: Obstacle[]): Mandate['state'] {
+  const state = obstacles.some(({ isFinal }) => isFinal) ? 'revoked' : 'suspended';
   for (const { part, path, cause } of obstacles) {
     const fix = 'It permits nothing until that is put right and all its parts are imported again.';
-    part.warn(path, `${cause}, so the mandate ${quote(id)} is ${status}`, fix);
+    part.warn(path, `${cause}, so the mandate ${quote(id)} is ${state}`, fix);
   }
-  return obstacles.length > 0 ? status : undefined;
+  return obstacles.length > 0 ? state : undefined;
 }
 
 export function toMandate(dossier: Dossier, decision: string): Mandate {
@@ -109,7 +109,7 @@ export function toMandate(dossier: Dossier, decision: string): Mandate {
     }),
     decision,
     agents: target?.kind === 'AGENT' ? exactGlob(target.id) : undefined,
-    status: toStatus(record.dr_id, obstacles),
+    state: toState(record.dr_id, obstacles),
     delegation: DELEGATIONS[record.delegation_level],
     owner: binding?.owning_role,
     allowedActions: allowed_actions.map(exactGlob),

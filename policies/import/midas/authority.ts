@@ -21,7 +21,7 @@ export function toAgent({ value: { metadata, spec } }: Part<Resource<'Agent'>>):
       'Model version': spec.runtime?.version,
       ...metadata.labels,
     }),
-    status: toActivity(spec.status),
+    state: toActivity(spec.status),
   };
 }
 
@@ -64,7 +64,7 @@ export function toProfile(part: Part<Profile>, resources: Resources): Native<'Pr
     version: String(lifecycle.version ?? FIRST_VERSION),
     description: describe(metadata.name, metadata.labels),
     decision: toDecisionName(spec.surface_id),
-    status: toActivity(lifecycle.status),
+    state: toActivity(lifecycle.status),
     effectiveFrom: lifecycle.effective_from,
     effectiveUntil: lifecycle.effective_until,
     minConfidence: spec.authority?.decision_confidence_threshold || undefined,
@@ -94,7 +94,7 @@ export function toGrant(part: Part<Resource<'Grant'>>, resources: Resources): Na
     }),
     agent: spec.agent_id,
     profile: spec.profile_id,
-    status: spec.status === 'expired' ? 'revoked' : spec.status,
+    state: spec.status === 'expired' ? 'revoked' : spec.status,
     validFrom: spec.effective_from,
     validUntil: spec.effective_until,
   };

@@ -54,14 +54,14 @@ describe('grants', () => {
     { ...grant, name: 'h', profile: 'wide' },
   ];
   it.each([
-    [[{ ...agent, status: 'inactive' }, profile, grant], 'deny AGENT_INACTIVE'],
+    [[{ ...agent, state: 'inactive' }, profile, grant], 'deny AGENT_INACTIVE'],
     [[agent, profile], 'deny NO_ACTIVE_GRANT'],
-    [[agent, profile, { ...grant, status: 'suspended' }], 'deny NO_ACTIVE_GRANT'],
-    [[agent, profile, { ...grant, status: 'revoked' }], 'deny NO_ACTIVE_GRANT'],
+    [[agent, profile, { ...grant, state: 'suspended' }], 'deny NO_ACTIVE_GRANT'],
+    [[agent, profile, { ...grant, state: 'revoked' }], 'deny NO_ACTIVE_GRANT'],
     [[agent, profile, { ...grant, validUntil: NOW }], 'deny NO_ACTIVE_GRANT'],
     [[agent, profile, { ...grant, validFrom: NOW }], 'allow WITHIN_AUTHORITY'],
     [[agent, grant], 'deny PROFILE_NOT_FOUND'],
-    [[agent, { ...profile, status: 'inactive' }, grant], 'deny PROFILE_NOT_FOUND'],
+    [[agent, { ...profile, state: 'inactive' }, grant], 'deny PROFILE_NOT_FOUND'],
     [[agent, { ...profile, decision: 'other' }, grant], 'deny GRANT_FOR_OTHER_DECISION'],
     [[agent, { ...profile, minConfidence: 1 }, grant, ...wide], 'allow WITHIN_AUTHORITY'],
     [[{ ...agent, principals: ['ops'] }, profile, grant], 'deny ACTOR_NOT_AUTHENTICATED'],
@@ -78,12 +78,12 @@ describe('grants', () => {
       ...{ kind: 'Decision', name: 'refund', default: 'allow', consequences },
       actions: { pay: { blastRadius: 'small' } },
     };
-    const text = [decision, agent, profile, grant, { ...agent, name: 'odd', status: 'gone' }]
+    const text = [decision, agent, profile, grant, { ...agent, name: 'odd', state: 'gone' }]
       .map((document) => toYaml({ ...document, version: '1' }))
       .join('---\n');
     const folder = await folderWith({ 'all.yaml': `\ufeff${text}` });
     const { documents, problems } = await loadPolicyFiles([join(folder, 'all.yaml')]);
-    const line = text.split('\n').indexOf('status: gone') + 1;
+    const line = text.split('\n').indexOf('state: gone') + 1;
     expect(problems).toMatchObject([{ kind: 'Agent', name: 'odd', line }]);
 
     const gate = new OfflineGate(documents.map(({ compiled }) => compiled));

@@ -49,7 +49,7 @@ describe('a mandate', () => {
 
   it('is needed where the decision says so, and one in force is enough', () => {
     const policy = { requires: { mandate: true } };
-    const ended = { ...mandate, name: 'a', status: 'revoked' };
+    const ended = { ...mandate, name: 'a', state: 'revoked' };
     expect(gist(judge(policy))).toBe('deny NO_MANDATE');
     expect(gist(judge(policy, {}, [ended, mandate]))).toBe('allow WITHIN_MANDATE');
   });
@@ -70,16 +70,16 @@ describe('a mandate', () => {
     [{ claim: { validUntil: inDays(7) }, riskClass: 'C' }, 'EXPIRING', 'PERMITTED'],
     [{ validFrom: NOW }, 'ACTIVE', 'PERMITTED'],
     [{ validFrom: inDays(0, 1) }, 'BLOCKED', 'NOT_PERMITTED'],
-    [{ status: 'suspended' }, 'BLOCKED', 'NOT_PERMITTED'],
+    [{ state: 'suspended' }, 'BLOCKED', 'NOT_PERMITTED'],
     [{ excludedActions: [] }, 'BLOCKED', 'NOT_PERMITTED'],
     [{ escalation: [] }, 'BLOCKED', 'NOT_PERMITTED'],
     [{ owner: undefined }, 'BLOCKED', 'NOT_PERMITTED'],
     [{ readiness: { validUntil: NOW } }, 'BLOCKED', 'NOT_PERMITTED'],
     [{ readiness: { evidence: [{ id: 'e', validUntil: NOW }] } }, 'BLOCKED', 'NOT_PERMITTED'],
     [{ validUntil: NOW, owner: undefined }, 'EXPIRED', 'NOT_PERMITTED'],
-    [{ validUntil: NOW, status: 'revoked' }, 'REVOKED', 'NOT_PERMITTED'],
-  ])('with %j is %s and %s', (fields, status, readiness) => {
+    [{ validUntil: NOW, state: 'revoked' }, 'REVOKED', 'NOT_PERMITTED'],
+  ])('with %j is %s and %s', (fields, state, readiness) => {
     const compiled: any = compile({ ...mandate, ...fields });
-    expect(standingOf({ compiled }, Date.parse(NOW))).toMatchObject({ status, readiness });
+    expect(standingOf({ compiled }, Date.parse(NOW))).toMatchObject({ state, readiness });
   });
 });

@@ -57,7 +57,7 @@ const mandate = {
 };
 const DOCUMENTS = [
   { kind: 'Agent', name: 'bot' },
-  { kind: 'Agent', name: 'other', status: 'inactive' },
+  { kind: 'Agent', name: 'other', state: 'inactive' },
   { kind: 'Profile', name: 'p', decision: 'refund', limits },
   { kind: 'Profile', name: 'q', decision: 'refund' },
   { kind: 'Profile', name: 'r', decision: 'other' },
