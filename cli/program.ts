@@ -8,6 +8,7 @@ import { addEvidenceCommands } from './commands/evidence.js';
 import { addFormCommands } from './commands/forms.js';
 import { addInsightCommands } from './commands/insights.js';
 import { addKeyCommands } from './commands/keys.js';
+import { addLogCommands } from './commands/log.js';
 import { addOversightCommands } from './commands/oversight.js';
 import { addPolicyCommands } from './commands/policy.js';
 import { addPrivacyCommands } from './commands/privacy.js';
@@ -45,6 +46,7 @@ export function createProgram(): Command {
   addPolicyCommands(program.commandsGroup('Policy and authority:'));
   addAuthorityCommands(program);
   addRecordCommands(program.commandsGroup('The record:'));
+  addLogCommands(program);
   addAuditCommands(program);
   addEvidenceCommands(program);
   addReplayCommands(program.commandsGroup('Learning from the record:'));

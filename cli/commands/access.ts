@@ -118,6 +118,13 @@ const USAGE_COLUMNS: Columns<PrincipalUsage> = {
 };
 
 export function addAccessCommands(program: Command): void {
+  command(program, 'me', 'say who you are to the server').action(async (flags: OutputFlags) => {
+    const me = await (await findApi()).json<Principal & { tenant: string }>('/v1/me');
+    print(flags, me, () =>
+      table([me], { tenant: ({ tenant }) => tenant, ...PRINCIPAL_COLUMNS }, ''),
+    );
+  });
+
   addPrincipalCommands(
     program.command('principals').description('who holds a token, and in which roles'),
   );

@@ -1,4 +1,5 @@
 import { Argument, type Command } from 'commander';
+import { APPEAL_STATES } from '../../contracts/appeal.js';
 import type { Appeal, AppealCase, Transparency } from '../../contracts/schemas/replies/appeals.js';
 import { findApi, segment } from '../api.js';
 import type { DevPrincipal } from '../dev/api-file.js';
@@ -6,7 +7,7 @@ import type { ExportFlags } from '../export.js';
 import { percent } from '../insights/columns.js';
 import { print, type OutputFlags } from '../terminal/output.js';
 import { shortTime, table, type Columns } from '../terminal/table.js';
-import { command, moreLine, timeFlag, withPaging, type Page } from './define.js';
+import { command, moreLine, repeated, timeFlag, withPaging, type Page } from './define.js';
 
 const COLUMNS: Columns<Appeal> = {
   appeal: ({ id }) => id,
@@ -35,20 +36,12 @@ async function send(
 }
 
 /** In a dev stack the first approver votes, so the second handles appeals. */
-function step(
+function advance(
   id: string,
   state: string,
   { code, reason: reasons, json }: StepFlags,
 ): Promise<void> {
   return send(`/${segment(id)}/steps`, { state, code, reasons }, { json }, 'approver2');
-}
-
-function withReasons(stepping: Command, needsCode = false): Command {
-  const repeated = (text: string, earlier: string[] = []): string[] => [...earlier, text];
-  stepping.option('--reason <text>', 'may be repeated', repeated);
-  return needsCode
-    ? stepping.requiredOption('--code <code>', 'your own, such as NEW_EVIDENCE')
-    : stepping;
 }
 
 function withFilter(listing: Command): Command {
@@ -101,18 +94,13 @@ function addSteps(appeals: Command): void {
     .action((episode: string, { json, ...body }: OutputFlags) =>
       send('', { episode, ...body }, { json }),
     );
-  withReasons(command(appeals, 'triage <id>', 'accept it for review')).action(
-    (id: string, flags: StepFlags) => step(id, 'triaged', flags),
-  );
-  withReasons(command(appeals, 'review <id>', 'take it into review')).action(
-    (id: string, flags: StepFlags) => step(id, 'in_review', flags),
-  );
-  withReasons(command(appeals, 'resolve <id>', 'uphold, reverse or modify the decision'), true)
-    .addArgument(new Argument('<as>').choices(['upheld', 'reversed', 'modified']))
-    .action((id: string, state: string, flags: StepFlags) => step(id, state, flags));
-  withReasons(command(appeals, 'reject <id>', 'reject it as invalid'), true).action(
-    (id: string, flags: StepFlags) => step(id, 'rejected_invalid', flags),
-  );
+  command(appeals, 'advance <id>', 'triage it, take it into review, resolve it or reject it')
+    .addArgument(
+      new Argument('<state>').choices(APPEAL_STATES.filter((state) => state !== 'submitted')),
+    )
+    .option('--code <code>', 'your own, such as NEW_EVIDENCE; closing needs one')
+    .option('--reason <text>', 'may be repeated', repeated)
+    .action(advance);
   command(appeals, 'remedy <id>', 'start the new episode that a reversal leads to')
     .option('--decision <name>', "the original's unless set")
     .option('--input <file>', "JSON; the original's unless set")

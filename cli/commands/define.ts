@@ -19,6 +19,11 @@ export function wholeNumber(least: number, most: number): (text: string) => numb
   };
 }
 
+/** For a flag that may be given several times. */
+export function repeated(text: string, earlier: string[] = []): string[] {
+  return [...earlier, text];
+}
+
 /** For a flag that takes a list with commas, and may be given several times. */
 export function commaList(text: string, earlier: string[] = []): string[] {
   return [...earlier, ...text.split(',').map((item) => item.trim())].filter(Boolean);

@@ -5,14 +5,7 @@ import { episodePath, findApi, segment } from '../api.js';
 import { print, printIndented, type OutputFlags } from '../terminal/output.js';
 import { shortTime, table, type Columns } from '../terminal/table.js';
 import { command, commaList, moreLine, wholeNumber, withPaging, type Page } from './define.js';
-
-interface ViewFlags extends OutputFlags {
-  /** A file, or a size. */
-  checkpoint?: string;
-  fields?: string[];
-}
-
-const FIELDS = 'disclose only these, such as decision,verdict,outcome';
+import { FIELDS, printView, sizeOf, withView, type ViewFlags } from './proved-view.js';
 
 const DOSSIER_COLUMNS: Columns<DossierSummary> = {
   dossier: (dossier) => dossier.id,
@@ -21,26 +14,6 @@ const DOSSIER_COLUMNS: Columns<DossierSummary> = {
   receipts: (dossier) => dossier.receipts,
   title: (dossier) => dossier.title,
 };
-
-function withView(reading: Command): Command {
-  return reading
-    .option('--checkpoint <file>', 'link it to a saved checkpoint; its size will do too')
-    .option('--fields <list>', FIELDS, commaList);
-}
-
-async function sizeOf(checkpoint: string | undefined): Promise<number | undefined> {
-  if (checkpoint === undefined) {
-    return undefined;
-  }
-  return /^\d+$/.test(checkpoint)
-    ? Number(checkpoint)
-    : (await import('../files/evidence.js')).readSavedSize(checkpoint);
-}
-
-async function printView(path: string, { json, checkpoint, fields }: ViewFlags): Promise<void> {
-  const query = { checkpoint: await sizeOf(checkpoint), fields: fields?.join() };
-  printIndented({ json }, await (await findApi()).json(path, { query }));
-}
 
 async function download(id: string, sequence: number): Promise<void> {
   if (process.stdout.isTTY) {

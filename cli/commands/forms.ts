@@ -147,10 +147,10 @@ export function addFormCommands(program: Command): void {
     .action((id: string, flags: SettingFlags) => save(pathOf(id), flags));
 
   command(forms, 'close <id>', 'take no more submissions').action(
-    (id: string, flags: OutputFlags) => save(pathOf(id), { ...flags, closed: true }),
+    (id: string, flags: OutputFlags) => save(`${pathOf(id)}/close`, flags),
   );
   command(forms, 'reopen <id>', 'take submissions again').action((id: string, flags: OutputFlags) =>
-    save(pathOf(id), { ...flags, closed: false }),
+    save(`${pathOf(id)}/reopen`, flags),
   );
 
   addTokenCommands(

@@ -7,7 +7,7 @@ import type { DevFlags } from '../processes/dev.js';
 import type { ServeFlags } from '../processes/serve.js';
 import type { WorkerFlags } from '../processes/worker.js';
 import { print, reportFailure, type OutputFlags } from '../terminal/output.js';
-import { command, wholeNumber } from './define.js';
+import { command, repeated, wholeNumber } from './define.js';
 
 const CONFIG = 'the handlers and policies; countersign.config.ts, .js or .mjs unless given';
 const LOGS = 'accepted for scripts: its log is always JSON lines';
@@ -103,7 +103,7 @@ export function addProcessCommands(program: Command): void {
     .option(
       '--header <name=variable>',
       'for --url: a header, and the variable that holds its value',
-      (flag: string, earlier: string[] = []) => [...earlier, flag],
+      repeated,
     )
     .option('--policy <file>', "without one, a starter is written from the server's tools")
     .option(

@@ -131,10 +131,15 @@ function addEvidenceReaders(program: Command): void {
     program,
     'runtime',
     'print the manifest of this installation, which verify --runtime reads',
-  ).action(async (flags: OutputFlags) => {
-    const { runtimeManifest } = await import('../../worker/build.js');
-    printIndented(flags, runtimeManifest());
-  });
+  )
+    .option('--server', "the server's instead, with its capabilities and limits")
+    .action(async (flags: OutputFlags & { server?: boolean }) => {
+      if (flags.server) {
+        return printIndented(flags, await (await findApi()).json('/v1/runtime'));
+      }
+      const { runtimeManifest } = await import('../../worker/build.js');
+      printIndented(flags, runtimeManifest());
+    });
 
   command(
     program,

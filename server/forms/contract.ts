@@ -48,7 +48,7 @@ function openApiOf({ id, settings }: StoredForm, { policy, schema }: Terms, site
     paths: {
       [path]: {
         post: {
-          operationId: 'submit',
+          operationId: 'submitForm',
           requestBody: { required: true, content: json('Submission') },
           responses: {
             200: { description: 'It has ended.', content: json('Result') },
@@ -58,14 +58,14 @@ function openApiOf({ id, settings }: StoredForm, { policy, schema }: Terms, site
       },
       [`${path}/{ticket}`]: {
         get: {
-          operationId: 'getResult',
+          operationId: 'showSubmission',
           parameters: ticket,
           responses: { 200: { description: 'As it stands.', content: json('Result') } },
         },
       },
       [`${path}/{ticket}/receipt`]: {
         get: {
-          operationId: 'getReceipt',
+          operationId: 'showSubmissionReceipt',
           parameters: ticket,
           responses: { 200: { description: 'A view of the receipt, once it has ended.' } },
         },

@@ -36,6 +36,8 @@ interface Shape<Params, Query, Body> {
   path: string;
   /** Its `operationId`, which generated clients turn into a method's name. */
   name: string;
+  /** The words after `countersign` that do the same, with any flag that picks this route. */
+  command?: string | readonly string[];
   summary: string;
   description?: string;
   params?: z.ZodType<Params>;

@@ -82,6 +82,7 @@ function operationOf(components: Components, route: Route, tag: string): object 
   const problem = { [PROBLEM_TYPE]: components.refer(problemSchema, 'Problem') };
   return {
     operationId: name,
+    'x-command': route.command && [route.command].flat(),
     tags: [tag],
     summary: route.summary,
     description: `${route.description ?? ''} ${describeAccess(route)}`.trim(),

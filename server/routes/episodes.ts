@@ -64,7 +64,8 @@ function alreadySealed(): CountersignError {
 const start = route({
   method: 'POST',
   path: '/v1/episodes',
-  name: 'startEpisode',
+  name: 'runEpisode',
+  command: 'run',
   summary: 'Start an episode',
   description: `It answers once the episode is sealed or asks people, or after ${START_WAIT_SECONDS} seconds. The same key with the same request gives the first episode, and with another request 409.`,
   access: ['requester'],
@@ -84,7 +85,8 @@ const start = route({
 const startBatch = route({
   method: 'POST',
   path: '/v1/episodes/batch',
-  name: 'startEpisodes',
+  name: 'runEpisodes',
+  command: 'run --requests',
   summary: `Start up to ${MAX_BATCH} episodes`,
   description: 'Each succeeds or fails by itself, and counts against the rate limit.',
   access: ['requester'],
@@ -114,7 +116,8 @@ const startBatch = route({
 const get = route({
   method: 'GET',
   path: '/v1/episodes/:id',
-  name: 'getEpisode',
+  name: 'showEpisode',
+  command: 'show',
   summary: 'Read an episode',
   description: 'With `Prefer: wait=N` it waits until the episode is sealed.',
   access: 'signed-in',
@@ -133,6 +136,7 @@ const explainEpisode = route({
   method: 'GET',
   path: '/v1/episodes/:id/explain',
   name: 'explainEpisode',
+  command: 'explain',
   summary: 'Tell the story of an episode',
   description:
     'What was asked, what was known, which rule decided, who approved, and what happened.',
@@ -162,6 +166,7 @@ const cancel = route({
   method: 'POST',
   path: '/v1/episodes/:id/cancel',
   name: 'cancelEpisode',
+  command: 'cancel',
   summary: 'Ask an episode to stop',
   description: `A plan that is half done is rolled back, and one that is done may stand: read the outcome. It waits ${CANCEL_WAIT_SECONDS} seconds for that. A requester can cancel only their own.`,
   access: ['requester', 'operator'],
@@ -189,6 +194,7 @@ const degrade = route({
   method: 'POST',
   path: '/v1/episodes/:id/degrade',
   name: 'degradeEpisode',
+  command: 'degrade',
   summary: 'Move an episode down its ladder',
   description: 'An episode that has begun to act is past its ladder, and goes on.',
   access: ['operator'],

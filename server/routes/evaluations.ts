@@ -27,7 +27,8 @@ export const evaluationRoutes = [
   route({
     method: 'POST',
     path: '/v1/evaluate',
-    name: 'evaluate',
+    name: 'evaluateRequest',
+    command: 'evaluate',
     summary: 'Ask the gate, and do nothing',
     description:
       'There is no effect, no entry and no use of the key. A worker runs the fetchers and the planner, unless `context` and `actions` stand in for them.',
@@ -40,7 +41,8 @@ export const evaluationRoutes = [
   route({
     method: 'POST',
     path: '/v1/evaluate/batch',
-    name: 'evaluateBatch',
+    name: 'evaluateRequests',
+    command: 'evaluate',
     summary: `Ask the gate about up to ${MAX_BATCH} requests`,
     description: 'Each succeeds or fails by itself, and counts against the rate limit.',
     access: ACCESS,

@@ -64,6 +64,7 @@ export const eventRoutes = [
     method: 'GET',
     path: '/v1/log/events',
     name: 'followLog',
+    command: 'log follow',
     summary: 'Follow the log',
     description:
       "Server-sent events, one for each entry, from now on unless told where. The id is the entry's index, and the data `{index, id, kind, sealedAt, decision?, outcome?}`. None of it is a caller's text.",

@@ -28,6 +28,7 @@ export const explorerRoutes = [
     method: 'GET',
     path: `${PATH}/scenarios`,
     name: 'findScenarios',
+    command: 'policy scenarios',
     summary: 'Make up a request for each verdict',
     description: 'They come from the schema and the rules, and from no real episode.',
     access: POLICY_READERS,
@@ -47,6 +48,7 @@ export const explorerRoutes = [
     method: 'POST',
     path: `${PATH}/trials`,
     name: 'tryPolicy',
+    command: 'policy try',
     summary: 'Ask the gate under any stored version, a draft too',
     description:
       'No handler runs, so `context` and `actions` are all that the gate gets. The other documents are those that serve. There is no effect and no entry.',

@@ -30,7 +30,7 @@ import { readPrincipal } from '../../store/principals.js';
 import { siteOf } from '../auth/site.js';
 import { contractOf } from '../forms/contract.js';
 import { readTerms } from '../forms/terms.js';
-import { route, type Call } from '../http/route.js';
+import { route, type Call, type Route } from '../http/route.js';
 
 const READERS = ['operator', 'auditor'] as const;
 const formPath = z.object({ id: formId });
@@ -86,11 +86,37 @@ async function stateOf(
   }
 }
 
+async function changeForm(call: Call<{ id: string }>, change: FormChange): Promise<Form> {
+  const { scope, principal } = call.caller;
+  const before = await findOwn(call);
+  const contents = await withChange(call, before, change);
+  const changed = await updateForm(scope.tenant, before, contents, principal.id);
+  if (changed === undefined) {
+    throw new CountersignError('FORM_CHANGED', 'Someone else has just changed it. Try again.');
+  }
+  return present(call, changed);
+}
+
+function closingRoute(verb: 'close' | 'reopen', summary: string): Route {
+  return route({
+    method: 'POST',
+    path: `/v1/forms/:id/${verb}`,
+    name: `${verb}Form`,
+    command: `forms ${verb}`,
+    summary,
+    access: [],
+    params: formPath,
+    replies: { 200: ['The form as it now stands.', formSchema] },
+    handle: (call) => changeForm(call, { closed: verb === 'close' }),
+  });
+}
+
 export const formRoutes = [
   route({
     method: 'POST',
     path: '/v1/forms',
     name: 'publishForm',
+    command: 'forms publish',
     summary: 'Publish a form for a decision',
     access: [],
     body: newFormSchema,
@@ -109,6 +135,7 @@ export const formRoutes = [
     method: 'GET',
     path: '/v1/forms',
     name: 'listForms',
+    command: 'forms list',
     summary: 'List the forms',
     access: READERS,
     replies: { 200: ['The newest first.', z.object({ items: z.array(formSchema) })] },
@@ -120,7 +147,8 @@ export const formRoutes = [
   route({
     method: 'GET',
     path: '/v1/forms/:id',
-    name: 'getForm',
+    name: 'showForm',
+    command: 'forms show',
     summary: 'Read a form, with its tokens and its API contract',
     access: READERS,
     params: formPath,
@@ -136,28 +164,22 @@ export const formRoutes = [
     method: 'POST',
     path: '/v1/forms/:id',
     name: 'changeForm',
-    summary: 'Change, close or reopen a form',
+    command: 'forms change',
+    summary: 'Change a form',
     description: 'What is left out stays as it is.',
     access: [],
     params: formPath,
     body: formChangeSchema,
     replies: { 200: ['The form as it now stands.', formSchema] },
-    async handle(call) {
-      const { scope, principal } = call.caller;
-      const before = await findOwn(call);
-      const contents = await withChange(call, before, call.body);
-      const changed = await updateForm(scope.tenant, before, contents, principal.id);
-      if (changed === undefined) {
-        throw new CountersignError('FORM_CHANGED', 'Someone else has just changed it. Try again.');
-      }
-      return present(call, changed);
-    },
+    handle: (call) => changeForm(call, call.body),
   }),
-
+  closingRoute('close', 'Take no more submissions'),
+  closingRoute('reopen', 'Take submissions again'),
   route({
     method: 'POST',
     path: '/v1/forms/:id/tokens',
     name: 'issueFormToken',
+    command: 'forms tokens issue',
     summary: 'Issue a token for a form',
     access: [],
     params: formPath,
@@ -181,6 +203,7 @@ export const formRoutes = [
     method: 'POST',
     path: '/v1/forms/:id/tokens/:token/revoke',
     name: 'revokeFormToken',
+    command: 'forms tokens revoke',
     summary: "Revoke a form's token",
     access: [],
     params: formPath.extend({ token: storableName.describe('Its id.') }),

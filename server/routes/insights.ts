@@ -19,7 +19,8 @@ export const insightRoutes = [
   route({
     method: 'GET',
     path: `${PATH}/outcomes`,
-    name: 'getOutcomes',
+    name: 'showOutcomes',
+    command: 'outcomes',
     summary: 'Read effectiveness, confidence, anomalies and the comparison with other tenants',
     access: POLICY_READERS,
     params,
@@ -32,6 +33,7 @@ export const insightRoutes = [
     method: 'POST',
     path: `${PATH}/outcomes`,
     name: 'sealOutcomes',
+    command: 'outcomes --seal',
     summary: 'Seal that report into the log',
     access: ['operator', 'auditor'],
     params,
@@ -45,7 +47,8 @@ export const insightRoutes = [
   route({
     method: 'GET',
     path: `${PATH}/shadow`,
-    name: 'getShadow',
+    name: 'showShadow',
+    command: 'shadow',
     summary: 'Read how shadow versions disagree with the enforced ones',
     access: POLICY_READERS,
     params,
@@ -57,7 +60,8 @@ export const insightRoutes = [
   route({
     method: 'GET',
     path: `${PATH}/distributions`,
-    name: 'getDistributions',
+    name: 'showDistributions',
+    command: 'distributions',
     summary: "Hold the active policy's distributions against their baselines",
     description: 'It is the check that workers make every few seconds.',
     access: POLICY_READERS,
@@ -70,7 +74,8 @@ export const insightRoutes = [
   route({
     method: 'GET',
     path: `${PATH}/calibration`,
-    name: 'getCalibration',
+    name: 'showCalibration',
+    command: 'calibrate --dry-run',
     summary: 'Read what calibration would propose',
     access: POLICY_READERS,
     params,
@@ -84,7 +89,8 @@ export const insightRoutes = [
   route({
     method: 'POST',
     path: `${PATH}/calibration`,
-    name: 'calibrate',
+    name: 'calibrateDecision',
+    command: 'calibrate',
     summary: 'Store that proposal as a draft, with its backtest',
     description: 'It serves once it is submitted, and another principal has approved it.',
     access: ['author'],

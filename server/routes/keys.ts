@@ -55,6 +55,8 @@ interface Family {
   params: z.ZodObject;
   /** For the operation's name and for its summary. */
   words: [name: string, summary: string];
+  /** What the command needs to mean this key. */
+  flags: string[];
   access: Access;
 }
 
@@ -62,6 +64,7 @@ const LOG: Family = {
   paths: ['/v1/keys', '/v1/keys/generations'],
   params: z.object({}),
   words: ['LogKey', "the log's key"],
+  flags: [],
   access: [],
 };
 
@@ -69,6 +72,7 @@ const NAMED: Family = {
   paths: ['/v1/named-keys/:name', '/v1/named-keys/:name/generations'],
   params: namePath,
   words: ['NamedKey', 'a named key'],
+  flags: ['--name'],
   access: 'signed-in',
 };
 
@@ -83,11 +87,12 @@ interface Change<Body> {
 /** The same change, as a route of each family. */
 function changeRoutes<Body>(change: Change<Body>, families = [LOG, NAMED]): Route[] {
   const { verb, isOfGeneration, body } = change;
-  return families.map(({ paths, params, words, access }) =>
+  return families.map(({ paths, params, words, flags, access }) =>
     route<Params, unknown, Body>({
       method: 'POST',
       path: isOfGeneration ? `${paths[1]}/:id/${verb}` : `${paths[0]}/${verb}`,
       name: verb + words[0],
+      command: ['keys', verb, ...flags].join(' '),
       summary: change.summary.replace('KEY', words[1]),
       access,
       params: isOfGeneration ? params.extend({ id: storableName }) : params,
@@ -152,6 +157,7 @@ function useRoute(use: KeyUse): Route {
     method: 'POST',
     path: `/v1/named-keys/:name/${use}`,
     name: `${use}WithNamedKey`,
+    command: `keys ${use}`,
     summary: `Use a named key to ${use}`,
     description: 'For its owner and the holders of its roles. Being an admin is not enough.',
     access: 'signed-in',
@@ -171,7 +177,8 @@ export const keyRoutes = [
   route({
     method: 'GET',
     path: '/v1/keys/generations',
-    name: 'describeLogKey',
+    name: 'showLogKey',
+    command: 'keys show',
     summary: "Read the schedule and the generations of the log's key",
     access: ['auditor'],
     replies: { 200: ['The key.', keySeriesSchema] },
@@ -182,6 +189,7 @@ export const keyRoutes = [
     method: 'POST',
     path: '/v1/named-keys',
     name: 'createNamedKey',
+    command: 'keys create',
     summary: 'Create a named key, which the caller then owns',
     access: ['requester', 'operator'],
     body: newNamedKeySchema,
@@ -196,6 +204,7 @@ export const keyRoutes = [
     method: 'GET',
     path: '/v1/named-keys',
     name: 'listNamedKeys',
+    command: 'keys list --named',
     summary: 'List the named keys that the caller may use; for an auditor, all',
     access: 'signed-in',
     query: z.strictObject({ limit: pageSize(), cursor: cursorSchema(identifier) }),
@@ -215,7 +224,8 @@ export const keyRoutes = [
   route({
     method: 'GET',
     path: '/v1/named-keys/:name',
-    name: 'describeNamedKey',
+    name: 'showNamedKey',
+    command: 'keys show --name',
     summary: 'Read a named key and its generations',
     access: 'signed-in',
     params: namePath,

@@ -37,6 +37,7 @@ export const logRoutes = [
     method: 'GET',
     path: '/v1/log/proofs/inclusion',
     name: 'proveInclusion',
+    command: 'log proof inclusion',
     summary: 'Prove that a checkpoint covers an entry',
     access: 'signed-in',
     query: z.strictObject({ index: integer(0).describe("The entry's index."), size: treeSize }),
@@ -57,6 +58,7 @@ export const logRoutes = [
     method: 'GET',
     path: '/v1/log/proofs/consistency',
     name: 'proveConsistency',
+    command: 'log proof consistency',
     summary: 'Prove that one checkpoint extends another',
     access: 'signed-in',
     query: z.strictObject({
@@ -79,6 +81,7 @@ export const logRoutes = [
     method: 'GET',
     path: '/v1/log/proofs/keys',
     name: 'proveKeys',
+    command: 'log keys',
     summary: 'Prove how the signing key came to be that of a checkpoint',
     access: 'signed-in',
     query: z.strictObject({ size: treeSize }),

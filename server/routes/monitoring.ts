@@ -52,7 +52,7 @@ export const monitoringRoutes = [
   route({
     method: 'GET',
     path: '/metrics',
-    name: 'getMetrics',
+    name: 'showMetrics',
     summary: "Read the tenant's Prometheus metrics",
     access: ['operator', 'auditor'],
     replies: {
@@ -67,7 +67,8 @@ export const monitoringRoutes = [
   route({
     method: 'GET',
     path: '/v1/usage',
-    name: 'getUsage',
+    name: 'showUsage',
+    command: 'usage',
     summary: 'Count the use of the API in a month',
     access: ['operator', 'auditor'],
     query: z.strictObject({
@@ -89,7 +90,8 @@ export const monitoringRoutes = [
   route({
     method: 'GET',
     path: '/v1/runtime',
-    name: 'getRuntime',
+    name: 'showRuntime',
+    command: 'runtime --server',
     summary: "Read the runtime's manifest and capabilities",
     access: 'signed-in',
     replies: {

@@ -42,7 +42,8 @@ export const overviewRoutes = [
   route({
     method: 'GET',
     path: '/v1/overview',
-    name: 'getOverview',
+    name: 'showOverview',
+    command: 'overview',
     summary: 'Read outcomes over time, stage times and the use of budgets',
     access: OVERSEERS,
     query: z.strictObject({

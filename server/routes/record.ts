@@ -25,7 +25,8 @@ export const recordRoutes = [
   route({
     method: 'GET',
     path: '/v1/episodes/:id/receipt',
-    name: 'getReceipt',
+    name: 'showReceipt',
+    command: 'receipt',
     summary: "Read an episode's receipt",
     access: 'signed-in',
     params: episodePath,
@@ -48,6 +49,7 @@ export const recordRoutes = [
     method: 'POST',
     path: '/v1/verify',
     name: 'verifyReceipt',
+    command: 'verify',
     summary: "Verify a receipt against the tenant's keys",
     description:
       'This takes the server at its word. An auditor verifies offline, with keys of their own.',
@@ -73,7 +75,8 @@ export const recordRoutes = [
   publicRoute({
     method: 'GET',
     path: '/.well-known/countersign-keys',
-    name: 'getPublicKeys',
+    name: 'listPublicKeys',
+    command: 'keys list',
     summary: "Read a tenant's public signing keys",
     query: z.strictObject({
       tenant: identifier.optional().describe("The server's first, unless set."),
@@ -92,6 +95,7 @@ export const recordRoutes = [
     method: 'GET',
     path: '/v1/keys',
     name: 'listKeys',
+    command: 'keys list',
     summary: "Read the public signing keys of the caller's tenant",
     access: 'signed-in',
     replies: { 200: ['What `countersign verify --key` reads.', keysSchema] },
@@ -101,7 +105,8 @@ export const recordRoutes = [
   route({
     method: 'GET',
     path: '/v1/log/checkpoint',
-    name: 'getCheckpoint',
+    name: 'showCheckpoint',
+    command: 'checkpoint',
     summary: 'Read the newest checkpoint',
     access: 'signed-in',
     replies: { 200: ['A signed note, for an auditor to save.', ['text/plain']] },
@@ -112,6 +117,7 @@ export const recordRoutes = [
     method: 'GET',
     path: '/v1/log/entries',
     name: 'exportLog',
+    command: 'export --log',
     summary: 'Export the log',
     access: ['auditor'],
     query: z.strictObject({ from: integer(0).default(0).describe('The index to begin at.') }),
@@ -128,7 +134,8 @@ export const recordRoutes = [
   route({
     method: 'GET',
     path: '/v1/log/entries/:id',
-    name: 'getEntry',
+    name: 'showEntry',
+    command: 'log entry',
     summary: 'Read an entry of any kind',
     access: ['auditor'],
     params: z.object({ id: storableName }),

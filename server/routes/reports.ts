@@ -18,7 +18,8 @@ export const reportRoutes = [
   route({
     method: 'POST',
     path: '/v1/episodes/:id/reports',
-    name: 'report',
+    name: 'reportResult',
+    command: 'report',
     summary: 'Report an execution, a business outcome or a write-back',
     description:
       'A requester reports on its own episodes. An execution that breaks its receipt is recorded all the same, with red drift.',
@@ -41,7 +42,8 @@ export const reportRoutes = [
   route({
     method: 'POST',
     path: '/v1/redemptions',
-    name: 'redeem',
+    name: 'redeemReceipt',
+    command: 'redeem',
     summary: 'Spend the right to one allowed action',
     description:
       'Act only after a 200 that is not `repeated`. Each action of a plan can be redeemed once.',

@@ -127,7 +127,7 @@ const callback = publicRoute({
 const methods = publicRoute({
   method: 'GET',
   path: '/auth/methods',
-  name: 'getSignInMethods',
+  name: 'showSignInMethods',
   summary: 'Say how a browser can sign in',
   replies: { 200: ['Where, and how.', signInMethodsSchema] },
   handle: (call) => ({
@@ -159,7 +159,8 @@ const tokenLogin = publicRoute({
 const newLink = route({
   method: 'POST',
   path: '/auth/links',
-  name: 'createSignInLink',
+  name: 'createConsoleLink',
+  command: 'console',
   summary: 'Make a link that signs a browser in as the caller, once',
   description: 'It needs a bearer token, so that a sign-in cannot prolong itself.',
   access: 'signed-in',
@@ -188,7 +189,7 @@ const newLink = route({
 const linkLogin = publicRoute({
   ...FROM_A_PAGE,
   path: '/auth/links/redeem',
-  name: 'signInWithLink',
+  name: 'redeemConsoleLink',
   summary: 'Sign a browser in with the secret of a link',
   body: z.strictObject({ secret: z.string() }),
   handle: (call) =>

@@ -73,7 +73,7 @@ export const submissionRoutes = [
   publicRoute({
     method: 'GET',
     path: '/v1/forms/:id/schema',
-    name: 'getFormSchema',
+    name: 'showFormSchema',
     summary: 'Read what a form asks for, with its API contract',
     ...AT_THE_DOOR,
     params: formPath,
@@ -144,7 +144,7 @@ export const submissionRoutes = [
   publicRoute({
     method: 'GET',
     path: '/v1/forms/:id/submissions/:ticket',
-    name: 'getSubmission',
+    name: 'showSubmission',
     summary: "Read a submission's result",
     description: 'With `Prefer: wait=N` it waits until the episode is sealed.',
     ...AT_THE_DOOR,
@@ -165,7 +165,7 @@ export const submissionRoutes = [
   publicRoute({
     method: 'GET',
     path: '/v1/forms/:id/submissions/:ticket/receipt',
-    name: 'getSubmissionReceipt',
+    name: 'showSubmissionReceipt',
     summary: "Read a submission's receipt",
     ...AT_THE_DOOR,
     params: ticketPath,

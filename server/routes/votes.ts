@@ -71,6 +71,7 @@ const approvals = route({
   method: 'GET',
   path: '/v1/approvals',
   name: 'listApprovals',
+  command: 'approvals',
   summary: 'List what needs a person',
   description:
     'The waiting and the unresolved episodes. Without an overseeing role, callers get what their roles can act on.',
@@ -109,7 +110,8 @@ const approvals = route({
 const vote = route({
   method: 'POST',
   path: '/v1/episodes/:id/votes',
-  name: 'vote',
+  name: 'castVote',
+  command: BALLOT_SIGNALS,
   summary: 'Approve or deny a plan',
   description: 'The voter must hold a role that the round has asked. Being an admin is not enough.',
   access: 'signed-in',
@@ -154,6 +156,7 @@ const resolve = route({
   method: 'POST',
   path: '/v1/episodes/:id/resolve',
   name: 'resolveEpisode',
+  command: 'resolve',
   summary: 'Say what became of an unresolved episode',
   description:
     "It needs one of the policy's approving roles. The finding is signed, and becomes an entry.",

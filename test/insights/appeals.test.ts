@@ -253,9 +253,9 @@ scenario('the commands take an appeal from start to end', {}, async (it) => {
   const { id } = (
     await run(['appeals', 'submit', episode, '--reason', 'Too strict'], api.requester)
   ).json;
-  await run(['appeals', 'triage', id]);
-  await run(['appeals', 'review', id]);
-  await run(['appeals', 'resolve', id, 'modified', '--code', 'PART', '--reason', 'A part is due']);
+  await run(['appeals', 'advance', id, 'triaged']);
+  await run(['appeals', 'advance', id, 'in_review']);
+  await run(['appeals', 'advance', id, 'modified', '--code', 'PART', '--reason', 'A part is due']);
   const { json } = await run(
     ['appeals', 'remedy', id, '--input', fileWith({ amount: 400 })],
     api.requester,

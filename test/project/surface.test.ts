@@ -1,27 +1,27 @@
-import { readFileSync } from 'node:fs';
 import { Command, Option } from 'commander';
 import { expect, test } from 'vitest';
 import { findBreaks } from '../../scripts/surface/breaks.js';
 import { commandFacts } from '../../scripts/surface/commands.js';
 import { routeFacts } from '../../scripts/surface/routes.js';
+import { openApiDocument } from '../../server/openapi/document.js';
 
-const released = () => JSON.parse(readFileSync('surface/openapi.json', 'utf8'));
+const released = () => openApiDocument('') as any;
 const before = routeFacts(released());
 
 test.each<[string, boolean, (schemas, paths) => unknown]>([
   ['a route is removed', true, (_, paths) => delete paths['/v1/appeals'].post],
-  ['a reply loses a member', true, (schemas) => delete schemas.GetOutcomesReply.properties.days],
+  ['a reply loses a member', true, (schemas) => delete schemas.ShowOutcomesReply.properties.days],
   [
     'a member of a reply becomes optional',
     true,
-    (schemas) => schemas.GetOutcomesReply.required.pop(),
+    (schemas) => schemas.ShowOutcomesReply.required.pop(),
   ],
   ['a body needs more', true, (schemas) => schemas.SubmitAppealBody.required.push('key')],
   ['a bound is added', true, (schemas) => (schemas.SubmitAppealBody.properties.key.maxLength = 5)],
   [
     'a value is no longer taken',
     true,
-    (schemas) => schemas.AdvanceAppealBody.properties.status.enum.pop(),
+    (schemas) => schemas.AdvanceAppealBody.properties.state.enum.pop(),
   ],
   [
     'a body takes more',

@@ -45,6 +45,8 @@ const ACCESS = {
   'GET /v1/forms/:id': ['operator', 'auditor'],
   'POST /v1/forms': [],
   'POST /v1/forms/:id': [],
+  'POST /v1/forms/:id/close': [],
+  'POST /v1/forms/:id/reopen': [],
   'POST /v1/forms/:id/tokens': [],
   'POST /v1/forms/:id/tokens/:token/revoke': [],
   'GET /v1/overview': OVERSEERS,

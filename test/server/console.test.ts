@@ -126,6 +126,7 @@ scenario(
     await run(`forms tokens revoke ${id} ${token.id}`);
     await run(`forms close ${id}`);
     expect(await run(`forms show ${id} --no-json`)).toMatch(/closed[^]*revoked +0 of 3[^]*curl/);
+    expect((await run(`forms reopen ${id}`)).closed).toBe(false);
 
     const { items } = await run(`policy scenarios ${it.name}`);
     expect(
@@ -138,3 +139,21 @@ scenario(
     expect((await run('console')).url).toMatch(`${api.url}/sign-in#link=`);
   },
 );
+
+scenario('the commands read the caller, the runtime, the log and its proofs', {}, async (it) => {
+  const env = { COUNTERSIGN_URL: api.url, COUNTERSIGN_TOKEN: api.auditor.token };
+  const { id, index } = (await api.start(it)).receipt.header;
+  const replies = {
+    me: { id: api.auditor.id, roles: ['auditor'] },
+    'runtime --server': { capabilities: { ladderSteps: expect.arrayContaining(['hitl']) } },
+    'keys list --named': { items: [], next: null },
+    [`log entry ${id}`]: { header: { id } },
+    [`log follow --after ${index - 1} --limit 1`]: { index, id, outcome: 'verified' },
+    [`log proof inclusion --index ${index} --size ${index + 1}`]: { index, size: index + 1 },
+    [`log proof consistency --from 1 --to ${index}`]: { from: 1, to: index },
+    'log keys --size 1': { entries: [{ entry: { header: { kind: 'key' } } }] },
+  };
+  for (const [line, json] of Object.entries(replies)) {
+    expect(await countersign(line.split(' '), { env }), line).toMatchObject({ status: 0, json });
+  }
+});
