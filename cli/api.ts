@@ -1,8 +1,10 @@
+import { existsSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { CountersignError, messageOf } from '../contracts/errors.js';
 import type { Problem } from '../contracts/schemas/replies/problem.js';
-import { findDevApi, type DevPrincipal } from './dev/api-file.js';
+import { findDevApi, type DevApi, type DevPrincipal } from './dev/api-file.js';
 import { homeFolder } from './dev/state-folder.js';
+import { CONFIG_NAMES } from './files/config-names.js';
 
 /** On top of the time for which the server is asked to wait. A vote can take a minute by itself. */
 const ANSWER_TIMEOUT_MS = 100_000;
@@ -134,11 +136,17 @@ export function episodePath(id: string, rest = ''): string {
   return `/v1/episodes/${id}${rest}`;
 }
 
+/** A command that is meant for a project must not land on the gateways' stack unasked. */
+async function findStack(isNamed: boolean): Promise<DevApi | undefined> {
+  const own = await findDevApi();
+  const isProject = CONFIG_NAMES.some((name) => existsSync(name));
+  return own || (isProject && !isNamed) ? own : findDevApi(homeFolder().root);
+}
+
 /** The server that the environment names, or else this folder's dev stack, or else that of the MCP gateways, as `devPrincipal`. */
 export async function findApi(devPrincipal: DevPrincipal = 'admin'): Promise<Api> {
   const { COUNTERSIGN_URL: named, COUNTERSIGN_TOKEN: given } = process.env;
-  const dev =
-    named && given ? undefined : ((await findDevApi()) ?? (await findDevApi(homeFolder().root)));
+  const dev = named && given ? undefined : await findStack(Boolean(named));
   const url = named?.trim() || dev?.api;
   if (!url) {
     throw invalid(
@@ -162,4 +170,14 @@ export async function findApi(devPrincipal: DevPrincipal = 'admin'): Promise<Api
     throw invalid('Set COUNTERSIGN_TOKEN to a token, exactly as it was issued.');
   }
   return new Api(url, token);
+}
+
+/** For a command that takes `--as`. */
+export async function findApproverApi(as: DevPrincipal | undefined): Promise<Api> {
+  if (as !== undefined && process.env.COUNTERSIGN_TOKEN?.trim()) {
+    throw invalid(
+      '--as picks a token of the dev stack, and COUNTERSIGN_TOKEN is set. Give only one of them.',
+    );
+  }
+  return findApi(as ?? 'approver1');
 }

@@ -1,11 +1,11 @@
 import { Option, type Command } from 'commander';
 import { INTERVALS } from '../../contracts/scales.js';
 import type { BudgetUse, Overview, StageUse } from '../../contracts/schemas/replies/overview.js';
-import { findApi } from '../api.js';
-import { DEV_PRINCIPALS, type DevPrincipal } from '../dev/api-file.js';
+import { findApi, findApproverApi } from '../api.js';
+import type { DevPrincipal } from '../dev/api-file.js';
 import { print, type OutputFlags } from '../terminal/output.js';
 import { shortTime, table, type Columns } from '../terminal/table.js';
-import { command, timeFlag } from './define.js';
+import { asOption, command, timeFlag } from './define.js';
 
 const OUTCOME_COLUMNS: Columns<Overview['outcomes'][number]> = {
   from: ({ from }) => shortTime(from),
@@ -28,11 +28,9 @@ const BUDGET_COLUMNS: Columns<BudgetUse> = {
 
 export function addConsoleCommands(program: Command): void {
   command(program, 'console', 'print a link that signs a browser in to the console, once')
-    .addOption(
-      new Option('--as <principal>', 'in a dev stack').choices(DEV_PRINCIPALS).default('approver1'),
-    )
-    .action(async (flags: OutputFlags & { as: DevPrincipal }) => {
-      const link = await (await findApi(flags.as)).signInLink();
+    .addOption(asOption())
+    .action(async (flags: OutputFlags & { as?: DevPrincipal }) => {
+      const link = await (await findApproverApi(flags.as)).signInLink();
       print(flags, link, ({ url }) => [url]);
     });
 

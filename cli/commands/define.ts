@@ -1,5 +1,6 @@
-import { InvalidArgumentError, type Command } from 'commander';
+import { InvalidArgumentError, Option, type Command } from 'commander';
 import { MAX_PAGE_SIZE } from '../../contracts/limits.js';
+import { DEV_PRINCIPALS } from '../dev/api-file.js';
 
 /** A command with the two flags that all have. */
 export function command(parent: Command, usage: string, description: string): Command {
@@ -8,6 +9,12 @@ export function command(parent: Command, usage: string, description: string): Co
     .description(description)
     .option('--json', 'print JSON, as it does anywhere but on a terminal')
     .option('--no-json', 'print text');
+}
+
+export function asOption(): Option {
+  return new Option('--as <principal>', 'on a dev stack; approver1 unless given').choices(
+    DEV_PRINCIPALS,
+  );
 }
 
 export function wholeNumber(least: number, most: number): (text: string) => number {

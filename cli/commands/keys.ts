@@ -87,7 +87,7 @@ function endCommand(keys: Command, verb: string, description: string, question: 
     .option('--reason <text>')
     .option('--yes', 'do not ask')
     .action(async (id: string, { name, yes, ...flags }: ChangeFlags) => {
-      if (await confirm(question, { ...flags, yes })) {
+      if (await confirm(question, { yes })) {
         await post(`${keyPath(name)}/generations/${segment(id)}/${verb}`, flags);
       } else {
         process.exitCode = EXIT.no;

@@ -58,12 +58,17 @@ async function standing(flags: StandingFlags): Promise<void> {
   if (step === undefined) {
     throw wrongCall('Name an episode, or give --step for a standing degrade.');
   }
+  const lifting = [
+    step === 'abstain' ? 'freeze' : `degrade --step ${step}`,
+    ...(decision ? [`--decision ${decision}`] : []),
+  ];
   const scope = decision ? `"${decision}"` : 'Every decision';
   print(flags, await api.json<Reach>('/v1/degrades', { body }), ({ signalled, incomplete }) => [
-    `${scope} is ${step === 'abstain' ? 'frozen' : `held at ${step}`} until you give --lift. Running episodes told: ${signalled}.`,
+    `${scope} is ${step === 'abstain' ? 'frozen' : `held at ${step}`}. Running episodes told: ${signalled}.`,
     ...(incomplete
       ? ['Temporal failed before all were told. The others meet it before they act.']
       : []),
+    `To end it: countersign ${lifting.join(' ')} --lift`,
   ]);
 }
 

@@ -9,7 +9,7 @@ import type { Status } from '../../server/episodes/status.js';
 import { ApiRefusal, findApi, type Api } from '../api.js';
 import { EXIT } from '../exit-codes.js';
 import { readObject, readRequests, type Located } from '../files/requests.js';
-import { describeEpisode } from '../terminal/episode.js';
+import { describeEpisode, reasonLines } from '../terminal/episode.js';
 import { print, say, type OutputFlags } from '../terminal/output.js';
 import { Progress } from '../terminal/progress.js';
 import { command, wholeNumber } from './define.js';
@@ -184,7 +184,7 @@ function describeEvaluation({
     verdict
       ? `The verdict would be ${verdict}${risk ? `, at ${risk} risk` : ''}.`
       : 'The gate was not reached.',
-    ...reasons.map(({ code, message }) => `  ${code}: ${message}`),
+    ...reasonLines(reasons),
     ...errors.map(({ subject, message }) => `  ${subject} threw: ${message}`),
     ...(plan ? ['Plan', ...plan.actions.map((action) => `  ${JSON.stringify(action)}`)] : []),
     ...(degrades.length > 0

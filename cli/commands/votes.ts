@@ -4,21 +4,21 @@ import { PRIORITIES } from '../../contracts/scales.js';
 import { resolutionSchema } from '../../contracts/schemas/resolution.js';
 import type { Status } from '../../server/episodes/status.js';
 import type { QueueDepth, QueueItem } from '../../store/queue.js';
-import { ApiRefusal, episodePath, findApi } from '../api.js';
-import { DEV_PRINCIPALS, type DevPrincipal } from '../dev/api-file.js';
+import { ApiRefusal, episodePath, findApi, findApproverApi } from '../api.js';
+import type { DevPrincipal } from '../dev/api-file.js';
 import { EXIT } from '../exit-codes.js';
-import { confirm } from '../terminal/confirm.js';
+import { confirm, willAsk } from '../terminal/confirm.js';
 import { describeApproval } from '../terminal/episode.js';
 import { print, say, wantsJson, type OutputFlags } from '../terminal/output.js';
 import { shortTime, table } from '../terminal/table.js';
-import { command, moreLine, withPaging, type Page } from './define.js';
+import { asOption, command, moreLine, withPaging, type Page } from './define.js';
 
 interface VoteFlags extends OutputFlags {
   digest?: string;
   reason?: string;
   phrase?: string;
   yes?: boolean;
-  as: DevPrincipal;
+  as?: DevPrincipal;
 }
 
 type Answer = { counted: true } | { counted: false; code: string; message: string };
@@ -70,7 +70,7 @@ async function report(flags: OutputFlags, sent: Promise<Answer>, noun: string): 
 }
 
 async function vote(act: BallotAct, id: string, flags: VoteFlags): Promise<Answer> {
-  const api = await findApi(flags.as);
+  const api = await findApproverApi(flags.as);
   let { digest } = flags;
   if (digest === undefined) {
     const status = await api.json<Status>(episodePath(id));
@@ -81,7 +81,7 @@ async function vote(act: BallotAct, id: string, flags: VoteFlags): Promise<Answe
         message: 'The episode is not waiting for votes: "explain" says who has voted.',
       };
     }
-    if (!wantsJson(flags)) {
+    if (willAsk(flags) || !wantsJson(flags)) {
       describeApproval(status.approval).forEach(say);
     }
     if (!(await confirm(`Do you ${act} this?`, flags))) {
@@ -98,12 +98,6 @@ const VOTES: Record<BallotAct, string> = {
   deny: 'deny the plan of a waiting episode',
   bypass: 'give one of the two signatures of a bypass',
 };
-
-function devVoter(): Option {
-  return new Option('--as <principal>', 'on the dev stack, who signs')
-    .choices(DEV_PRINCIPALS)
-    .default('approver1');
-}
 
 export function addVoteCommands(program: Command): void {
   withPaging(command(program, 'approvals', 'list the episodes that need a person'))
@@ -127,7 +121,7 @@ export function addVoteCommands(program: Command): void {
       )
       .option('--phrase <text>', 'in solo mode, what a requester types to approve')
       .option('-y, --yes', 'on a terminal, do not ask first')
-      .addOption(devVoter())
+      .addOption(asOption())
       .action((id: string, flags: VoteFlags) => report(flags, vote(act, id, flags), 'vote'));
   }
 
@@ -138,11 +132,11 @@ export function addVoteCommands(program: Command): void {
         .makeOptionMandatory(),
     )
     .requiredOption('--reason <text>', 'what you found, and where')
-    .addOption(devVoter())
+    .addOption(asOption())
     .action(async (id: string, { json, as, ...body }: VoteFlags) => {
       await report(
         { json },
-        (await findApi(as)).json(episodePath(id, '/resolve'), { body }),
+        (await findApproverApi(as)).json(episodePath(id, '/resolve'), { body }),
         'resolution',
       );
     });

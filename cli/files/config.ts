@@ -8,8 +8,7 @@ import { isPlainObject } from '../../contracts/json.js';
 import { checkConfig } from '../../worker/config.js';
 import type { WorkerOptions } from '../../worker/create-worker.js';
 import { inPackage, MANIFEST } from '../package.js';
-
-const NAMES = ['countersign.config.ts', 'countersign.config.js', 'countersign.config.mjs'];
+import { CONFIG_NAMES } from './config-names.js';
 
 export type Setup = Config & WorkerOptions;
 
@@ -18,7 +17,7 @@ function invalid(message: string, cause?: unknown): CountersignError {
 }
 
 function locate(given: string | undefined): string {
-  const found = (given === undefined ? NAMES : [given]).filter((name) => existsSync(name));
+  const found = (given === undefined ? CONFIG_NAMES : [given]).filter((name) => existsSync(name));
   const [file, rival] = found;
   if (rival) {
     throw invalid(

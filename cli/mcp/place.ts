@@ -21,7 +21,10 @@ export function namesOwnStore(env: NodeJS.ProcessEnv): boolean {
   return Boolean(env.COUNTERSIGN_MASTER_KEY && env.DATABASE_URL);
 }
 
-async function besideDev({ api, tokens, dir }: DevApi, env: NodeJS.ProcessEnv): Promise<Place> {
+export async function besideDev(
+  { api, tokens, dir }: DevApi,
+  env: NodeJS.ProcessEnv,
+): Promise<Place> {
   const folder = stateFolder(dir);
   const stack = await findRunningStack(dir);
   if (stack === undefined) {
@@ -30,7 +33,7 @@ async function besideDev({ api, tokens, dir }: DevApi, env: NodeJS.ProcessEnv): 
       `The stack in ${dir} has just stopped. Start the gateway again.`,
     );
   }
-  const masterKey = (await readIfPresent(folder.masterKey))?.trim() ?? env.COUNTERSIGN_MASTER_KEY;
+  const masterKey = env.COUNTERSIGN_MASTER_KEY || (await readIfPresent(folder.masterKey))?.trim();
   const own = Object.entries(env).filter(([name]) => name.startsWith('COUNTERSIGN_'));
   const consoleUrl = env.COUNTERSIGN_PUBLIC_URL || api;
   return {

@@ -2,6 +2,7 @@ import type { GateAnswer } from '../../contracts/gate.js';
 import type { Scenario } from '../../policies/samples/scenarios.js';
 import { findApi, type Api } from '../api.js';
 import { readObject } from '../files/requests.js';
+import { reasonLines } from '../terminal/episode.js';
 import { print, type OutputFlags } from '../terminal/output.js';
 import { findVersion, pathOf } from './versions.js';
 
@@ -27,8 +28,5 @@ export async function tryCommand(
   const body = await readObject(flags.request);
   const api = await findApi();
   const answer = await api.json<GateAnswer>(`${await findPath(api, ref)}/trials`, { body });
-  print(flags, answer, ({ verdict, reasons }) => [
-    verdict,
-    ...reasons.map(({ code, message }) => `  ${code}: ${message}`),
-  ]);
+  print(flags, answer, ({ verdict, reasons }) => [verdict, ...reasonLines(reasons)]);
 }

@@ -1,12 +1,16 @@
 import { createInterface } from 'node:readline/promises';
-import { wantsJson, type OutputFlags } from './output.js';
 
-/** Only a person at a terminal is asked. A script has said yes by running the command. */
-export async function confirm(
-  question: string,
-  flags: OutputFlags & { yes?: boolean },
-): Promise<boolean> {
-  if (flags.yes || wantsJson(flags) || !process.stdin.isTTY) {
+export interface ConfirmFlags {
+  yes?: boolean;
+}
+
+/** Only a person at a terminal is asked, wherever the output goes. A script has said yes by running the command. */
+export function willAsk({ yes }: ConfirmFlags): boolean {
+  return !yes && process.stdin.isTTY === true;
+}
+
+export async function confirm(question: string, flags: ConfirmFlags): Promise<boolean> {
+  if (!willAsk(flags)) {
     return true;
   }
   const terminal = createInterface({ input: process.stdin, output: process.stderr });

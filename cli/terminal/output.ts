@@ -1,4 +1,5 @@
 import { CountersignError, messageOf } from '../../contracts/errors.js';
+import { ApiRefusal } from '../api.js';
 import { EXIT } from '../exit-codes.js';
 import { printable } from './printable.js';
 
@@ -32,7 +33,8 @@ export function say(line: string): void {
 
 /** Says why a command failed, and gives its exit code. */
 export function reportFailure(thrown: unknown): number {
-  const code = thrown instanceof CountersignError ? thrown.code : undefined;
+  const code =
+    thrown instanceof CountersignError || thrown instanceof ApiRefusal ? thrown.code : undefined;
   const isAboutPolicies = code === 'POLICY_INVALID' || code === 'HANDLER_MISSING';
   // Only a list of policy problems has line breaks of its own.
   const lines = isAboutPolicies ? messageOf(thrown).split('\n') : [messageOf(thrown)];

@@ -59,15 +59,32 @@ function unanswered(): never {
   throw new ApiError({ code: 'UNREACHABLE', status: 0, detail });
 }
 
-export async function open(to: string, { query, body, headers }: Call = {}): Promise<Response> {
-  const method = body ? 'POST' : 'GET';
+function methodOf({ body }: Call): keyof typeof TIMEOUTS_MS {
+  return body ? 'POST' : 'GET';
+}
+
+async function timed<Result>(
+  options: Call,
+  work: (signal: AbortSignal) => Promise<Result>,
+): Promise<Result> {
+  const patience = new AbortController();
+  const timer = setTimeout(() => patience.abort(), TIMEOUTS_MS[methodOf(options)]);
+  try {
+    return await work(patience.signal);
+  } finally {
+    clearTimeout(timer);
+  }
+}
+
+async function send(to: string, options: Call, signal: AbortSignal): Promise<Response> {
+  const { query, body, headers } = options;
   const response = await fetch(BASE_PATH + withQuery(to, query), {
-    method,
+    method: methodOf(options),
     headers: { ...(body && { 'content-type': 'application/json' }), ...headers },
     body: JSON.stringify(body),
     // Under "no-referrer" some browsers send "Origin: null", which the server would refuse.
     referrerPolicy: 'strict-origin',
-    signal: AbortSignal.timeout(TIMEOUTS_MS[method]),
+    signal,
   }).catch(unanswered);
   if (response.ok) {
     return response;
@@ -80,7 +97,14 @@ export async function open(to: string, { query, body, headers }: Call = {}): Pro
   );
 }
 
-export async function call<Reply>(to: string, options?: Call): Promise<Reply> {
-  const response = await open(to, options);
-  return (response.status === 204 ? null : await response.json().catch(unanswered)) as Reply;
+/** Only the start of the answer is timed, since an export may go on for long. */
+export function open(to: string, options: Call = {}): Promise<Response> {
+  return timed(options, (signal) => send(to, options, signal));
+}
+
+export function call<Reply>(to: string, options: Call = {}): Promise<Reply> {
+  return timed(options, async (signal) => {
+    const response = await send(to, options, signal);
+    return (response.status === 204 ? null : await response.json().catch(unanswered)) as Reply;
+  });
 }

@@ -40,7 +40,7 @@ function Content({ item, from }: { item: Attachment; from: string }): ReactNode 
           {item.diff && (
             <Diff
               lines={[
-                `@@ ${item.diff.length > 0 ? 'Changes' : 'No change'} since number ${(item.base ?? 0) + 1}`,
+                `@@ ${item.diff.length > 0 ? 'Changes' : 'No change'} since number ${item.base ?? 0}`,
                 ...item.diff.map(lineOf),
               ]}
             />
@@ -68,7 +68,7 @@ export function Attachments({ episode, of }: { episode: string; of: Attachment[]
         <li key={item.sequence} className="stack">
           <div className="row">
             <Tag>
-              {item.sequence + 1}. {words(item.kind)}
+              {item.sequence}. {words(item.kind)}
             </Tag>
             {'name' in item && (
               <strong>
@@ -77,9 +77,7 @@ export function Attachments({ episode, of }: { episode: string; of: Attachment[]
             )}
             <small className="quiet">
               {words(item.stage)}, by <Text>{item.by}</Text>
-              {item.refs?.length
-                ? `, resting on ${item.refs.map((ref) => ref + 1).join(', ')}`
-                : ''}
+              {item.refs?.length ? `, resting on ${item.refs.join(', ')}` : ''}
             </small>
           </div>
           <Content item={item} from={path`/v1/episodes/${episode}/attachments/${item.sequence}`} />

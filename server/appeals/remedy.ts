@@ -4,8 +4,10 @@ import { CountersignError } from '../../contracts/errors.js';
 import type { Remedy } from '../../contracts/schemas/appeal.js';
 import type { Appeal } from '../../contracts/schemas/replies/appeals.js';
 import { parseRequest, type EpisodeRequest } from '../../contracts/schemas/request.js';
+import { checkInput } from '../../policies/input.js';
 import { readEntry, readFollowUps } from '../../store/log/read.js';
 import type { Tenant } from '../../store/tenant.js';
+import type { Call } from '../http/route.js';
 
 /** The request of an appeal's remedy. What is not given comes from the original, unless that could act twice. */
 export async function remedyRequest(
@@ -46,4 +48,23 @@ export async function remedyRequest(
     parent: appeal.episode,
     metadata: { appeal: appeal.id },
   });
+}
+
+/** A slip in the decision's name or in the input is refused here, so that it does not use up the one remedy. */
+export async function checkRemedy(
+  { backend, caller }: Call,
+  { decision, input }: EpisodeRequest,
+): Promise<void> {
+  const { admin, tenant } = caller.scope;
+  const active = (await admin.policies()).find((each) => each.decision === decision);
+  if (active === undefined) {
+    throw new CountersignError('POLICY_NOT_FOUND', `No version serves the decision "${decision}".`);
+  }
+  const refusal = checkInput(await backend.policies.get(tenant, active.hash), input);
+  if (refusal) {
+    throw new CountersignError(
+      'REQUEST_INVALID',
+      refusal.reasons.map(({ message }) => message).join(' '),
+    );
+  }
 }

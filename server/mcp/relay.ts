@@ -7,12 +7,11 @@ import {
   type RequestId,
 } from '@modelcontextprotocol/sdk/types.js';
 import { z } from 'zod';
-import { CountersignError, messageOf } from '../../contracts/errors.js';
 import { isPlainObject, type JsonObject } from '../../contracts/json.js';
 import { recordableText } from '../../contracts/recordable.js';
 import type { Caller } from '../auth/caller.js';
 import type { Gateway, Reply } from './gateway.js';
-import { toolError } from './replies.js';
+import { describeFault, toolError } from './replies.js';
 import { describeFailure, type Answer, type Progress, type Upstream } from './upstream.js';
 
 /** They read, or steer the connection. Any other method could act, and nothing would govern it. */
@@ -39,19 +38,6 @@ export interface Desk {
 
 function fault(code: number, message: string): Answer {
   return { error: { code, message } };
-}
-
-function describeFault(error: unknown): Answer {
-  const isRefusal =
-    error instanceof CountersignError && /^(REQUEST_|NOT_AUTH|QUOTA)/.test(error.code);
-  const advice = isRefusal
-    ? 'Nothing was done.'
-    : 'Call again with the same arguments: that never runs the tool twice.';
-  // These name the deployment's own hosts.
-  const isOutage = error instanceof CountersignError && error.code.endsWith('_UNAVAILABLE');
-  return toolError(
-    `${isOutage ? `It is not available (${error.code}).` : messageOf(error)} ${advice}`,
-  );
 }
 
 /** A client that asked for a task can read only a task, or an error. */

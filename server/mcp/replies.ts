@@ -1,5 +1,7 @@
 import type { KnownBody } from '../../contracts/body.js';
 import type { EpisodeResult, Outcome } from '../../contracts/episode.js';
+import { CountersignError, messageOf } from '../../contracts/errors.js';
+import { HttpProblem } from '../http/problems.js';
 import type { Answer } from './upstream.js';
 
 /** What a model is told in place of a result: whether anything was done, why, and what to do next. */
@@ -72,4 +74,15 @@ export function describePause(
     'To collect the result, call this tool again with exactly the same arguments. That joins this episode, and does not run the tool twice.',
   ];
   return toolError(lines.join('\n'), { id, state });
+}
+
+export function describeFault(error: unknown): Answer {
+  const code = error instanceof CountersignError || error instanceof HttpProblem ? error.code : '';
+  const isRefusal = /^(REQUEST_|NOT_AUTH|QUOTA)/.test(code);
+  const advice = isRefusal
+    ? NOTHING
+    : 'Call again with the same arguments: that never runs the tool twice.';
+  // These name the deployment's own hosts.
+  const isOutage = code.endsWith('_UNAVAILABLE');
+  return toolError(`${isOutage ? `It is not available (${code}).` : messageOf(error)} ${advice}`);
 }

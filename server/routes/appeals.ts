@@ -20,7 +20,7 @@ import { episodeIdOf } from '../../receipts/requests.js';
 import { checkOverturned, recordRemedy } from '../../store/appeals/advance.js';
 import { appealNotFound, listAppeals, readAppeal } from '../../store/appeals/read.js';
 import { appealRows, columnsFor } from '../appeals/export.js';
-import { remedyRequest } from '../appeals/remedy.js';
+import { checkRemedy, remedyRequest } from '../appeals/remedy.js';
 import { checkAccess, holds, type Caller } from '../auth/caller.js';
 import { EXPORT_FORMATS } from '../episodes/export.js';
 import { startEpisode } from '../episodes/start.js';
@@ -155,12 +155,16 @@ export const appealRoutes = [
     params,
     body: remedySchema,
     replies: { 200: ['`remedy` is the id of the episode.', appealSchema] },
-    async handle({ caller, params: { id }, body, gone, traceparent }) {
+    async handle(call) {
+      const { caller, params, body, gone, traceparent } = call;
       const { tenant } = caller.scope;
-      const appeal = await findAppeal(caller, id);
+      const appeal = await findAppeal(caller, params.id);
       checkOverturned(appeal);
       const request = await remedyRequest(tenant, appeal, body);
       const remedy = episodeIdOf(native, tenant.name, request);
+      if ((appeal.remedy ?? remedy) === remedy) {
+        await checkRemedy(call, request);
+      }
       await recordRemedy(tenant, appeal, { remedy, by: caller.principal.id });
       const waitUntil = performance.now() + REMEDY_WAIT_MS;
       await startEpisode(request, { caller, traceparent, waitUntil, stops: [gone] });

@@ -54,7 +54,7 @@ export const recordRoutes = [
     description:
       'This takes the server at its word. An auditor verifies offline, with keys of their own.',
     access: 'signed-in',
-    body: z.object({
+    body: z.strictObject({
       receipt: jsonObject,
       checkpoint: z
         .string()

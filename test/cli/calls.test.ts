@@ -1,8 +1,10 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { describe, expect, test } from 'vitest';
+import { describe, expect, test, vi } from 'vitest';
+import { ApiRefusal } from '../../cli/api.js';
 import { loadConfig } from '../../cli/files/config.js';
 import { readObject, readRequests } from '../../cli/files/requests.js';
+import { reportFailure } from '../../cli/terminal/output.js';
 import { countersign } from '../harness/command.js';
 import { scratchFolders } from '../harness/setup.js';
 
@@ -89,12 +91,22 @@ test.concurrent.each([
   ],
   ['list', { COUNTERSIGN_URL: 'example' }, /COUNTERSIGN_URL must look like/],
   ['list', { COUNTERSIGN_URL: 'http://127.0.0.1:1' }, /Set COUNTERSIGN_TOKEN/],
+  ['console --as approver2', { COUNTERSIGN_TOKEN: 't' }, /Give only one of them/],
+  ['keys list --limit 1', {}, /go with --named/],
   ['dev', {}, /countersign init/],
   ['migrate', {}, /Set DATABASE_URL/],
 ])('"%s" with %o is a wrong call, in one line', async (line, env, message) => {
   const { status, stdout, stderr } = await countersign(line.split(' '), { cwd: newFolder(), env });
   expect([status, stdout, stderr.split('\n').length]).toEqual([2, '', 2]);
   expect(stderr).toMatch(message);
+});
+
+test('a policy that the server finds invalid is a no, and any other refusal a wrong call', () => {
+  const quiet = vi.spyOn(console, 'error').mockImplementation(() => {});
+  const exitFor = (code) =>
+    reportFailure(new ApiRefusal({ code, status: 400, detail: 'x' } as any));
+  expect(['POLICY_INVALID', 'REQUEST_INVALID'].map(exitFor)).toEqual([1, 2]);
+  quiet.mockRestore();
 });
 
 test('--help loads neither Temporal, Postgres nor Fastify', async () => {

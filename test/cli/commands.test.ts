@@ -1,6 +1,7 @@
 import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
+import { besideDev } from '../../cli/mcp/place.js';
 import { countersign, startCountersign } from '../harness/command.js';
 import { eventually, scratchFolders } from '../harness/setup.js';
 
@@ -29,6 +30,13 @@ describe.concurrent('on the project that init writes', () => {
     expect(Object.keys(dev.ready.tokens)).toEqual(['admin', 'requester', 'approver1', 'approver2']);
   });
 
+  test('a gateway beside it takes the master key of the environment first, as dev does', async () => {
+    const keyWith = async (env) =>
+      (await besideDev({ ...dev.ready, dir: join(cwd, 'state') }, env)).options.masterKey;
+    expect(await keyWith({ COUNTERSIGN_MASTER_KEY: 'given' })).toBe('given');
+    expect(await keyWith({})).toBe(readFileSync(join(cwd, 'state/master.key'), 'utf8').trim());
+  });
+
   test('init overwrites nothing', async () => {
     expect(await run('init')).toMatchObject({
       status: 2,
@@ -46,13 +54,16 @@ describe.concurrent('on the project that init writes', () => {
     });
     const [again, evaluated] = await Promise.all([
       run('run refund --input input.json --key second --no-json'),
-      run('evaluate refund --input input.json'),
+      run('evaluate refund --input input.json --no-json'),
     ]);
     expect(again).toMatchObject({
       status: 1,
       stdout: expect.stringContaining('RULE_DENIED (repeat): Already refunded'),
     });
-    expect(evaluated).toMatchObject({ status: 1, json: { verdict: 'deny' } });
+    expect(evaluated).toMatchObject({
+      status: 1,
+      stdout: expect.stringMatching(/be deny[^]*RULE_DENIED \(repeat\)/),
+    });
   });
 
   test('approvals, approve, show and explain', async () => {
@@ -72,6 +83,12 @@ describe.concurrent('on the project that init writes', () => {
     expect(await run(`approve ${id} --digest ${'A'.repeat(43)}=`)).toMatchObject({
       status: 1,
       json: { code: 'WRONG_DIGEST' },
+    });
+    save('terminal.cjs', 'process.stdin.isTTY = true;');
+    const atTerminal = { env: { NODE_OPTIONS: '--require ./terminal.cjs' }, input: 'n\n' };
+    expect(await run(`approve ${id}`, atTerminal)).toMatchObject({
+      json: { code: 'NOT_SENT' },
+      stderr: expect.stringMatching(/"amount":900[^]*Do you approve this/),
     });
     expect(await run(`approve ${id} --no-json`)).toMatchObject({
       status: 0,
@@ -162,6 +179,11 @@ test('freeze stops actions until it is lifted', async () => {
   expect((await refund('frozen', 5)).json.outcome).toBe('abstained');
   expect((await run('drift --group --no-json')).stdout).toContain('FROZEN');
   expect((await run('freeze --decision refund --lift')).json).toEqual({ items: [] });
+});
+
+test('a standing degrade prints the command that lifts it', async () => {
+  const { stdout } = await run('degrade --step hitl --decision refund --no-json');
+  expect((await run(/countersign (.*)/.exec(stdout)![1])).json).toEqual({ items: [] });
 });
 
 test('dev reloads a policy as it is saved, and keeps the last good one', async () => {

@@ -144,6 +144,7 @@ scenario(
       card(page, 'Snapshots and reasoning'),
       'The order was paid',
       '+ /owed: 250',
+      /^0\. /,
       /^owed$/,
     );
     const widths = await card(page, 'Stages')

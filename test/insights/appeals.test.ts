@@ -160,6 +160,12 @@ describe('a remedy', () => {
       expect(await remedy(appeal)).toMatchObject(refusal(409, 'APPEAL_STATE'));
       await step(appeal, 'reversed');
       await it.release('2', { rules: [RULES[0]] });
+      expect(await remedy(appeal, { decision: 'misspelt' })).toMatchObject(
+        refusal(404, 'POLICY_NOT_FOUND'),
+      );
+      expect(await remedy(appeal, { input: { amuont: 1 } })).toMatchObject(
+        refusal(400, 'REQUEST_INVALID'),
+      );
       const [first, second] = await Promise.all([remedy(appeal), remedy(appeal)]);
       expect(second.body.remedy).toBe(first.body.remedy);
       expect((await api.sealed(first.body.remedy)).receipt.body).toMatchObject({

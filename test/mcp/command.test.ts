@@ -29,6 +29,11 @@ test('with one changed line, gateways share a stack of their own, which ends aft
     await result;
     expect(readFileSync(path, 'utf8')).toBe('a');
     expect((await countersign(['list'], { cwd, env })).json.items).toHaveLength(2);
+    const project = newFolder();
+    writeFileSync(join(project, 'countersign.config.js'), '');
+    expect((await countersign(['list'], { cwd: project, env })).stderr).toContain(
+      'No "countersign dev" runs in this folder',
+    );
     expect(running()).not.toEqual([]);
   } finally {
     await Promise.all([files.close(), everything.close()]);

@@ -130,8 +130,8 @@ scenario(
 
     const { items } = await run(`policy scenarios ${it.name}`);
     expect(
-      (await run(`policy try ${it.name} --request -`, JSON.stringify(items[1].request))).verdict,
-    ).toBe('review');
+      await run(`policy try ${it.name} --request - --no-json`, JSON.stringify(items[1].request)),
+    ).toMatch(/^review\n {2}\w+ \(\w+\): /);
     await it.run();
     expect(await run(`overview --interval hour --decision ${it.name} --no-json`)).toMatch(
       /verified +1/,

@@ -172,6 +172,7 @@ describe('evidence', () => {
         `/v1/episodes/${id}/receipt?checkpoint=${checkpoint.split('\n')[1]}`,
       );
       const verify = async (body) => (await api.requester.post('/v1/verify', body)).body;
+      expect((await verify({ receipt, chekpoint: checkpoint })).code).toBe('REQUEST_INVALID');
       expect((await verify({ receipt, checkpoint })).checks.at(-1)).toMatchObject({
         name: 'consistency',
         status: 'pass',
@@ -373,8 +374,8 @@ describe('the OpenAPI document', () => {
     );
     const fits = (name, value) => ajv.validate(`api#/components/schemas/${name}`, value);
     const request = it.request({ amount: 10 });
-    expect(fits('StartEpisodesBody', { requests: [request] })).toBe(true);
-    expect(fits('StartEpisodesBody', { requests: [{ ...request, input: 1 }] })).toBe(false);
+    expect(fits('RunEpisodesBody', { requests: [request] })).toBe(true);
+    expect(fits('RunEpisodesBody', { requests: [{ ...request, input: 1 }] })).toBe(false);
     expect(fits('Episode', await api.start(it))).toBe(true);
     expect(fits('Episode', { id: 'x', state: 'done' })).toBe(false);
     expect(document.paths['/v1/episodes'].get.parameters).toContainEqual(

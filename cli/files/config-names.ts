@@ -1,0 +1,6 @@
+/** What a project's configuration can be called. */
+export const CONFIG_NAMES = [
+  'countersign.config.ts',
+  'countersign.config.js',
+  'countersign.config.mjs',
+];
