@@ -129,6 +129,10 @@ export function segment(text: string): string {
   return encodeURIComponent(text);
 }
 
+export function namedKeyPath(name: string): string {
+  return `/v1/named-keys/${segment(name)}`;
+}
+
 export function episodePath(id: string, rest = ''): string {
   if (!/^ep_[0-9a-f]{32}$/.test(id)) {
     throw new CountersignError('REQUEST_INVALID', 'An episode id is "ep_" and 32 hex digits.');

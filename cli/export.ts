@@ -1,14 +1,14 @@
-import { createWriteStream } from 'node:fs';
-import { rename, rm } from 'node:fs/promises';
 import { pipeline } from 'node:stream/promises';
-import { CountersignError, messageOf } from '../contracts/errors.js';
+import { CountersignError } from '../contracts/errors.js';
+import type { EXPORT_FORMATS } from '../contracts/scales.js';
 import { findApi } from './api.js';
+import { replaceFile, unwritable } from './files/replace-file.js';
 import { say } from './terminal/output.js';
 import { printable } from './terminal/printable.js';
 import { Progress } from './terminal/progress.js';
 
 export interface ExportFlags {
-  format?: 'jsonl' | 'csv';
+  format?: (typeof EXPORT_FORMATS)[number];
   log?: boolean;
   output?: string;
   json?: boolean;
@@ -35,19 +35,9 @@ async function* forTerminal(texts: AsyncIterable<string>): AsyncGenerator<string
 }
 
 async function save(texts: AsyncIterable<string>, file: string): Promise<void> {
-  const draft = `${file}.${process.pid}.part`;
-  try {
-    await pipeline(texts, createWriteStream(draft));
-    await rename(draft, file);
-  } catch (error) {
-    await rm(draft, { force: true }).catch(() => undefined);
-    throw error instanceof CountersignError
-      ? error
-      : new CountersignError(
-          'FILE_INVALID',
-          `Cannot write ${file}: ${messageOf(error).split(',')[0]}.`,
-        );
-  }
+  await replaceFile(file, texts).catch((cause: unknown) => {
+    throw unwritable(file, cause);
+  });
   say(`Wrote ${file}.`);
 }
 

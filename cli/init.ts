@@ -2,13 +2,13 @@ import { existsSync } from 'node:fs';
 import { cp, readdir, stat, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { CountersignError } from '../contracts/errors.js';
+import { CONFIG_NAMES } from './files/config-names.js';
 import { inPackage } from './package.js';
 
 const STARTER = inPackage('examples/starter');
 const PACKS = inPackage('policies/packs');
 
-const CONFIG = 'countersign.config.ts';
-const OTHER_CONFIGS = ['countersign.config.js', 'countersign.config.mjs'];
+const [CONFIG, ...OTHER_CONFIGS] = CONFIG_NAMES;
 
 const PACK_CONFIG = `import { defineConfig } from 'countersign';
 

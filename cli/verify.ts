@@ -3,17 +3,14 @@ import { CountersignError, messageOf } from '../contracts/errors.js';
 import { refuseExpectations, verifyDocument } from '../insights/verify-document.js';
 import { parseKeys, type PublicJwk } from '../receipts/keys.js';
 import { native } from '../receipts/native.js';
+import { readExpectations, type ExpectationFlags } from './audit/expectations.js';
 import { openEvidence } from './audit/recognise.js';
-import { describeAudit, verifyLog } from './audit/verify-log.js';
+import { verifyLog } from './audit/verify-log.js';
 import { EXIT } from './exit-codes.js';
 import { splitLines } from './files/lines.js';
 import { readTextFile } from './files/read-file.js';
 import { print } from './terminal/output.js';
-import {
-  describeVerification,
-  readExpectations,
-  type ExpectationFlags,
-} from './verify-document.js';
+import { describeAudit, describeVerification } from './terminal/verification.js';
 
 export interface VerifyFlags extends ExpectationFlags {
   key: string;

@@ -120,3 +120,6 @@ export const MOMENT_KINDS = [
 ] as const;
 
 export const EPISODE_STATES = ['running', 'waiting', 'sealed'] as const;
+
+/** Why an episode is in the queue of what needs a person. */
+export const QUEUE_STATES = ['waiting', 'unresolved'] as const;

@@ -15,7 +15,9 @@ export type Role = (typeof ROLES)[number];
 export const OVERSEERS = ['operator', 'approver', 'auditor'] as const;
 
 export const POLICY_READERS = [...OVERSEERS, 'author', 'checker'] as const;
-export const BACKTESTERS = ['author', 'checker', 'operator', 'auditor'] as const;
+/** Those who may see how the system itself runs: its metrics, usage, forms, receivers and histories. */
+export const INSPECTORS = ['operator', 'auditor'] as const;
+export const BACKTESTERS = ['author', 'checker', ...INSPECTORS] as const;
 
 /** Whoever holds a credential. Times are ISO 8601. */
 export interface Principal {

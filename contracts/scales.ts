@@ -46,3 +46,5 @@ export function isAbove<Level>(scale: readonly Level[], value: Level, threshold:
 export function highest<Level>(scale: readonly Level[], first: Level, ...others: Level[]): Level {
   return others.reduce((top, level) => (isAbove(scale, level, top) ? level : top), first);
 }
+
+export const EXPORT_FORMATS = ['jsonl', 'csv'] as const;

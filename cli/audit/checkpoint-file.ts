@@ -1,10 +1,11 @@
 import { hash } from 'node:crypto';
 import { existsSync } from 'node:fs';
-import { open, realpath, rename, rm } from 'node:fs/promises';
+import { realpath } from 'node:fs/promises';
 import { RECEIPT_LIMITS } from '../../contracts/limits.js';
 import { CountersignError, messageOf } from '../../contracts/errors.js';
 import { parseSavedCheckpoint, type Checkpoint } from '../../receipts/checkpoint.js';
 import { readTextFile } from '../files/read-file.js';
+import { replaceFile, unwritable } from '../files/replace-file.js';
 
 /** Nothing if there is no such file. One that is damaged is never taken for a fresh start. */
 export async function readKept(file: string): Promise<Checkpoint | undefined> {
@@ -25,21 +26,9 @@ export async function readKept(file: string): Promise<Checkpoint | undefined> {
 /** After a crash the file holds the old text or the new, and never a part of one. */
 export async function keep(file: string, text: string): Promise<void> {
   const target = await realpath(file).catch(() => file);
-  const draft = `${target}.${process.pid}.part`;
-  try {
-    const handle = await open(draft, 'w');
-    try {
-      await handle.writeFile(text);
-      await handle.sync();
-    } finally {
-      await handle.close();
-    }
-    await rename(draft, target);
-  } catch (cause) {
-    await rm(draft, { force: true }).catch(() => undefined);
-    const message = `Cannot write ${file}: ${messageOf(cause).split(',')[0]}.`;
-    throw new CountersignError('FILE_INVALID', message, { cause });
-  }
+  await replaceFile(target, text).catch((cause: unknown) => {
+    throw unwritable(file, cause);
+  });
 }
 
 /** Saves a refused checkpoint beside the kept one, under a name that no other would replace. */

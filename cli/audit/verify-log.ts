@@ -31,12 +31,3 @@ export async function verifyLog(
     ledgers.forEach((ledger) => ledger.close());
   }
 }
-
-export function describeAudit({ checks, notes, failure }: LogVerification): string[] {
-  return [
-    ...checks.map(({ name, status, detail }) => `${name.padEnd(13)}${status.padEnd(13)}${detail}`),
-    '',
-    ...notes,
-    failure ? `The log is NOT valid. ${failure.detail}` : 'The log is valid.',
-  ];
-}

@@ -1,19 +1,12 @@
 import { Option, type Command } from 'commander';
-import type { Principal } from '../../contracts/principal.js';
+import { ROLES, SECURITY_EVENT_KINDS, type Principal } from '../../contracts/principal.js';
 import type { SecurityEvent } from '../../store/security-events.js';
 import type { PrincipalUsage, UsageCounts } from '../../store/usage.js';
 import { findApi, segment } from '../api.js';
 import { print, type OutputFlags } from '../terminal/output.js';
 import { shortTime, table, type Columns } from '../terminal/table.js';
-import {
-  command,
-  commaList,
-  moreLine,
-  timeFlag,
-  wholeNumber,
-  withPaging,
-  type Page,
-} from './define.js';
+import { command, commaList, timeFlag, wholeNumber } from './define.js';
+import { printPage, withPaging } from './paging.js';
 
 const FUTURE = 'such as 2027-06-30 or 90d';
 
@@ -68,25 +61,15 @@ function addPrincipalCommands(principals: Command): void {
     .action(bootstrap);
 
   command(principals, 'create <id>', 'make a principal, and print its token')
-    .requiredOption(
-      '--roles <list>',
-      'admin, operator, requester, approver, auditor, author, checker, target, or any that a policy names',
-      commaList,
-    )
+    .requiredOption('--roles <list>', `${ROLES.join(', ')}, or any that a policy names`, commaList)
     .option('--expires-at <time>', FUTURE, timeFlag('ahead'))
     .option('--monthly-quota <episodes>', 'the most that it may start', wholeNumber(0, 2 ** 53 - 1))
     .action((id: string, { json, ...wanted }: OutputFlags) =>
       changePrincipal({ json }, '', { id, ...wanted }),
     );
 
-  withPaging(command(principals, 'list', 'list the principals')).action(
-    async ({ json, ...query }: OutputFlags) => {
-      const page = await (await findApi()).json<Page<Principal>>('/v1/principals', { query });
-      print({ json }, page, ({ items }) => [
-        ...table(items, PRINCIPAL_COLUMNS, 'There are none.'),
-        ...moreLine(page),
-      ]);
-    },
+  withPaging(command(principals, 'list', 'list the principals')).action((flags: OutputFlags) =>
+    printPage('/v1/principals', flags, PRINCIPAL_COLUMNS),
   );
 
   command(principals, 'expire <id>', 'end a principal; the votes that it has cast still count')
@@ -130,16 +113,8 @@ export function addAccessCommands(program: Command): void {
   );
 
   withPaging(command(program, 'security-events', 'list refused sign-ins, calls and signals'))
-    .addOption(new Option('--kind <kind>').choices(['sign_in', 'access', 'signal']))
-    .action(async ({ json, ...query }: OutputFlags) => {
-      const page = await (
-        await findApi()
-      ).json<Page<SecurityEvent>>('/v1/security-events', { query });
-      print({ json }, page, ({ items }) => [
-        ...table(items, EVENT_COLUMNS, 'There are none.'),
-        ...moreLine(page),
-      ]);
-    });
+    .addOption(new Option('--kind <kind>').choices(SECURITY_EVENT_KINDS))
+    .action((flags: OutputFlags) => printPage('/v1/security-events', flags, EVENT_COLUMNS));
 
   command(program, 'usage', 'count the use of the API, by principal')
     .option('--month <month>', 'such as 2026-12; the present one unless given')

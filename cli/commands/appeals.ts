@@ -7,7 +7,8 @@ import type { ExportFlags } from '../export.js';
 import { percent } from '../insights/columns.js';
 import { print, type OutputFlags } from '../terminal/output.js';
 import { shortTime, table, type Columns } from '../terminal/table.js';
-import { command, moreLine, repeated, timeFlag, withPaging, type Page } from './define.js';
+import { command, repeated, timeFlag } from './define.js';
+import { printPage, withPaging } from './paging.js';
 
 const COLUMNS: Columns<Appeal> = {
   appeal: ({ id }) => id,
@@ -121,13 +122,7 @@ export function addAppealCommands(program: Command): void {
 
   withPaging(withFilter(command(appeals, 'list', 'list appeals, the newest first')))
     .option('--episode <id>')
-    .action(async ({ json, ...query }: OutputFlags) => {
-      const page = await (await findApi()).json<Page<Appeal>>('/v1/appeals', { query });
-      print({ json }, page, ({ items }) => [
-        ...table(items, COLUMNS, 'There are none.'),
-        ...moreLine(page),
-      ]);
-    });
+    .action((flags: OutputFlags) => printPage('/v1/appeals', flags, COLUMNS));
   command(
     appeals,
     'show <id>',

@@ -1,5 +1,4 @@
 import { InvalidArgumentError, Option, type Command } from 'commander';
-import { MAX_PAGE_SIZE } from '../../contracts/limits.js';
 import { DEV_PRINCIPALS } from '../dev/api-file.js';
 
 /** A command with the two flags that all have. */
@@ -47,21 +46,6 @@ export function timeFlag(direction: 'ago' | 'ahead'): (text: string) => string {
       ? new Date(Date.now() + (direction === 'ago' ? -spanMs : spanMs)).toISOString()
       : text;
   };
-}
-
-export interface Page<Item> {
-  items: Item[];
-  next: string | null;
-}
-
-export function withPaging(listing: Command): Command {
-  return listing
-    .option('--limit <n>', 'the most to list', wholeNumber(1, MAX_PAGE_SIZE))
-    .option('--cursor <next>', 'go on from an earlier page');
-}
-
-export function moreLine({ next }: Page<unknown>): string[] {
-  return next ? ['', `There are more: --cursor ${next}`] : [];
 }
 
 export function withPeriod(report: Command): Command {

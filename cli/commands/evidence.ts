@@ -2,9 +2,10 @@ import type { Command } from 'commander';
 import { CountersignError } from '../../contracts/errors.js';
 import type { DossierSummary } from '../../contracts/schemas/dossier.js';
 import { episodePath, findApi, segment } from '../api.js';
-import { print, printIndented, type OutputFlags } from '../terminal/output.js';
-import { shortTime, table, type Columns } from '../terminal/table.js';
-import { command, commaList, moreLine, wholeNumber, withPaging, type Page } from './define.js';
+import { printIndented, type OutputFlags } from '../terminal/output.js';
+import { shortTime, type Columns } from '../terminal/table.js';
+import { command, commaList, wholeNumber } from './define.js';
+import { printPage, withPaging } from './paging.js';
 import { FIELDS, printView, sizeOf, withView, type ViewFlags } from './proved-view.js';
 
 const DOSSIER_COLUMNS: Columns<DossierSummary> = {
@@ -43,14 +44,8 @@ function addDossierCommands(dossiers: Command): void {
       },
     );
 
-  withPaging(command(dossiers, 'list', 'list the dossiers')).action(
-    async ({ json, ...query }: OutputFlags) => {
-      const page = await (await findApi()).json<Page<DossierSummary>>('/v1/dossiers', { query });
-      print({ json }, page, ({ items }) => [
-        ...table(items, DOSSIER_COLUMNS, 'There are none.'),
-        ...moreLine(page),
-      ]);
-    },
+  withPaging(command(dossiers, 'list', 'list the dossiers')).action((flags: OutputFlags) =>
+    printPage('/v1/dossiers', flags, DOSSIER_COLUMNS),
   );
 
   withView(command(dossiers, 'show <id>', 'print a dossier with its receipts')).action(

@@ -2,13 +2,15 @@ import { Option, type Command } from 'commander';
 import { CountersignError } from '../../contracts/errors.js';
 import { KEY_LIMITS, KEY_PURPOSES, type Generation, type KeySeries } from '../../contracts/keys.js';
 import type { PublicJwk } from '../../receipts/keys.js';
-import { findApi, segment } from '../api.js';
+import { findApi, namedKeyPath, segment } from '../api.js';
 import { EXIT } from '../exit-codes.js';
-import { readBytes, readTextFile } from '../files/read-file.js';
+import { readTextFile } from '../files/read-file.js';
 import { confirm } from '../terminal/confirm.js';
-import { print, say, type OutputFlags } from '../terminal/output.js';
+import { print, type OutputFlags } from '../terminal/output.js';
 import { shortTime, table, type Columns } from '../terminal/table.js';
-import { command, commaList, moreLine, withPaging, type Page } from './define.js';
+import { command, commaList } from './define.js';
+import { addKeyUseCommands } from './key-uses.js';
+import { printPage, withPaging } from './paging.js';
 
 interface ChangeFlags extends OutputFlags {
   name?: string;
@@ -45,13 +47,9 @@ function describeSeries({ generations, rotateAfterMs }: KeySeries): string[] {
   ];
 }
 
-function namedPath(name: string): string {
-  return `/v1/named-keys/${segment(name)}`;
-}
-
 /** Of a named key, or else of the log's. */
 function keyPath(name: string | undefined): string {
-  return name === undefined ? '/v1/keys' : namedPath(name);
+  return name === undefined ? '/v1/keys' : namedKeyPath(name);
 }
 
 async function post(path: string, { json, pem: file, ...rest }: ChangeFlags): Promise<void> {
@@ -109,16 +107,11 @@ async function list({ json, named, ...query }: OutputFlags & { named?: boolean }
   if (!named && Object.keys(query).length > 0) {
     throw new CountersignError('REQUEST_INVALID', '--limit and --cursor go with --named.');
   }
-  const api = await findApi();
   if (named) {
-    const page = await api.json<Page<KeySeries>>('/v1/named-keys', { query });
-    return print({ json }, page, ({ items }) => [
-      ...table(items, NAMED_COLUMNS, 'There are none.'),
-      ...moreLine(page),
-    ]);
+    return printPage('/v1/named-keys', { json, ...query }, NAMED_COLUMNS);
   }
   const columns: Columns<PublicJwk> = { 'key id': (key) => key.kid, state: (key) => key.state };
-  const set = await api.json<{ keys: PublicJwk[] }>('/v1/keys');
+  const set = await (await findApi()).json<{ keys: PublicJwk[] }>('/v1/keys');
   print({ json }, set, () => table(set.keys, columns, 'There is no key.'));
 }
 
@@ -132,7 +125,7 @@ function addLifecycle(keys: Command): void {
 
   changeCommand(keys, 'show', "show a key's generations and schedule").action(
     async ({ name, ...flags }: ChangeFlags) => {
-      const path = name === undefined ? '/v1/keys/generations' : namedPath(name);
+      const path = name === undefined ? '/v1/keys/generations' : namedKeyPath(name);
       print(flags, await (await findApi()).json<KeySeries>(path), describeSeries);
     },
   );
@@ -179,73 +172,6 @@ function addLifecycle(keys: Command): void {
   ).action(rewrap);
 }
 
-function addPair(text: string, context: Record<string, string> = {}): Record<string, string> {
-  const [name = '', ...value] = text.split('=');
-  return { ...context, [name]: value.join('=') };
-}
-
-interface UseFlags extends OutputFlags {
-  context?: Record<string, string>;
-  signature?: string;
-}
-type Answer = Record<string, string | boolean>;
-
-/** A file is sent as its bytes, or, where it holds what an earlier use gave, as its text. */
-const USES = [
-  { use: 'sign', takes: 'message', gives: 'signature', about: 'sign a file' },
-  { use: 'verify', takes: 'message', gives: 'valid', about: "check a file's signature" },
-  { use: 'encrypt', takes: 'plaintext', gives: 'ciphertext', about: 'encrypt a file' },
-  {
-    use: 'decrypt',
-    takes: 'ciphertext',
-    gives: 'plaintext',
-    about: 'decrypt, and print the bytes',
-  },
-  {
-    use: 'wrap',
-    takes: 'dataKey',
-    gives: 'wrapped',
-    about: 'wrap the data key in a file, or a new one',
-  },
-  { use: 'unwrap', takes: 'wrapped', gives: 'dataKey', about: 'unwrap, and print the bytes' },
-];
-const TEXTS = ['signature', 'ciphertext', 'wrapped'];
-
-/** What an earlier use gave, as it is or in a file. */
-async function readProduct(given: string): Promise<string> {
-  return /^cs1\.[\w-]{43}\./.test(given)
-    ? given
-    : (await readTextFile(given, 4 * KEY_LIMITS.messageBytes))().trim();
-}
-
-async function useKey(
-  { use, takes, gives }: (typeof USES)[number],
-  [name, file]: [string, string | undefined],
-  { json = false, ...flags }: UseFlags,
-): Promise<void> {
-  const signature = flags.signature && (await readProduct(flags.signature));
-  const content =
-    file &&
-    (TEXTS.includes(takes)
-      ? await readProduct(file)
-      : (await readBytes(file, KEY_LIMITS.messageBytes)).toString('base64'));
-  const body = { ...flags, signature, [takes]: content };
-  const answer = await (await findApi()).json<Answer>(`${namedPath(name)}/${use}`, { body });
-  const isSound = answer.valid !== false && answer.trusted !== false;
-  process.exitCode = use !== 'verify' || isSound ? EXIT.yes : EXIT.no;
-  if (answer.valid !== false && answer.trusted === false) {
-    say(`warning: the key ${answer.keyId} is not to be trusted.`);
-  }
-  if (json || TEXTS.includes(gives)) {
-    print({ json }, answer, () => [String(answer[gives])]);
-  } else if (use === 'verify') {
-    const caveat = answer.valid && !isSound ? ', but its key is NOT trusted' : '';
-    console.log(`The signature is ${answer.valid ? '' : 'NOT '}valid${caveat}.`);
-  } else {
-    process.stdout.write(Buffer.from(String(answer[gives]), 'base64'));
-  }
-}
-
 function addNamedKeys(keys: Command): void {
   command(keys, 'create <name>', 'make a named key of your own')
     .addOption(new Option('--purpose <purpose>').choices(KEY_PURPOSES).makeOptionMandatory())
@@ -254,22 +180,7 @@ function addNamedKeys(keys: Command): void {
     .option('--pem <file>', 'an Ed25519 private key')
     .action((name: string, flags: ChangeFlags) => post('/v1/named-keys', { ...flags, name }));
 
-  for (const each of USES) {
-    const using = keys
-      .command(`${each.use} <name>`)
-      .description(each.about)
-      .argument(each.use === 'wrap' ? '[file]' : '<file>', '"-" is standard input')
-      .option('--json', "print the server's whole answer")
-      .option('--no-json', 'print the result alone')
-      .action((name: string, file: string | undefined, flags: UseFlags) =>
-        useKey(each, [name, file], flags),
-      );
-    if (each.use === 'verify') {
-      using.requiredOption('--signature <text>', 'as sign printed it, or a file that holds that');
-    } else if (each.use !== 'sign') {
-      using.option('--context <name=value>', 'binds it; may be given several times', addPair);
-    }
-  }
+  addKeyUseCommands(keys);
 }
 
 export function addKeyCommands(program: Command): void {

@@ -1,9 +1,7 @@
 import { Option, type Command } from 'commander';
-import { DRIFT_TYPES } from '../../contracts/drift.js';
 import { CountersignError } from '../../contracts/errors.js';
-import { DEGRADE_STEPS, SEVERITIES, type DegradeStep } from '../../contracts/scales.js';
+import { DEGRADE_STEPS, type DegradeStep } from '../../contracts/scales.js';
 import type { Status } from '../../server/episodes/status.js';
-import type { DriftEvent, DriftGroup } from '../../store/drift.js';
 import type { StandingDegrade } from '../../store/standing-degrades.js';
 import type { Reach } from '../../worker/standing.js';
 import { episodePath, findApi } from '../api.js';
@@ -11,7 +9,7 @@ import { EXIT } from '../exit-codes.js';
 import { describeEpisode } from '../terminal/episode.js';
 import { print, type OutputFlags } from '../terminal/output.js';
 import { shortTime, table, type Columns } from '../terminal/table.js';
-import { command, moreLine, timeFlag, withPaging, type Page } from './define.js';
+import { command } from './define.js';
 
 interface StandingFlags extends OutputFlags {
   decision?: string;
@@ -100,32 +98,6 @@ function withStandingFlags(parent: Command): Command {
     );
 }
 
-const EVENT_COLUMNS: Columns<DriftEvent> = {
-  detected: (event) => shortTime(event.detectedAt),
-  episode: (event) => event.episode,
-  severity: (event) => event.severity,
-  fingerprint: (event) => event.fingerprint,
-};
-
-const GROUP_COLUMNS: Columns<DriftGroup> = {
-  events: (group) => group.events,
-  severity: (group) => group.severity,
-  last: (group) => shortTime(group.lastAt),
-  fingerprint: (group) => group.fingerprint,
-  fix: (group) => group.fix,
-};
-
-async function drift({ json, group, ...query }: OutputFlags & { group?: boolean }): Promise<void> {
-  const api = await findApi();
-  const none = 'There is no such drift.';
-  if (group) {
-    const groups = await api.json<{ items: DriftGroup[] }>('/v1/drift/fingerprints', { query });
-    return print({ json }, groups, ({ items }) => table(items, GROUP_COLUMNS, none));
-  }
-  const page = await api.json<Page<DriftEvent>>('/v1/drift', { query });
-  print({ json }, page, ({ items }) => [...table(items, EVENT_COLUMNS, none), ...moreLine(page)]);
-}
-
 export function addOversightCommands(program: Command): void {
   command(program, 'cancel <id>', 'ask an episode to stop').action(
     async (id: string, flags: OutputFlags) => {
@@ -154,13 +126,4 @@ export function addOversightCommands(program: Command): void {
   withStandingFlags(
     command(program, 'freeze', 'stop all new actions, or those of one decision'),
   ).action((flags: StandingFlags) => standing({ ...flags, step: 'abstain' }));
-
-  withPaging(command(program, 'drift', 'list how episodes left their envelopes'))
-    .option('--group', 'by fingerprint, the most frequent first')
-    .option('--decision <name>')
-    .option('--episode <id>')
-    .addOption(new Option('--type <type>').choices(DRIFT_TYPES))
-    .addOption(new Option('--severity <severity>').choices(SEVERITIES))
-    .option('--since <time>', 'such as 2026-12-01 or 24h', timeFlag('ago'))
-    .action(drift);
 }

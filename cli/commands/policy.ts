@@ -1,13 +1,12 @@
 import { Option, type Command } from 'commander';
-import { VERSION_STATES, type Move, type Version } from '../../contracts/lifecycle.js';
-import { findApi } from '../api.js';
+import { EXPLAINED_MOVES, VERSION_STATES, type Move } from '../../contracts/lifecycle.js';
 import type { EvalFlags } from '../policy/eval.js';
 import type { ChangeFlags, MoveFlags } from '../policy/release.js';
 import type { TestFlags } from '../policy/test.js';
 import { VERSION_COLUMNS } from '../policy/versions.js';
-import { print, type OutputFlags } from '../terminal/output.js';
-import { table } from '../terminal/table.js';
-import { command, moreLine, timeFlag, withPaging, type Page } from './define.js';
+import type { OutputFlags } from '../terminal/output.js';
+import { command, timeFlag } from './define.js';
+import { printPage, withPaging } from './paging.js';
 import { addBacktestCommand } from './replays.js';
 
 const PATHS = 'policy files, or folders of them';
@@ -74,7 +73,7 @@ function addAuthoring(policy: Command): void {
 }
 
 function addMove(policy: Command, step: Move, description: string): Command {
-  const needsReason = ['reject', 'return', 'retire'].includes(step);
+  const needsReason = EXPLAINED_MOVES.includes(step);
   return command(policy, step, description)
     .argument(needsReason ? '<version...>' : '[version...]', REF)
     .addOption(new Option('--reason <text>', 'for the log').makeOptionMandatory(needsReason))
@@ -127,13 +126,9 @@ function addReading(policy: Command): void {
     .option('--tag <tag>')
     .option('--framework <framework>')
     .option('--taxonomy <term>')
-    .action(async (words: string[], { json, ...filter }: OutputFlags) => {
-      const query = { ...filter, search: words.join(' ') || undefined };
-      const page = await (await findApi()).json<Page<Version>>('/v1/policies', { query });
-      print({ json }, page, ({ items }) => [
-        ...table(items, VERSION_COLUMNS, 'There are none.'),
-        ...moreLine(page),
-      ]);
+    .action((words: string[], flags: OutputFlags) => {
+      const query = { ...flags, search: words.join(' ') || undefined };
+      return printPage('/v1/policies', query, VERSION_COLUMNS);
     });
 
   command(policy, 'show', 'print a version and its steps')

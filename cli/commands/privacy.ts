@@ -6,7 +6,8 @@ import { EXIT } from '../exit-codes.js';
 import { confirm } from '../terminal/confirm.js';
 import { print, say, type OutputFlags } from '../terminal/output.js';
 import { shortTime, table, type Columns } from '../terminal/table.js';
-import { command, type Page } from './define.js';
+import { command } from './define.js';
+import type { Page } from './paging.js';
 
 const REASON = 'it stays in the log, so do not name the person';
 

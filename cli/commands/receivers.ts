@@ -5,7 +5,8 @@ import { EXIT } from '../exit-codes.js';
 import { confirm } from '../terminal/confirm.js';
 import { print, type OutputFlags } from '../terminal/output.js';
 import { shortTime, table, type Columns } from '../terminal/table.js';
-import { command, moreLine, wholeNumber, withPaging, type Page } from './define.js';
+import { command, wholeNumber } from './define.js';
+import { printPage, withPaging } from './paging.js';
 
 const RECEIVER_COLUMNS: Columns<ReceiverState> = {
   name: ({ name }) => name,
@@ -64,11 +65,7 @@ export function addReceiverCommands(program: Command): void {
   withPaging(command(program, 'deliveries', 'list the events that have not been delivered'))
     .option('--receiver <name>')
     .option('--failing', 'only those that were tried in vain')
-    .action(async ({ json, ...query }: OutputFlags) => {
-      const page = await (await findApi()).json<Page<Delivery>>('/v1/deliveries', { query });
-      print({ json }, page, ({ items }) => [
-        ...table(items, DELIVERY_COLUMNS, 'Nothing waits.'),
-        ...moreLine(page),
-      ]);
-    });
+    .action((flags: OutputFlags) =>
+      printPage('/v1/deliveries', flags, DELIVERY_COLUMNS, 'Nothing waits.'),
+    );
 }

@@ -1,7 +1,7 @@
 import { Option, type Command } from 'commander';
-import { OUTCOMES } from '../../contracts/episode.js';
+import { EPISODE_STATES, OUTCOMES } from '../../contracts/episode.js';
 import { VERDICTS } from '../../contracts/gate.js';
-import { RISKS } from '../../contracts/scales.js';
+import { EXPORT_FORMATS, RISKS } from '../../contracts/scales.js';
 import type { Explanation } from '../../insights/explain/explain.js';
 import type { Status } from '../../server/episodes/status.js';
 import type { Summary } from '../../contracts/schemas/replies/episodes.js';
@@ -11,14 +11,15 @@ import { describeEpisode } from '../terminal/episode.js';
 import { print, printIndented, wantsJson, type OutputFlags } from '../terminal/output.js';
 import { shortTime, table, type Columns } from '../terminal/table.js';
 import type { VerifyFlags } from '../verify.js';
-import { command, moreLine, timeFlag, wholeNumber, withPaging, type Page } from './define.js';
+import { command, timeFlag, wholeNumber } from './define.js';
+import { printPage, withPaging } from './paging.js';
 
 function withFilters(search: Command): Command {
   const TIME = 'such as 2026-12-01, 2026-12-01T10:00:00Z or 24h';
   return search
     .option('--decision <name>')
     .option('--key <key>')
-    .addOption(new Option('--state <state>').choices(['running', 'waiting', 'sealed']))
+    .addOption(new Option('--state <state>').choices(EPISODE_STATES))
     .addOption(new Option('--outcome <outcome>').choices(OUTCOMES))
     .addOption(new Option('--verdict <verdict>').choices(VERDICTS))
     .addOption(new Option('--risk <risk>').choices(RISKS))
@@ -45,15 +46,11 @@ async function list({
   count: by,
   ...query
 }: OutputFlags & { count?: string }): Promise<void> {
-  const api = await findApi();
   const none = 'There is no such episode.';
   if (by === undefined) {
-    const page = await api.json<Page<Summary>>('/v1/episodes', { query });
-    return print({ json }, page, ({ items }) => [
-      ...table(items, EPISODE_COLUMNS, none),
-      ...moreLine(page),
-    ]);
+    return printPage('/v1/episodes', { json, ...query }, EPISODE_COLUMNS, none);
   }
+  const api = await findApi();
   type Group = { value: string | null; count: number };
   const counts = await api.json<{ groups: Group[] }>('/v1/episodes/counts', {
     query: { ...query, by },
@@ -113,7 +110,7 @@ function addEpisodeReaders(program: Command): void {
   );
 
   withFilters(command(program, 'export', 'print episodes, or the whole log, as JSON Lines'))
-    .addOption(new Option('--format <format>').choices(['jsonl', 'csv']))
+    .addOption(new Option('--format <format>').choices(EXPORT_FORMATS))
     .option('--log', 'every entry of the log, as a receipt')
     .option('--output <file>', 'in place of standard output; it appears only when whole')
     .action((flags: ExportFlags) => exportCommand('/v1/episodes/export', flags));

@@ -1,4 +1,5 @@
 import { Option, type Command } from 'commander';
+import { QUEUE_STATES } from '../../contracts/episode.js';
 import { BALLOT_SIGNALS, type BallotAct } from '../../contracts/protocol.js';
 import { PRIORITIES } from '../../contracts/scales.js';
 import { resolutionSchema } from '../../contracts/schemas/resolution.js';
@@ -11,7 +12,8 @@ import { confirm, willAsk } from '../terminal/confirm.js';
 import { describeApproval } from '../terminal/episode.js';
 import { print, say, wantsJson, type OutputFlags } from '../terminal/output.js';
 import { shortTime, table } from '../terminal/table.js';
-import { asOption, command, moreLine, withPaging, type Page } from './define.js';
+import { asOption, command } from './define.js';
+import { moreLine, withPaging, type Page } from './paging.js';
 
 interface VoteFlags extends OutputFlags {
   digest?: string;
@@ -101,7 +103,7 @@ const VOTES: Record<BallotAct, string> = {
 
 export function addVoteCommands(program: Command): void {
   withPaging(command(program, 'approvals', 'list the episodes that need a person'))
-    .addOption(new Option('--state <state>').choices(['waiting', 'unresolved']))
+    .addOption(new Option('--state <state>').choices(QUEUE_STATES))
     .option('--decision <name>')
     .option('--mine', 'only what your roles can act on')
     .action(async ({ json, ...query }: OutputFlags) => {

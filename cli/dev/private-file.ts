@@ -1,5 +1,6 @@
-import { open, readFile, rename, rm } from 'node:fs/promises';
+import { open, readFile } from 'node:fs/promises';
 import { dirname } from 'node:path';
+import { replaceFile } from '../files/replace-file.js';
 import { hasCode } from './failure.js';
 
 export async function readIfPresent(file: string): Promise<string | undefined> {
@@ -25,16 +26,7 @@ export async function flush(path: string): Promise<void> {
 
 /** Writes a file that only its owner can read. After a crash it is either whole or absent. */
 export async function writePrivateFile(file: string, text: string): Promise<void> {
-  const draft = `${file}.new`;
-  await rm(draft, { force: true });
-  const handle = await open(draft, 'wx', 0o600);
-  try {
-    await handle.writeFile(text);
-    await handle.sync();
-  } finally {
-    await handle.close();
-  }
-  await rename(draft, file);
+  await replaceFile(file, text, { draft: `${file}.new`, mode: 0o600 });
   // Windows cannot flush a folder.
   if (process.platform !== 'win32') {
     await flush(dirname(file));

@@ -3,4 +3,4 @@ export const CONFIG_NAMES = [
   'countersign.config.ts',
   'countersign.config.js',
   'countersign.config.mjs',
-];
+] as const;

@@ -7,8 +7,8 @@ import {
   type VersionState,
 } from '../../contracts/lifecycle.js';
 import { MAX_PAGE_SIZE } from '../../contracts/limits.js';
-import type { Api, ApiCall } from '../api.js';
-import type { Page } from '../commands/define.js';
+import { segment, type Api, type ApiCall } from '../api.js';
+import type { Page } from '../commands/paging.js';
 import { shortTime, type Columns } from '../terminal/table.js';
 
 /** Finding stored versions by what a person types, and showing them. */
@@ -38,7 +38,7 @@ export const STEP_COLUMNS: Columns<Step> = {
 };
 
 export function pathOf({ kind, name, version }: VersionRef): string {
-  return `/v1/policies/${[kind, name, version].map(encodeURIComponent).join('/')}`;
+  return `/v1/policies/${[kind, name, version].map(segment).join('/')}`;
 }
 
 export async function listAll(api: Api, query: ApiCall['query']): Promise<Version[]> {

@@ -1,4 +1,5 @@
 import type { ReactNode } from 'react';
+import { INSPECTORS } from '../../contracts/principal.js';
 import type {
   Counterfactuals,
   Replay,
@@ -43,7 +44,7 @@ function partOf({ status, detail, differences }: ReplayPart): ReactNode {
 
 export function ReplayCard({ id }: { id: string }): ReactNode {
   const replay = useSend(() => call<Replay>(path`/v1/episodes/${id}/replay`));
-  const mayExport = holds(useMe(), ['operator', 'auditor']);
+  const mayExport = holds(useMe(), INSPECTORS);
   const { data } = replay;
   return (
     <Card title="Replay">

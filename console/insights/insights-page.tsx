@@ -1,4 +1,5 @@
 import type { ReactNode } from 'react';
+import { INSPECTORS } from '../../contracts/principal.js';
 import { STEPS_MS } from '../../contracts/scales.js';
 import type { Outcomes, ShadowReport, Shift } from '../../contracts/schemas/replies/outcomes.js';
 import { path } from '../api/http.js';
@@ -28,7 +29,7 @@ interface Subject {
 function OutcomesView({ decision, since }: Subject): ReactNode {
   const to = path`/v1/insights/${decision}/outcomes`;
   const read = useRead<Outcomes>(to, { query: { since }, everyMs: CALM_MS });
-  const maySeal = holds(useMe(), ['operator', 'auditor']);
+  const maySeal = holds(useMe(), INSPECTORS);
   return (
     <Loaded from={read}>
       {(outcomes) => (

@@ -1,6 +1,7 @@
 import type { ReactNode } from 'react';
 import { Link } from 'wouter';
 import { WENT_AHEAD } from '../../contracts/episode.js';
+import { INSPECTORS } from '../../contracts/principal.js';
 import type { Overview } from '../../contracts/schemas/replies/overview.js';
 import { CALM_MS, useRead } from '../api/queries.js';
 import type { DriftGroup, Queue } from '../api/replies.js';
@@ -49,7 +50,7 @@ export function OverviewPage(): ReactNode {
     everyMs,
   });
   const queue = useRead<Queue>('/v1/approvals', { query: { decision, limit: 1 }, everyMs });
-  const watchesReceivers = holds(useMe(), ['operator', 'auditor']);
+  const watchesReceivers = holds(useMe(), INSPECTORS);
   const sampled = overview.data?.sampled;
   return (
     <Page title="Overview" actions={<FreezeSwitch />}>

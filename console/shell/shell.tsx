@@ -1,7 +1,7 @@
 import { useEffect, useRef, type ReactNode } from 'react';
 import { Link, useLocation } from 'wouter';
 import { APPELLANTS } from '../../contracts/appeal.js';
-import { OVERSEERS, POLICY_READERS, type Role } from '../../contracts/principal.js';
+import { INSPECTORS, OVERSEERS, POLICY_READERS, type Role } from '../../contracts/principal.js';
 import { BASE_PATH, call } from '../api/http.js';
 import { useSend } from '../api/queries.js';
 import type { Me } from '../api/replies.js';
@@ -19,7 +19,7 @@ const SECTIONS: [path: string, label: string, access: readonly Role[] | 'signed-
     ['/overview', 'Overview', OVERSEERS],
     ['/insights', 'Insights', POLICY_READERS],
     ['/policies', 'Policies', POLICY_READERS],
-    ['/forms', 'Forms', ['operator', 'auditor']],
+    ['/forms', 'Forms', INSPECTORS],
     ['/verify', 'Verify', 'public'],
   ];
 

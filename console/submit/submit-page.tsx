@@ -1,7 +1,7 @@
 import type { UseQueryResult } from '@tanstack/react-query';
 import { useState, type ReactNode } from 'react';
 import type { Sheet as Blank, SubmissionResult } from '../../contracts/schemas/form.js';
-import { codeOf } from '../api/http.js';
+import { codeOf, path } from '../api/http.js';
 import { LIVE_MS, useRead } from '../api/queries.js';
 import { ContractView } from '../forms/contract.js';
 import { setFragment, useFragment } from '../parts/address.js';
@@ -64,14 +64,11 @@ export function SubmitPage({ id }: { id: string }): ReactNode {
   const { headers } = door;
   // It is read once for each visit, so that nothing changes under what has been typed.
   const blank = useRead<Blank>(`${door.path}/schema`, { headers, enabled: !ticket, isFixed: true });
-  const result = useRead<SubmissionResult>(
-    `${door.path}/submissions/${encodeURIComponent(ticket ?? '')}`,
-    {
-      headers,
-      enabled: Boolean(ticket),
-      everyMs: (known) => (known === undefined || known.outcome ? undefined : LIVE_MS),
-    },
-  );
+  const result = useRead<SubmissionResult>(door.path + path`/submissions/${ticket ?? ''}`, {
+    headers,
+    enabled: Boolean(ticket),
+    everyMs: (known) => (known === undefined || known.outcome ? undefined : LIVE_MS),
+  });
 
   function startAgain(): void {
     setFragment({ token }, { keepsEarlier: true });

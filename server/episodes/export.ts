@@ -9,8 +9,6 @@ import { summarySchema, type Summary } from '../../contracts/schemas/replies/epi
 
 const PAGE_SIZE = 100;
 
-export const EXPORT_FORMATS = ['jsonl', 'csv'] as const;
-
 type Row = Summary & { input?: JsonObject };
 
 export function summarise({ body, risk, ...found }: FoundEpisode): Summary {

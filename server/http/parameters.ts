@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { MAX_PAGE_SIZE } from '../../contracts/limits.js';
+import { identifier } from '../../contracts/schemas/fields.js';
 import { episodeIdSchema } from '../../contracts/schemas/request.js';
 
 /** What several routes take in their path or query, where every value arrives as text. */
@@ -8,6 +9,8 @@ import { episodeIdSchema } from '../../contracts/schemas/request.js';
 export const episodePath = z.object({
   id: z.string().describe('Such as ep_5f0c…, as the start of the episode gave it.'),
 });
+
+export const namePath = z.object({ name: identifier });
 
 export function isEpisodeId(id: string): boolean {
   return episodeIdSchema.safeParse(id).success;

@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { APPEAL_HANDLERS, APPELLANTS } from '../../contracts/appeal.js';
 import { OVERSEERS } from '../../contracts/principal.js';
+import { EXPORT_FORMATS } from '../../contracts/scales.js';
 import {
   appealFilterSchema,
   appealStepSchema,
@@ -22,7 +23,6 @@ import { appealNotFound, listAppeals, readAppeal } from '../../store/appeals/rea
 import { appealRows, columnsFor } from '../appeals/export.js';
 import { checkRemedy, remedyRequest } from '../appeals/remedy.js';
 import { checkAccess, holds, type Caller } from '../auth/caller.js';
-import { EXPORT_FORMATS } from '../episodes/export.js';
 import { startEpisode } from '../episodes/start.js';
 import { findStatus } from '../episodes/status.js';
 import { csvLines } from '../http/csv.js';

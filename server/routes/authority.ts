@@ -1,12 +1,8 @@
 import { POLICY_READERS } from '../../contracts/principal.js';
 import { STANDING_CHANGES, type StandingChange } from '../../contracts/lifecycle.js';
-import { settingsSchema, standingSchema } from '../../worker/documents/options.js';
+import { standingSchema } from '../../worker/documents/options.js';
 import { route, type Route } from '../http/route.js';
-import {
-  claimIndexSchema,
-  tenantSettingsSchema,
-  versionSchema,
-} from '../../contracts/schemas/replies/policies.js';
+import { claimIndexSchema, versionSchema } from '../../contracts/schemas/replies/policies.js';
 
 const NOTES: Record<StandingChange, string> = {
   suspend: 'Once it has answered, no action is claimed on it.',
@@ -50,42 +46,4 @@ export const authorityRoutes = [
 
   ...STANDING_CHANGES.map((change) => standingRoute('Grant', change)),
   ...STANDING_CHANGES.map((change) => standingRoute('Mandate', change)),
-
-  route({
-    method: 'GET',
-    path: '/v1/settings',
-    name: 'showSettings',
-    command: 'settings',
-    summary: "Read the tenant's settings and its phase",
-    access: POLICY_READERS,
-    replies: { 200: ['As they stand.', tenantSettingsSchema] },
-    handle: ({ caller }) => caller.scope.admin.settings(),
-  }),
-
-  route({
-    method: 'POST',
-    path: '/v1/settings',
-    name: 'changeSettings',
-    command: 'settings',
-    summary: "Change the tenant's settings",
-    access: [],
-    body: settingsSchema.omit({ by: true, phase: true }),
-    replies: { 200: ['As they now stand.', tenantSettingsSchema] },
-    handle: ({ caller, body }) =>
-      caller.scope.admin.changeSettings({ ...body, by: caller.principal.id }),
-  }),
-
-  route({
-    method: 'POST',
-    path: '/v1/phase',
-    name: 'setPhase',
-    command: 'phase',
-    summary: 'Set the phase that rules read',
-    description: 'Once it has answered, every worker claims under the new one.',
-    access: ['operator'],
-    body: settingsSchema.pick({ phase: true, reason: true }).required({ phase: true }),
-    replies: { 200: ['The settings as they now stand.', tenantSettingsSchema] },
-    handle: ({ caller, body }) =>
-      caller.scope.admin.changeSettings({ ...body, by: caller.principal.id }),
-  }),
 ];

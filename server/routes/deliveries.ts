@@ -1,15 +1,13 @@
 import { z } from 'zod';
+import { INSPECTORS } from '../../contracts/principal.js';
 import { identifier } from '../../contracts/schemas/fields.js';
 import { deliverySchema, receiverSchema } from '../../contracts/schemas/replies/deliveries.js';
 import { pageOf } from '../../contracts/schemas/replies/operations.js';
 import { listDeliveries, retryDeliveries } from '../../store/events/deliveries.js';
 import { checkReceiver, listReceivers, removeReceiver } from '../../store/events/receivers.js';
 import { cursorSchema, page } from '../http/pages.js';
-import { flag, pageSize } from '../http/parameters.js';
+import { flag, namePath, pageSize } from '../http/parameters.js';
 import { route } from '../http/route.js';
-
-const READERS = ['operator', 'auditor'] as const;
-const receiverPath = z.object({ name: identifier });
 
 export const deliveryRoutes = [
   route({
@@ -18,7 +16,7 @@ export const deliveryRoutes = [
     name: 'listReceivers',
     command: 'receivers list',
     summary: 'List the receivers of events, each with its backlog',
-    access: READERS,
+    access: INSPECTORS,
     replies: { 200: ['By name.', z.object({ items: z.array(receiverSchema) })] },
     handle: async ({ caller }) => ({ items: await listReceivers(caller.scope.tenant) }),
   }),
@@ -29,7 +27,7 @@ export const deliveryRoutes = [
     name: 'listDeliveries',
     command: 'deliveries',
     summary: 'List the events that have not been delivered',
-    access: READERS,
+    access: INSPECTORS,
     query: z.strictObject({
       receiver: identifier.optional(),
       failing: flag.describe('Only those that were tried in vain.'),
@@ -50,7 +48,7 @@ export const deliveryRoutes = [
     command: 'receivers retry',
     summary: "Make a receiver's events due now",
     access: ['operator'],
-    params: receiverPath,
+    params: namePath,
     body: z.strictObject({ number: z.int().optional().describe("Only this delivery's subject.") }),
     replies: { 200: ['A worker sends them within ten seconds.', z.object({ retried: z.int() })] },
     async handle({ caller: { scope }, params, body }) {
@@ -67,7 +65,7 @@ export const deliveryRoutes = [
     summary: 'Forget a receiver, with all that waits for it',
     description: 'A worker that starts with it in its configuration enrols it anew.',
     access: [],
-    params: receiverPath,
+    params: namePath,
     replies: { 200: ['How many events were dropped.', z.object({ dropped: z.int() })] },
     async handle({ caller: { scope }, params }) {
       await checkReceiver(scope.tenant, params.name);

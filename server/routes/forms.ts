@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { CountersignError } from '../../contracts/errors.js';
 import { FORM_DEFAULTS } from '../../contracts/form.js';
+import { INSPECTORS } from '../../contracts/principal.js';
 import { longDuration } from '../../contracts/schemas/durations.js';
 import { storableName } from '../../contracts/schemas/fields.js';
 import {
@@ -32,7 +33,6 @@ import { contractOf } from '../forms/contract.js';
 import { readTerms } from '../forms/terms.js';
 import { route, type Call, type Route } from '../http/route.js';
 
-const READERS = ['operator', 'auditor'] as const;
 const formPath = z.object({ id: formId });
 
 function present(call: Call, { id, settings, createdAt }: StoredForm): Form {
@@ -137,7 +137,7 @@ export const formRoutes = [
     name: 'listForms',
     command: 'forms list',
     summary: 'List the forms',
-    access: READERS,
+    access: INSPECTORS,
     replies: { 200: ['The newest first.', z.object({ items: z.array(formSchema) })] },
     handle: async (call) => ({
       items: (await listForms(call.caller.scope.tenant)).map((form) => present(call, form)),
@@ -150,7 +150,7 @@ export const formRoutes = [
     name: 'showForm',
     command: 'forms show',
     summary: 'Read a form, with its tokens and its API contract',
-    access: READERS,
+    access: INSPECTORS,
     params: formPath,
     replies: { 200: ['The form.', formDetailSchema] },
     async handle(call): Promise<FormDetail> {

@@ -3,6 +3,7 @@ import { appealRoutes } from './appeals.js';
 import { authorityRoutes } from './authority.js';
 import { codecRoutes } from './codec.js';
 import { deliveryRoutes } from './deliveries.js';
+import { driftRoutes } from './drift.js';
 import { episodeRoutes } from './episodes.js';
 import { evaluationRoutes } from './evaluations.js';
 import { eventRoutes } from './events.js';
@@ -10,6 +11,7 @@ import { evidenceRoutes } from './evidence.js';
 import { explorerRoutes } from './explorer.js';
 import { formRoutes } from './forms.js';
 import { insightRoutes } from './insights.js';
+import { keyUseRoutes } from './key-uses.js';
 import { keyRoutes } from './keys.js';
 import { logRoutes } from './log.js';
 import { monitoringRoutes } from './monitoring.js';
@@ -22,6 +24,7 @@ import { recordRoutes } from './record.js';
 import { replayRoutes } from './replays.js';
 import { reportRoutes } from './reports.js';
 import { searchRoutes } from './search.js';
+import { settingRoutes } from './settings.js';
 import { signInRoutes } from './sign-in.js';
 import { submissionRoutes } from './submissions.js';
 import { voteRoutes } from './votes.js';
@@ -29,14 +32,14 @@ import { voteRoutes } from './votes.js';
 /** Every route, under the heading that the docs page gives it. */
 export const ROUTES: Record<string, Route[]> = {
   Episodes: [...episodeRoutes, ...evaluationRoutes, ...reportRoutes, ...searchRoutes],
-  Oversight: [...voteRoutes, ...oversightRoutes, ...overviewRoutes],
-  Policies: [...policyRoutes, ...explorerRoutes, ...authorityRoutes],
+  Oversight: [...voteRoutes, ...oversightRoutes, ...driftRoutes, ...overviewRoutes],
+  Policies: [...policyRoutes, ...explorerRoutes, ...authorityRoutes, ...settingRoutes],
   Forms: [...formRoutes, ...submissionRoutes],
   Record: [...recordRoutes, ...logRoutes, ...evidenceRoutes, ...eventRoutes],
   Insights: [...replayRoutes, ...insightRoutes],
   Appeals: appealRoutes,
   Events: deliveryRoutes,
-  Keys: keyRoutes,
+  Keys: [...keyRoutes, ...keyUseRoutes],
   Privacy: privacyRoutes,
   Access: [...principalRoutes, ...signInRoutes],
   Monitoring: monitoringRoutes,

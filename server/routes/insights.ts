@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { POLICY_READERS } from '../../contracts/principal.js';
+import { INSPECTORS, POLICY_READERS } from '../../contracts/principal.js';
 import { identifier } from '../../contracts/schemas/fields.js';
 import { calibrationRequestSchema, outcomesQuerySchema } from '../../contracts/schemas/insights.js';
 import { receiptSchema } from '../../contracts/schemas/receipt.js';
@@ -35,7 +35,7 @@ export const insightRoutes = [
     name: 'sealOutcomes',
     command: 'outcomes --seal',
     summary: 'Seal that report into the log',
-    access: ['operator', 'auditor'],
+    access: INSPECTORS,
     params,
     body: outcomesQuerySchema,
     replies: { 201: ['Its id can be given to a packet.', receiptSchema] },

@@ -1,6 +1,5 @@
 import { z } from 'zod';
 import {
-  KEY_USES,
   keyChangeSchema,
   keyScheduleSchema,
   keySeriesSchema,
@@ -8,34 +7,18 @@ import {
   newNamedKeySchema,
   successionSchema,
   type KeySeries,
-  type KeyUse,
-  type KeyUseInput,
 } from '../../contracts/keys.js';
 import { identifier, storableName } from '../../contracts/schemas/fields.js';
-import { findSeries, listNamedKeys, noSuchKey, type Series } from '../../store/keys/rows.js';
+import { listNamedKeys } from '../../store/keys/rows.js';
 import type { ManagedKey } from '../../worker/key-store.js';
-import { forbid, holds, type Access, type Caller } from '../auth/caller.js';
+import { forbid, holds, type Access } from '../auth/caller.js';
+import { findVisible } from '../auth/named-keys.js';
 import { cursorSchema, page } from '../http/pages.js';
 import { route, type Call, type Route } from '../http/route.js';
 import { pageOf } from '../../contracts/schemas/replies/operations.js';
-import { pageSize } from '../http/parameters.js';
+import { namePath, pageSize } from '../http/parameters.js';
 
-const namePath = z.object({ name: identifier });
 type Params = { name?: string; id?: string };
-
-function mayUse({ principal }: Caller, { owner, roles }: Series): boolean {
-  return owner === principal.id || roles.some((role) => principal.roles.includes(role));
-}
-
-/** A key that the caller may not see is answered as one that does not exist. */
-async function findVisible(caller: Caller, name: string): Promise<Series> {
-  const { tenant } = caller.scope;
-  const series = await findSeries(tenant.database, tenant.name, name);
-  if (!mayUse(caller, series) && !holds(caller, ['auditor'])) {
-    throw noSuchKey();
-  }
-  return series;
-}
 
 async function findManaged({ caller, params, request }: Call<Params>): Promise<ManagedKey> {
   const { keyStore } = caller.scope.admin;
@@ -151,28 +134,6 @@ const lifecycleRoutes = [
   ),
 ];
 
-function useRoute(use: KeyUse): Route {
-  const { input, output } = KEY_USES[use];
-  return route<z.infer<typeof namePath>, unknown, KeyUseInput<KeyUse>>({
-    method: 'POST',
-    path: `/v1/named-keys/:name/${use}`,
-    name: `${use}WithNamedKey`,
-    command: `keys ${use}`,
-    summary: `Use a named key to ${use}`,
-    description: 'For its owner and the holders of its roles. Being an admin is not enough.',
-    access: 'signed-in',
-    params: namePath,
-    body: input,
-    replies: { 200: ['Bytes are base64. The use is an entry of the log.', output] },
-    async handle({ caller, params: { name }, body, request }) {
-      if (!mayUse(caller, await findVisible(caller, name))) {
-        throw await forbid(caller, request, 'Only its owner and its roles use a named key.');
-      }
-      return caller.scope.admin.keyStore.use(name, use, { ...body, by: caller.principal.id });
-    },
-  });
-}
-
 export const keyRoutes = [
   route({
     method: 'GET',
@@ -237,5 +198,4 @@ export const keyRoutes = [
   }),
 
   ...lifecycleRoutes,
-  ...(Object.keys(KEY_USES) as KeyUse[]).map(useRoute),
 ];

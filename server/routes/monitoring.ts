@@ -1,10 +1,10 @@
 import { z } from 'zod';
 import { LIMITS } from '../../contracts/limits.js';
-import { APPROVAL_MODES, RUNGS } from '../../contracts/scales.js';
+import { INSPECTORS } from '../../contracts/principal.js';
+import { EXPORT_FORMATS, APPROVAL_MODES, RUNGS } from '../../contracts/scales.js';
 import { headerSchema } from '../../contracts/schemas/receipt.js';
 import { readUsage } from '../../store/usage.js';
 import { runtimeManifest } from '../../worker/build.js';
-import { EXPORT_FORMATS } from '../episodes/export.js';
 import { MAX_BATCH } from '../http/batch.js';
 import { BODY_BYTES } from '../http/json-body.js';
 import { HttpProblem } from '../http/problems.js';
@@ -54,7 +54,7 @@ export const monitoringRoutes = [
     path: '/metrics',
     name: 'showMetrics',
     summary: "Read the tenant's Prometheus metrics",
-    access: ['operator', 'auditor'],
+    access: INSPECTORS,
     replies: {
       200: ['Outcomes, stage times, ladder steps, drift, the queue and requests.', ['text/plain']],
     },
@@ -70,7 +70,7 @@ export const monitoringRoutes = [
     name: 'showUsage',
     command: 'usage',
     summary: 'Count the use of the API in a month',
-    access: ['operator', 'auditor'],
+    access: INSPECTORS,
     query: z.strictObject({
       month: z
         .string()

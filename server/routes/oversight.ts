@@ -1,17 +1,8 @@
 import { z } from 'zod';
 import { OVERSEERS } from '../../contracts/principal.js';
-import { groupDrift, listDrift } from '../../store/drift.js';
-import { degradeSchema, driftFilterSchema, freezeSchema } from '../../worker/admin-options.js';
-import { cursorSchema, page } from '../http/pages.js';
+import { degradeSchema, freezeSchema } from '../../worker/admin-options.js';
 import { route, type Route } from '../http/route.js';
-import {
-  degradesSchema,
-  driftEventSchema,
-  driftGroupSchema,
-  pageOf,
-  reachSchema,
-} from '../../contracts/schemas/replies/operations.js';
-import { pageSize } from '../http/parameters.js';
+import { degradesSchema, reachSchema } from '../../contracts/schemas/replies/operations.js';
 
 interface Standing {
   path: string;
@@ -51,8 +42,6 @@ function setAndLift({ path, name, noun, description, body }: Standing): Route[] 
   ];
 }
 
-const driftQuery = driftFilterSchema.omit({ before: true }).extend({ limit: pageSize() });
-
 export const oversightRoutes = [
   ...setAndLift({
     path: '/v1/freeze',
@@ -78,36 +67,5 @@ export const oversightRoutes = [
     access: OVERSEERS,
     replies: { 200: ['The oldest first.', degradesSchema] },
     handle: async ({ caller }) => ({ items: await caller.scope.admin.degrades() }),
-  }),
-
-  route({
-    method: 'GET',
-    path: '/v1/drift',
-    name: 'listDrift',
-    command: 'drift',
-    summary: 'List drift',
-    access: OVERSEERS,
-    query: driftQuery.extend({ cursor: cursorSchema(z.int()) }),
-    replies: { 200: ['The newest first.', pageOf(driftEventSchema)] },
-    async handle({ caller, query: { limit, cursor, ...filter } }) {
-      const events = await listDrift(caller.scope.tenant, {
-        ...filter,
-        before: cursor,
-        limit: limit + 1,
-      });
-      return page(events, limit, (event) => event.number);
-    },
-  }),
-
-  route({
-    method: 'GET',
-    path: '/v1/drift/fingerprints',
-    name: 'groupDrift',
-    command: 'drift --group',
-    summary: 'Group drift by fingerprint',
-    access: OVERSEERS,
-    query: driftQuery,
-    replies: { 200: ['The most frequent first.', z.object({ items: z.array(driftGroupSchema) })] },
-    handle: async ({ caller, query }) => ({ items: await groupDrift(caller.scope.tenant, query) }),
   }),
 ];

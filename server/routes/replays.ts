@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { BACKTESTERS, OVERSEERS } from '../../contracts/principal.js';
+import { INSPECTORS, BACKTESTERS, OVERSEERS } from '../../contracts/principal.js';
 import {
   backtestRequestSchema,
   counterfactualRequestSchema,
@@ -42,7 +42,7 @@ export const replayRoutes = [
     name: 'exportHistory',
     command: 'history export',
     summary: "Export an episode's workflow history",
-    access: ['operator', 'auditor'],
+    access: INSPECTORS,
     params: episodePath,
     replies: { 200: ['What `countersign replay FILE` reads.', historyFileSchema] },
     handle: async (call) => call.caller.scope.admin.insights.history(await idOf(call)),
@@ -53,7 +53,7 @@ export const replayRoutes = [
     name: 'archiveHistory',
     command: 'history archive',
     summary: "Keep an episode's workflow history in Postgres",
-    access: ['operator', 'auditor'],
+    access: INSPECTORS,
     params: episodePath,
     replies: { 200: ['It is archived.', z.object({ episode: z.string(), runs: z.int() })] },
     handle: async (call) => call.caller.scope.admin.insights.archiveHistory(await idOf(call)),

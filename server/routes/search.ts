@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { EPISODE_STATES, OUTCOMES } from '../../contracts/episode.js';
 import { VERDICTS } from '../../contracts/gate.js';
-import { RISKS } from '../../contracts/scales.js';
+import { EXPORT_FORMATS, RISKS } from '../../contracts/scales.js';
 import { identifier, instant, storableName } from '../../contracts/schemas/fields.js';
 import { episodeIdSchema } from '../../contracts/schemas/request.js';
 import {
@@ -11,7 +11,7 @@ import {
   searchEpisodes,
 } from '../../store/episodes/search.js';
 import { viewerOf } from '../auth/caller.js';
-import { EXPORT_COLUMNS, EXPORT_FORMATS, exportRows, summarise } from '../episodes/export.js';
+import { EXPORT_COLUMNS, exportRows, summarise } from '../episodes/export.js';
 import { csvLines } from '../http/csv.js';
 import { cursorSchema, page } from '../http/pages.js';
 import { route } from '../http/route.js';

@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { castBallot, signBallot } from '../../client/ballots.js';
 import { sendResolution } from '../../client/resolve.js';
+import { QUEUE_STATES } from '../../contracts/episode.js';
 import { CountersignError } from '../../contracts/errors.js';
 import {
   BALLOT_SIGNALS,
@@ -77,7 +78,7 @@ const approvals = route({
     'The waiting and the unresolved episodes. Without an overseeing role, callers get what their roles can act on.',
   access: 'signed-in',
   query: z.strictObject({
-    state: z.enum(['waiting', 'unresolved']).optional(),
+    state: z.enum(QUEUE_STATES).optional(),
     decision: identifier.optional(),
     episode: episodeIdSchema.optional(),
     mine: flag.describe("Only what the caller's roles can act on."),

@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { QUEUE_STATES } from '../../episode.js';
 import { SECURITY_EVENT_KINDS } from '../../principal.js';
 import { DRIFT_TYPES } from '../../drift.js';
 import { DEGRADE_STEPS, PRIORITIES, RISKS, SEVERITIES } from '../../scales.js';
@@ -28,7 +29,7 @@ export const queueSchema = z.object({
     z.object({
       episode: z.string(),
       decision: z.string(),
-      state: z.enum(['waiting', 'unresolved']),
+      state: z.enum(QUEUE_STATES),
       priority: z.enum(PRIORITIES),
       risk: z.enum(RISKS).optional(),
       actionTypes: names,

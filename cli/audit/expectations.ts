@@ -1,11 +1,9 @@
-import { CountersignError } from '../contracts/errors.js';
-import { parseOrRefuse } from '../contracts/schemas/fields.js';
-import { intentSchema } from '../contracts/schemas/report.js';
-import type { Report } from '../insights/verify-document.js';
-import type { ExpectedRuntime } from '../receipts/checks/runtime.js';
-import { quote } from '../receipts/json-text.js';
-import type { VerifyOptions } from '../receipts/verify.js';
-import { readObject } from './files/requests.js';
+import { CountersignError } from '../../contracts/errors.js';
+import { parseOrRefuse } from '../../contracts/schemas/fields.js';
+import { intentSchema } from '../../contracts/schemas/report.js';
+import type { ExpectedRuntime } from '../../receipts/checks/runtime.js';
+import type { VerifyOptions } from '../../receipts/verify.js';
+import { readObject } from '../files/requests.js';
 
 /** The flags that ask more of an episode's receipt. Most name a file. */
 export interface ExpectationFlags {
@@ -15,8 +13,6 @@ export interface ExpectationFlags {
   action?: string;
   decision?: string;
 }
-
-const MAX_NAMES_SHOWN = 50;
 
 async function readRuntime(file: string): Promise<ExpectedRuntime> {
   const { version, hash } = await readObject(file);
@@ -47,25 +43,4 @@ export async function readExpectations(flags: ExpectationFlags): Promise<Partial
             decision,
           },
   };
-}
-
-export function describeVerification({
-  kind,
-  valid,
-  checks,
-  withheld = [],
-  notes,
-}: Report): string[] {
-  const table = checks.map(
-    ({ name, status, detail }) => `${name.padEnd(13)}${status.padEnd(13)}${detail}`,
-  );
-  const names = withheld.slice(0, MAX_NAMES_SHOWN).map(quote).join(', ');
-  const more = withheld.length > MAX_NAMES_SHOWN ? ', and more' : '';
-  return [
-    ...table,
-    '',
-    ...(withheld.length > 0 ? [`Withheld: ${names}${more}.`] : []),
-    ...notes,
-    `The ${kind} is ${valid ? '' : 'NOT '}valid.`,
-  ];
 }
