@@ -35,6 +35,7 @@ export const SEVERITIES = ['green', 'yellow', 'red'] as const;
 export type Severity = (typeof SEVERITIES)[number];
 
 /** The steps of time in an overview. */
+export const INTERVALS = ['hour', 'day'] as const;
 export const STEPS_MS = { hour: 3_600_000, day: 86_400_000 };
 
 /** Whether `value` is strictly above `threshold`. */
@@ -45,3 +46,5 @@ export function isAbove<Level>(scale: readonly Level[], value: Level, threshold:
 export function highest<Level>(scale: readonly Level[], first: Level, ...others: Level[]): Level {
   return others.reduce((top, level) => (isAbove(scale, level, top) ? level : top), first);
 }
+
+export const EXPORT_FORMATS = ['jsonl', 'csv'] as const;

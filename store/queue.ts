@@ -107,13 +107,16 @@ export async function listQueue(tenant: Tenant, filter: QueueFilter): Promise<Qu
 }
 
 /** With `roles`, of what someone who holds them can act on. */
-export async function measureQueue(tenant: Tenant, roles?: string[]): Promise<QueueDepth> {
+export async function measureQueue(
+  tenant: Tenant,
+  { roles, decision }: Pick<QueueFilter, 'roles' | 'decision'> = {},
+): Promise<QueueDepth> {
   const rows = await tenant.database.query<{ name: Priority; depth: number; breaches: number }>(
     `SELECT name, count(episode_id) AS depth, count(*) FILTER (WHERE due_at < now()) AS breaches
      FROM unnest($2::text[]) AS name LEFT JOIN countersign.queue ON tenant = $1 AND priority = name
-       AND ($3::text[] IS NULL OR roles && $3)
+       AND ($3::text[] IS NULL OR roles && $3) AND ($4::text IS NULL OR decision = $4)
      GROUP BY name`,
-    [tenant.name, PRIORITIES, roles],
+    [tenant.name, PRIORITIES, roles, decision],
   );
   return Object.fromEntries(rows.map(({ name, ...counts }) => [name, counts])) as QueueDepth;
 }

@@ -1,4 +1,5 @@
 import { Argument, type Command } from 'commander';
+import { APPEAL_STATES } from '../../contracts/appeal.js';
 import type { Appeal, AppealCase, Transparency } from '../../contracts/schemas/replies/appeals.js';
 import { findApi, segment } from '../api.js';
 import type { DevPrincipal } from '../dev/api-file.js';
@@ -6,13 +7,14 @@ import type { ExportFlags } from '../export.js';
 import { percent } from '../insights/columns.js';
 import { print, type OutputFlags } from '../terminal/output.js';
 import { shortTime, table, type Columns } from '../terminal/table.js';
-import { command, moreLine, timeFlag, withPaging, type Page } from './define.js';
+import { command, repeated, timeFlag } from './define.js';
+import { printPage, withPaging } from './paging.js';
 
 const COLUMNS: Columns<Appeal> = {
   appeal: ({ id }) => id,
   submitted: ({ submittedAt }) => shortTime(submittedAt),
   decision: ({ decision }) => decision,
-  status: ({ status }) => status,
+  state: ({ state }) => state,
   reviewer: ({ reviewer }) => reviewer,
   code: ({ code }) => code,
 };
@@ -35,25 +37,17 @@ async function send(
 }
 
 /** In a dev stack the first approver votes, so the second handles appeals. */
-function step(
+function advance(
   id: string,
-  status: string,
+  state: string,
   { code, reason: reasons, json }: StepFlags,
 ): Promise<void> {
-  return send(`/${segment(id)}/steps`, { status, code, reasons }, { json }, 'approver2');
-}
-
-function withReasons(stepping: Command, needsCode = false): Command {
-  const repeated = (text: string, earlier: string[] = []): string[] => [...earlier, text];
-  stepping.option('--reason <text>', 'may be repeated', repeated);
-  return needsCode
-    ? stepping.requiredOption('--code <code>', 'your own, such as NEW_EVIDENCE')
-    : stepping;
+  return send(`/${segment(id)}/steps`, { state, code, reasons }, { json }, 'approver2');
 }
 
 function withFilter(listing: Command): Command {
   return listing
-    .option('--status <status>', 'one of them, or "open"')
+    .option('--state <state>', 'one of them, or "open"')
     .option('--decision <name>')
     .option('--since <time>', 'of the submission, such as 2026-12-01 or 7d', timeFlag('ago'))
     .option('--until <time>', '', timeFlag('ago'));
@@ -79,13 +73,13 @@ function describeCase(found: AppealCase): string[] {
 }
 
 function describeReport({
-  statuses,
+  states,
   backlog,
   reversalRate,
   meanHoursToResolve,
 }: Transparency): string[] {
   const rows = [
-    ...Object.entries(statuses),
+    ...Object.entries(states),
     ['open over 72 hours', backlog],
     ['reversal rate', reversalRate === null ? 'none resolved' : percent(reversalRate)],
     ['hours to resolve', meanHoursToResolve?.toFixed(1) ?? 'none resolved'],
@@ -101,18 +95,13 @@ function addSteps(appeals: Command): void {
     .action((episode: string, { json, ...body }: OutputFlags) =>
       send('', { episode, ...body }, { json }),
     );
-  withReasons(command(appeals, 'triage <id>', 'accept it for review')).action(
-    (id: string, flags: StepFlags) => step(id, 'triaged', flags),
-  );
-  withReasons(command(appeals, 'review <id>', 'take it into review')).action(
-    (id: string, flags: StepFlags) => step(id, 'in_review', flags),
-  );
-  withReasons(command(appeals, 'resolve <id>', 'uphold, reverse or modify the decision'), true)
-    .addArgument(new Argument('<as>').choices(['upheld', 'reversed', 'modified']))
-    .action((id: string, status: string, flags: StepFlags) => step(id, status, flags));
-  withReasons(command(appeals, 'reject <id>', 'reject it as invalid'), true).action(
-    (id: string, flags: StepFlags) => step(id, 'rejected_invalid', flags),
-  );
+  command(appeals, 'advance <id>', 'triage it, take it into review, resolve it or reject it')
+    .addArgument(
+      new Argument('<state>').choices(APPEAL_STATES.filter((state) => state !== 'submitted')),
+    )
+    .option('--code <code>', 'your own, such as NEW_EVIDENCE; closing needs one')
+    .option('--reason <text>', 'may be repeated', repeated)
+    .action(advance);
   command(appeals, 'remedy <id>', 'start the new episode that a reversal leads to')
     .option('--decision <name>', "the original's unless set")
     .option('--input <file>', "JSON; the original's unless set")
@@ -133,13 +122,7 @@ export function addAppealCommands(program: Command): void {
 
   withPaging(withFilter(command(appeals, 'list', 'list appeals, the newest first')))
     .option('--episode <id>')
-    .action(async ({ json, ...query }: OutputFlags) => {
-      const page = await (await findApi()).json<Page<Appeal>>('/v1/appeals', { query });
-      print({ json }, page, ({ items }) => [
-        ...table(items, COLUMNS, 'There are none.'),
-        ...moreLine(page),
-      ]);
-    });
+    .action((flags: OutputFlags) => printPage('/v1/appeals', flags, COLUMNS));
   command(
     appeals,
     'show <id>',

@@ -1,4 +1,5 @@
-import { InvalidArgumentError, type Command } from 'commander';
+import { InvalidArgumentError, Option, type Command } from 'commander';
+import { DEV_PRINCIPALS } from '../dev/api-file.js';
 
 /** A command with the two flags that all have. */
 export function command(parent: Command, usage: string, description: string): Command {
@@ -9,6 +10,12 @@ export function command(parent: Command, usage: string, description: string): Co
     .option('--no-json', 'print text');
 }
 
+export function asOption(): Option {
+  return new Option('--as <principal>', 'on a dev stack; approver1 unless given').choices(
+    DEV_PRINCIPALS,
+  );
+}
+
 export function wholeNumber(least: number, most: number): (text: string) => number {
   return (text) => {
     if (!/^\d+$/.test(text) || Number(text) < least || Number(text) > most) {
@@ -16,6 +23,11 @@ export function wholeNumber(least: number, most: number): (text: string) => numb
     }
     return Number(text);
   };
+}
+
+/** For a flag that may be given several times. */
+export function repeated(text: string, earlier: string[] = []): string[] {
+  return [...earlier, text];
 }
 
 /** For a flag that takes a list with commas, and may be given several times. */
@@ -34,21 +46,6 @@ export function timeFlag(direction: 'ago' | 'ahead'): (text: string) => string {
       ? new Date(Date.now() + (direction === 'ago' ? -spanMs : spanMs)).toISOString()
       : text;
   };
-}
-
-export interface Page<Item> {
-  items: Item[];
-  next: string | null;
-}
-
-export function withPaging(listing: Command): Command {
-  return listing
-    .option('--limit <n>', 'the most to list', wholeNumber(1, 1000))
-    .option('--cursor <next>', 'go on from an earlier page');
-}
-
-export function moreLine({ next }: Page<unknown>): string[] {
-  return next ? ['', `There are more: --cursor ${next}`] : [];
 }
 
 export function withPeriod(report: Command): Command {

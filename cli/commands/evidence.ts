@@ -2,17 +2,11 @@ import type { Command } from 'commander';
 import { CountersignError } from '../../contracts/errors.js';
 import type { DossierSummary } from '../../contracts/schemas/dossier.js';
 import { episodePath, findApi, segment } from '../api.js';
-import { print, printIndented, type OutputFlags } from '../terminal/output.js';
-import { shortTime, table, type Columns } from '../terminal/table.js';
-import { command, commaList, moreLine, wholeNumber, withPaging, type Page } from './define.js';
-
-interface ViewFlags extends OutputFlags {
-  /** A file, or a size. */
-  checkpoint?: string;
-  fields?: string[];
-}
-
-const FIELDS = 'disclose only these, such as decision,verdict,outcome';
+import { printIndented, type OutputFlags } from '../terminal/output.js';
+import { shortTime, type Columns } from '../terminal/table.js';
+import { command, commaList, wholeNumber } from './define.js';
+import { printPage, withPaging } from './paging.js';
+import { FIELDS, printView, sizeOf, withView, type ViewFlags } from './proved-view.js';
 
 const DOSSIER_COLUMNS: Columns<DossierSummary> = {
   dossier: (dossier) => dossier.id,
@@ -21,26 +15,6 @@ const DOSSIER_COLUMNS: Columns<DossierSummary> = {
   receipts: (dossier) => dossier.receipts,
   title: (dossier) => dossier.title,
 };
-
-function withView(reading: Command): Command {
-  return reading
-    .option('--checkpoint <file>', 'link it to a saved checkpoint; its size will do too')
-    .option('--fields <list>', FIELDS, commaList);
-}
-
-async function sizeOf(checkpoint: string | undefined): Promise<number | undefined> {
-  if (checkpoint === undefined) {
-    return undefined;
-  }
-  return /^\d+$/.test(checkpoint)
-    ? Number(checkpoint)
-    : (await import('../files/evidence.js')).readSavedSize(checkpoint);
-}
-
-async function printView(path: string, { json, checkpoint, fields }: ViewFlags): Promise<void> {
-  const query = { checkpoint: await sizeOf(checkpoint), fields: fields?.join() };
-  printIndented({ json }, await (await findApi()).json(path, { query }));
-}
 
 async function download(id: string, sequence: number): Promise<void> {
   if (process.stdout.isTTY) {
@@ -70,14 +44,8 @@ function addDossierCommands(dossiers: Command): void {
       },
     );
 
-  withPaging(command(dossiers, 'list', 'list the dossiers')).action(
-    async ({ json, ...query }: OutputFlags) => {
-      const page = await (await findApi()).json<Page<DossierSummary>>('/v1/dossiers', { query });
-      print({ json }, page, ({ items }) => [
-        ...table(items, DOSSIER_COLUMNS, 'There are none.'),
-        ...moreLine(page),
-      ]);
-    },
+  withPaging(command(dossiers, 'list', 'list the dossiers')).action((flags: OutputFlags) =>
+    printPage('/v1/dossiers', flags, DOSSIER_COLUMNS),
   );
 
   withView(command(dossiers, 'show <id>', 'print a dossier with its receipts')).action(

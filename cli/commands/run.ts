@@ -9,7 +9,7 @@ import type { Status } from '../../server/episodes/status.js';
 import { ApiRefusal, findApi, type Api } from '../api.js';
 import { EXIT } from '../exit-codes.js';
 import { readObject, readRequests, type Located } from '../files/requests.js';
-import { describeEpisode } from '../terminal/episode.js';
+import { describeEpisode, reasonLines } from '../terminal/episode.js';
 import { print, say, type OutputFlags } from '../terminal/output.js';
 import { Progress } from '../terminal/progress.js';
 import { command, wholeNumber } from './define.js';
@@ -24,7 +24,7 @@ interface RunFlags extends OutputFlags {
   actor?: string;
   subject?: string;
   review?: boolean;
-  wait?: boolean;
+  untilSealed?: boolean;
   concurrency: number;
 }
 
@@ -85,7 +85,7 @@ async function runOne(request: EpisodeRequest, flags: RunFlags): Promise<boolean
   const status = await settle(
     await findApi('requester'),
     request,
-    flags.wait ? announce : undefined,
+    flags.untilSealed ? announce : undefined,
   );
   const next = status.state === 'waiting' ? [`To decide: countersign approve ${status.id}`] : [];
   print(flags, status, () => [...describeEpisode(status), ...next]);
@@ -125,7 +125,7 @@ async function runMany(requests: Located<EpisodeRequest>[], flags: RunFlags): Pr
     try {
       return fault
         ? undefined
-        : { ...place, ...(await settle(api, value, flags.wait ? () => {} : undefined)) };
+        : { ...place, ...(await settle(api, value, flags.untilSealed ? () => {} : undefined)) };
     } catch (error) {
       if (isOwnFault(error)) {
         return { ...place, error: { code: error.code, message: error.detail } };
@@ -184,7 +184,7 @@ function describeEvaluation({
     verdict
       ? `The verdict would be ${verdict}${risk ? `, at ${risk} risk` : ''}.`
       : 'The gate was not reached.',
-    ...reasons.map(({ code, message }) => `  ${code}: ${message}`),
+    ...reasonLines(reasons),
     ...errors.map(({ subject, message }) => `  ${subject} threw: ${message}`),
     ...(plan ? ['Plan', ...plan.actions.map((action) => `  ${JSON.stringify(action)}`)] : []),
     ...(degrades.length > 0
@@ -208,7 +208,7 @@ export function addRunCommands(program: Command): void {
       ).conflicts('input'),
     )
     .option('--concurrency <n>', 'how many of a file run at once', wholeNumber(1, 64), 4)
-    .option('--wait', 'go on waiting while people are asked')
+    .option('--until-sealed', 'go on waiting while people are asked')
     .addHelpText(
       'after',
       '\nExits with 0 if every outcome is verified, executed or allowed, and otherwise with 1.',

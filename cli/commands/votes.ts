@@ -1,34 +1,36 @@
 import { Option, type Command } from 'commander';
+import { QUEUE_STATES } from '../../contracts/episode.js';
 import { BALLOT_SIGNALS, type BallotAct } from '../../contracts/protocol.js';
 import { PRIORITIES } from '../../contracts/scales.js';
 import { resolutionSchema } from '../../contracts/schemas/resolution.js';
 import type { Status } from '../../server/episodes/status.js';
 import type { QueueDepth, QueueItem } from '../../store/queue.js';
-import { ApiRefusal, episodePath, findApi } from '../api.js';
-import { DEV_PRINCIPALS, type DevPrincipal } from '../dev/api-file.js';
+import { ApiRefusal, episodePath, findApi, findApproverApi } from '../api.js';
+import type { DevPrincipal } from '../dev/api-file.js';
 import { EXIT } from '../exit-codes.js';
-import { confirm } from '../terminal/confirm.js';
+import { confirm, willAsk } from '../terminal/confirm.js';
 import { describeApproval } from '../terminal/episode.js';
 import { print, say, wantsJson, type OutputFlags } from '../terminal/output.js';
 import { shortTime, table } from '../terminal/table.js';
-import { command, wholeNumber } from './define.js';
+import { asOption, command } from './define.js';
+import { moreLine, withPaging, type Page } from './paging.js';
 
 interface VoteFlags extends OutputFlags {
   digest?: string;
   reason?: string;
   phrase?: string;
   yes?: boolean;
-  as: DevPrincipal;
+  as?: DevPrincipal;
 }
 
 type Answer = { counted: true } | { counted: false; code: string; message: string };
 
-interface Queue {
-  items: QueueItem[];
+interface Queue extends Page<QueueItem> {
   depth: QueueDepth;
 }
 
-function describeQueue({ items, depth }: Queue): string[] {
+function describeQueue(queue: Queue): string[] {
+  const { items, depth } = queue;
   const columns = {
     episode: (item: QueueItem) => item.episode,
     decision: (item: QueueItem) => item.decision,
@@ -45,6 +47,7 @@ function describeQueue({ items, depth }: Queue): string[] {
   return [
     ...table(items, columns, 'Nothing needs a person.'),
     ...(counts.length > 0 ? ['', counts.join(', ')] : []),
+    ...moreLine(queue),
   ];
 }
 
@@ -69,7 +72,7 @@ async function report(flags: OutputFlags, sent: Promise<Answer>, noun: string): 
 }
 
 async function vote(act: BallotAct, id: string, flags: VoteFlags): Promise<Answer> {
-  const api = await findApi(flags.as);
+  const api = await findApproverApi(flags.as);
   let { digest } = flags;
   if (digest === undefined) {
     const status = await api.json<Status>(episodePath(id));
@@ -80,7 +83,7 @@ async function vote(act: BallotAct, id: string, flags: VoteFlags): Promise<Answe
         message: 'The episode is not waiting for votes: "explain" says who has voted.',
       };
     }
-    if (!wantsJson(flags)) {
+    if (willAsk(flags) || !wantsJson(flags)) {
       describeApproval(status.approval).forEach(say);
     }
     if (!(await confirm(`Do you ${act} this?`, flags))) {
@@ -98,19 +101,11 @@ const VOTES: Record<BallotAct, string> = {
   bypass: 'give one of the two signatures of a bypass',
 };
 
-function devVoter(): Option {
-  return new Option('--as <principal>', 'on the dev stack, who signs')
-    .choices(DEV_PRINCIPALS)
-    .default('approver1');
-}
-
 export function addVoteCommands(program: Command): void {
-  command(program, 'approvals', 'list the episodes that need a person')
-    .addOption(new Option('--state <state>').choices(['waiting', 'unresolved']))
+  withPaging(command(program, 'approvals', 'list the episodes that need a person'))
+    .addOption(new Option('--state <state>').choices(QUEUE_STATES))
     .option('--decision <name>')
     .option('--mine', 'only what your roles can act on')
-    .option('--limit <n>', 'the most to list', wholeNumber(1, 1000))
-    .option('--offset <n>', 'how many to skip', wholeNumber(0, 2 ** 31))
     .action(async ({ json, ...query }: OutputFlags) => {
       print(
         { json },
@@ -128,7 +123,7 @@ export function addVoteCommands(program: Command): void {
       )
       .option('--phrase <text>', 'in solo mode, what a requester types to approve')
       .option('-y, --yes', 'on a terminal, do not ask first')
-      .addOption(devVoter())
+      .addOption(asOption())
       .action((id: string, flags: VoteFlags) => report(flags, vote(act, id, flags), 'vote'));
   }
 
@@ -139,11 +134,11 @@ export function addVoteCommands(program: Command): void {
         .makeOptionMandatory(),
     )
     .requiredOption('--reason <text>', 'what you found, and where')
-    .addOption(devVoter())
+    .addOption(asOption())
     .action(async (id: string, { json, as, ...body }: VoteFlags) => {
       await report(
         { json },
-        (await findApi(as)).json(episodePath(id, '/resolve'), { body }),
+        (await findApproverApi(as)).json(episodePath(id, '/resolve'), { body }),
         'resolution',
       );
     });

@@ -1,6 +1,7 @@
 import type { ReactNode } from 'react';
 import { Link } from 'wouter';
 import { WENT_AHEAD } from '../../contracts/episode.js';
+import { INSPECTORS } from '../../contracts/principal.js';
 import type { Overview } from '../../contracts/schemas/replies/overview.js';
 import { CALM_MS, useRead } from '../api/queries.js';
 import type { DriftGroup, Queue } from '../api/replies.js';
@@ -40,13 +41,16 @@ export function OverviewPage(): ReactNode {
   const period = periodOf(range, useNow(CALM_MS));
   const { since, step } = period;
   const everyMs = CALM_MS;
-  const overview = useRead<Overview>('/v1/overview', { query: { since, step, decision }, everyMs });
+  const overview = useRead<Overview>('/v1/overview', {
+    query: { since, interval: step, decision },
+    everyMs,
+  });
   const drift = useRead<{ items: DriftGroup[] }>('/v1/drift/fingerprints', {
     query: { since, decision, limit: DRIFT_SHOWN },
     everyMs,
   });
   const queue = useRead<Queue>('/v1/approvals', { query: { decision, limit: 1 }, everyMs });
-  const watchesReceivers = holds(useMe(), ['operator', 'auditor']);
+  const watchesReceivers = holds(useMe(), INSPECTORS);
   const sampled = overview.data?.sampled;
   return (
     <Page title="Overview" actions={<FreezeSwitch />}>

@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { APPEAL_HANDLERS, APPELLANTS } from '../../contracts/appeal.js';
 import { OVERSEERS } from '../../contracts/principal.js';
+import { EXPORT_FORMATS } from '../../contracts/scales.js';
 import {
   appealFilterSchema,
   appealStepSchema,
@@ -20,14 +21,13 @@ import { episodeIdOf } from '../../receipts/requests.js';
 import { checkOverturned, recordRemedy } from '../../store/appeals/advance.js';
 import { appealNotFound, listAppeals, readAppeal } from '../../store/appeals/read.js';
 import { appealRows, columnsFor } from '../appeals/export.js';
-import { remedyRequest } from '../appeals/remedy.js';
+import { checkRemedy, remedyRequest } from '../appeals/remedy.js';
 import { checkAccess, holds, type Caller } from '../auth/caller.js';
-import { EXPORT_FORMATS } from '../episodes/export.js';
 import { startEpisode } from '../episodes/start.js';
 import { findStatus } from '../episodes/status.js';
 import { csvLines } from '../http/csv.js';
 import { cursorSchema, page } from '../http/pages.js';
-import { pageSize } from '../http/parameters.js';
+import { flag, pageSize } from '../http/parameters.js';
 import { route } from '../http/route.js';
 import { JSON_LINES, jsonLines, stream } from '../http/streams.js';
 
@@ -50,6 +50,7 @@ export const appealRoutes = [
     method: 'POST',
     path: '/v1/appeals',
     name: 'submitAppeal',
+    command: 'appeals submit',
     summary: 'Appeal a sealed episode',
     description: 'A requester appeals its own episodes.',
     access: APPELLANTS,
@@ -65,9 +66,10 @@ export const appealRoutes = [
     method: 'GET',
     path: '/v1/appeals',
     name: 'listAppeals',
+    command: 'appeals list',
     summary: 'List appeals',
     access: APPELLANTS,
-    query: appealFilterSchema.extend({ limit: pageSize(1000, 100), cursor: cursorSchema(z.int()) }),
+    query: appealFilterSchema.extend({ limit: pageSize(), cursor: cursorSchema(z.int()) }),
     replies: { 200: ['The newest first.', pageOf(appealSchema)] },
     async handle({ caller, query: { limit, cursor: before, ...filter } }) {
       const appellant = holds(caller, OVERSEERS) ? undefined : caller.principal.id;
@@ -85,6 +87,7 @@ export const appealRoutes = [
     method: 'GET',
     path: '/v1/appeals/report',
     name: 'reportAppeals',
+    command: 'appeals report',
     summary: 'Read the transparency report',
     access: OVERSEERS,
     query: reportFilter,
@@ -95,12 +98,13 @@ export const appealRoutes = [
     method: 'GET',
     path: '/v1/appeals/export',
     name: 'exportAppeals',
+    command: 'appeals export',
     summary: 'Export the rows behind the transparency report',
     description: 'Only an auditor gets identifiers, and only by asking for them.',
     access: OVERSEERS,
     query: reportFilter.extend({
       format: z.enum(EXPORT_FORMATS).default('jsonl'),
-      identifiers: z.stringbool().default(false),
+      identifiers: flag,
     }),
     replies: { 200: ['The newest first.', [JSON_LINES, 'text/csv']] },
     async handle({ caller, query: { format, identifiers, ...filter }, request, reply }) {
@@ -115,7 +119,8 @@ export const appealRoutes = [
   route({
     method: 'GET',
     path: '/v1/appeals/:id',
-    name: 'getAppeal',
+    name: 'showAppeal',
+    command: 'appeals show',
     summary: 'Reconstruct a case, with its timeline and the versions in force',
     access: APPELLANTS,
     params,
@@ -129,6 +134,7 @@ export const appealRoutes = [
     method: 'POST',
     path: '/v1/appeals/:id/steps',
     name: 'advanceAppeal',
+    command: 'appeals advance',
     summary: 'Triage an appeal, take it into review, resolve it or reject it',
     description: 'The caller must not have appealed, voted on the episode or asked for it.',
     access: APPEAL_HANDLERS,
@@ -142,18 +148,23 @@ export const appealRoutes = [
     method: 'POST',
     path: '/v1/appeals/:id/remedy',
     name: 'remedyAppeal',
+    command: 'appeals remedy',
     summary: 'Start the one new episode that a reversal or a modification leads to',
     description: "It is the caller's own request, and faces the gate like any other.",
     access: ['requester'],
     params,
     body: remedySchema,
     replies: { 200: ['`remedy` is the id of the episode.', appealSchema] },
-    async handle({ caller, params: { id }, body, gone, traceparent }) {
+    async handle(call) {
+      const { caller, params, body, gone, traceparent } = call;
       const { tenant } = caller.scope;
-      const appeal = await findAppeal(caller, id);
+      const appeal = await findAppeal(caller, params.id);
       checkOverturned(appeal);
       const request = await remedyRequest(tenant, appeal, body);
       const remedy = episodeIdOf(native, tenant.name, request);
+      if ((appeal.remedy ?? remedy) === remedy) {
+        await checkRemedy(call, request);
+      }
       await recordRemedy(tenant, appeal, { remedy, by: caller.principal.id });
       const waitUntil = performance.now() + REMEDY_WAIT_MS;
       await startEpisode(request, { caller, traceparent, waitUntil, stops: [gone] });

@@ -16,7 +16,7 @@ const EVENT_STREAM = 'text/event-stream';
 const PAGE_SIZE = 500;
 const POLL_MS = 500;
 const KEEP_ALIVE_MS = 15_000;
-export const MAX_STREAMS_PER_PRINCIPAL = 20;
+const MAX_STREAMS_PER_PRINCIPAL = 20;
 
 const lastSeen = integer(-1);
 
@@ -64,6 +64,7 @@ export const eventRoutes = [
     method: 'GET',
     path: '/v1/log/events',
     name: 'followLog',
+    command: 'log follow',
     summary: 'Follow the log',
     description:
       "Server-sent events, one for each entry, from now on unless told where. The id is the entry's index, and the data `{index, id, kind, sealedAt, decision?, outcome?}`. None of it is a caller's text.",

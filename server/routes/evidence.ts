@@ -20,7 +20,8 @@ export const evidenceRoutes = [
   route({
     method: 'GET',
     path: '/v1/episodes/:id/attachments/:sequence',
-    name: 'getAttachment',
+    name: 'showAttachment',
+    command: 'attachment',
     summary: 'Download an attached snapshot or file',
     access: 'signed-in',
     params: episodePath.extend({ sequence: integer(0) }),
@@ -44,7 +45,8 @@ export const evidenceRoutes = [
   route({
     method: 'POST',
     path: '/v1/episodes/:id/packet',
-    name: 'makePacket',
+    name: 'createPacket',
+    command: 'packet',
     summary: 'Make one file with all that is needed to check an episode',
     description: 'Its manifest is an entry, which names the caller.',
     access: OVERSEERS,
@@ -61,6 +63,7 @@ export const evidenceRoutes = [
     method: 'POST',
     path: '/v1/dossiers',
     name: 'createDossier',
+    command: 'dossiers create',
     summary: 'Sign a dossier: a change, an incident, an access review or a vendor check',
     description: 'It is refused if a receipt that it cites does not verify.',
     access: ['auditor'],
@@ -77,9 +80,10 @@ export const evidenceRoutes = [
     method: 'GET',
     path: '/v1/dossiers',
     name: 'listDossiers',
+    command: 'dossiers list',
     summary: 'List the dossiers',
     access: ['auditor'],
-    query: z.strictObject({ limit: pageSize(1000, 100), cursor: cursorSchema(z.int()) }),
+    query: z.strictObject({ limit: pageSize(), cursor: cursorSchema(z.int()) }),
     replies: { 200: ['The newest first.', pageOf(dossierSummarySchema)] },
     async handle({ caller, query: { limit, cursor } }) {
       const found = await caller.scope.admin.evidence.dossiers({
@@ -93,7 +97,8 @@ export const evidenceRoutes = [
   route({
     method: 'GET',
     path: '/v1/dossiers/:id',
-    name: 'getDossier',
+    name: 'showDossier',
+    command: 'dossiers show',
     summary: 'Read a dossier, with the receipts that it cites',
     access: ['auditor'],
     params: z.object({ id: storableName }),

@@ -11,8 +11,8 @@ import { route, type Call } from '../http/route.js';
 import { pause } from '../waiting.js';
 
 const SEARCH_MS = 10_000;
-const PATH = '/v1/decisions/:name/:version';
-const params = refSchema.omit({ kind: true });
+const PATH = '/v1/policies/:kind/:name/:version';
+const params = refSchema.extend({ kind: z.literal('Decision') });
 
 async function policyOf({
   backend,
@@ -20,10 +20,7 @@ async function policyOf({
   params: ref,
 }: Call<z.infer<typeof params>>): Promise<Policy> {
   const { tenant } = caller.scope;
-  return backend.policies.get(
-    tenant,
-    (await readVersion(tenant, { kind: 'Decision', ...ref })).hash,
-  );
+  return backend.policies.get(tenant, (await readVersion(tenant, ref)).hash);
 }
 
 export const explorerRoutes = [
@@ -31,6 +28,7 @@ export const explorerRoutes = [
     method: 'GET',
     path: `${PATH}/scenarios`,
     name: 'findScenarios',
+    command: 'policy scenarios',
     summary: 'Make up a request for each verdict',
     description: 'They come from the schema and the rules, and from no real episode.',
     access: POLICY_READERS,
@@ -50,6 +48,7 @@ export const explorerRoutes = [
     method: 'POST',
     path: `${PATH}/trials`,
     name: 'tryPolicy',
+    command: 'policy try',
     summary: 'Ask the gate under any stored version, a draft too',
     description:
       'No handler runs, so `context` and `actions` are all that the gate gets. The other documents are those that serve. There is no effect and no entry.',

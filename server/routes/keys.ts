@@ -1,6 +1,5 @@
 import { z } from 'zod';
 import {
-  KEY_USES,
   keyChangeSchema,
   keyScheduleSchema,
   keySeriesSchema,
@@ -8,34 +7,18 @@ import {
   newNamedKeySchema,
   successionSchema,
   type KeySeries,
-  type KeyUse,
-  type KeyUseInput,
 } from '../../contracts/keys.js';
 import { identifier, storableName } from '../../contracts/schemas/fields.js';
-import { findSeries, listNamedKeys, noSuchKey, type Series } from '../../store/keys/rows.js';
+import { listNamedKeys } from '../../store/keys/rows.js';
 import type { ManagedKey } from '../../worker/key-store.js';
-import { forbid, holds, type Access, type Caller } from '../auth/caller.js';
+import { forbid, holds, type Access } from '../auth/caller.js';
+import { findVisible } from '../auth/named-keys.js';
 import { cursorSchema, page } from '../http/pages.js';
 import { route, type Call, type Route } from '../http/route.js';
 import { pageOf } from '../../contracts/schemas/replies/operations.js';
-import { pageSize } from '../http/parameters.js';
+import { namePath, pageSize } from '../http/parameters.js';
 
-const namePath = z.object({ name: identifier });
 type Params = { name?: string; id?: string };
-
-function mayUse({ principal }: Caller, { owner, roles }: Series): boolean {
-  return owner === principal.id || roles.some((role) => principal.roles.includes(role));
-}
-
-/** A key that the caller may not see is answered as one that does not exist. */
-async function findVisible(caller: Caller, name: string): Promise<Series> {
-  const { tenant } = caller.scope;
-  const series = await findSeries(tenant.database, tenant.name, name);
-  if (!mayUse(caller, series) && !holds(caller, ['auditor'])) {
-    throw noSuchKey();
-  }
-  return series;
-}
 
 async function findManaged({ caller, params, request }: Call<Params>): Promise<ManagedKey> {
   const { keyStore } = caller.scope.admin;
@@ -55,13 +38,16 @@ interface Family {
   params: z.ZodObject;
   /** For the operation's name and for its summary. */
   words: [name: string, summary: string];
+  /** What the command needs to mean this key. */
+  flags: string[];
   access: Access;
 }
 
 const LOG: Family = {
-  paths: ['/v1/keys', '/v1/keys'],
+  paths: ['/v1/keys', '/v1/keys/generations'],
   params: z.object({}),
   words: ['LogKey', "the log's key"],
+  flags: [],
   access: [],
 };
 
@@ -69,6 +55,7 @@ const NAMED: Family = {
   paths: ['/v1/named-keys/:name', '/v1/named-keys/:name/generations'],
   params: namePath,
   words: ['NamedKey', 'a named key'],
+  flags: ['--name'],
   access: 'signed-in',
 };
 
@@ -83,11 +70,12 @@ interface Change<Body> {
 /** The same change, as a route of each family. */
 function changeRoutes<Body>(change: Change<Body>, families = [LOG, NAMED]): Route[] {
   const { verb, isOfGeneration, body } = change;
-  return families.map(({ paths, params, words, access }) =>
+  return families.map(({ paths, params, words, flags, access }) =>
     route<Params, unknown, Body>({
       method: 'POST',
       path: isOfGeneration ? `${paths[1]}/:id/${verb}` : `${paths[0]}/${verb}`,
       name: verb + words[0],
+      command: ['keys', verb, ...flags].join(' '),
       summary: change.summary.replace('KEY', words[1]),
       access,
       params: isOfGeneration ? params.extend({ id: storableName }) : params,
@@ -146,32 +134,12 @@ const lifecycleRoutes = [
   ),
 ];
 
-function useRoute(use: KeyUse): Route {
-  const { input, output } = KEY_USES[use];
-  return route<z.infer<typeof namePath>, unknown, KeyUseInput<KeyUse>>({
-    method: 'POST',
-    path: `/v1/named-keys/:name/${use}`,
-    name: `${use}WithNamedKey`,
-    summary: `Use a named key to ${use}`,
-    description: 'For its owner and the holders of its roles. Being an admin is not enough.',
-    access: 'signed-in',
-    params: namePath,
-    body: input,
-    replies: { 200: ['Bytes are base64. The use is an entry of the log.', output] },
-    async handle({ caller, params: { name }, body, request }) {
-      if (!mayUse(caller, await findVisible(caller, name))) {
-        throw await forbid(caller, request, 'Only its owner and its roles use a named key.');
-      }
-      return caller.scope.admin.keyStore.use(name, use, { ...body, by: caller.principal.id });
-    },
-  });
-}
-
 export const keyRoutes = [
   route({
     method: 'GET',
     path: '/v1/keys/generations',
-    name: 'describeLogKey',
+    name: 'showLogKey',
+    command: 'keys show',
     summary: "Read the schedule and the generations of the log's key",
     access: ['auditor'],
     replies: { 200: ['The key.', keySeriesSchema] },
@@ -182,6 +150,7 @@ export const keyRoutes = [
     method: 'POST',
     path: '/v1/named-keys',
     name: 'createNamedKey',
+    command: 'keys create',
     summary: 'Create a named key, which the caller then owns',
     access: ['requester', 'operator'],
     body: newNamedKeySchema,
@@ -196,9 +165,10 @@ export const keyRoutes = [
     method: 'GET',
     path: '/v1/named-keys',
     name: 'listNamedKeys',
+    command: 'keys list --named',
     summary: 'List the named keys that the caller may use; for an auditor, all',
     access: 'signed-in',
-    query: z.strictObject({ limit: pageSize(1000, 100), cursor: cursorSchema(identifier) }),
+    query: z.strictObject({ limit: pageSize(), cursor: cursorSchema(identifier) }),
     replies: { 200: ['In the order of their names.', pageOf(keySeriesSchema)] },
     async handle({ caller, query: { limit, cursor } }) {
       const { tenant } = caller.scope;
@@ -215,7 +185,8 @@ export const keyRoutes = [
   route({
     method: 'GET',
     path: '/v1/named-keys/:name',
-    name: 'describeNamedKey',
+    name: 'showNamedKey',
+    command: 'keys show --name',
     summary: 'Read a named key and its generations',
     access: 'signed-in',
     params: namePath,
@@ -227,5 +198,4 @@ export const keyRoutes = [
   }),
 
   ...lifecycleRoutes,
-  ...(Object.keys(KEY_USES) as KeyUse[]).map(useRoute),
 ];

@@ -1,10 +1,10 @@
 import { z } from 'zod';
 import { LIMITS } from '../../contracts/limits.js';
-import { APPROVAL_MODES, RUNGS } from '../../contracts/scales.js';
+import { INSPECTORS } from '../../contracts/principal.js';
+import { EXPORT_FORMATS, APPROVAL_MODES, RUNGS } from '../../contracts/scales.js';
 import { headerSchema } from '../../contracts/schemas/receipt.js';
 import { readUsage } from '../../store/usage.js';
 import { runtimeManifest } from '../../worker/build.js';
-import { EXPORT_FORMATS } from '../episodes/export.js';
 import { MAX_BATCH } from '../http/batch.js';
 import { BODY_BYTES } from '../http/json-body.js';
 import { HttpProblem } from '../http/problems.js';
@@ -52,9 +52,9 @@ export const monitoringRoutes = [
   route({
     method: 'GET',
     path: '/metrics',
-    name: 'getMetrics',
+    name: 'showMetrics',
     summary: "Read the tenant's Prometheus metrics",
-    access: ['operator', 'auditor'],
+    access: INSPECTORS,
     replies: {
       200: ['Outcomes, stage times, ladder steps, drift, the queue and requests.', ['text/plain']],
     },
@@ -67,9 +67,10 @@ export const monitoringRoutes = [
   route({
     method: 'GET',
     path: '/v1/usage',
-    name: 'getUsage',
+    name: 'showUsage',
+    command: 'usage',
     summary: 'Count the use of the API in a month',
-    access: ['operator', 'auditor'],
+    access: INSPECTORS,
     query: z.strictObject({
       month: z
         .string()
@@ -89,7 +90,8 @@ export const monitoringRoutes = [
   route({
     method: 'GET',
     path: '/v1/runtime',
-    name: 'getRuntime',
+    name: 'showRuntime',
+    command: 'runtime --server',
     summary: "Read the runtime's manifest and capabilities",
     access: 'signed-in',
     replies: {
@@ -105,7 +107,7 @@ export const monitoringRoutes = [
         temporalUiUrl: backend.settings.temporalUiUrl,
         capabilities: {
           signIn: signIn.filter(Boolean),
-          rungs: RUNGS,
+          ladderSteps: RUNGS,
           approvalModes: APPROVAL_MODES,
           exportFormats: EXPORT_FORMATS,
         },

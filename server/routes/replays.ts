@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { BACKTESTERS, OVERSEERS } from '../../contracts/principal.js';
+import { INSPECTORS, BACKTESTERS, OVERSEERS } from '../../contracts/principal.js';
 import {
   backtestRequestSchema,
   counterfactualRequestSchema,
@@ -25,7 +25,8 @@ export const replayRoutes = [
   route({
     method: 'GET',
     path: '/v1/episodes/:id/replay',
-    name: 'replay',
+    name: 'replayEpisode',
+    command: 'replay',
     summary: "Replay an episode: its history on today's code, and the gate under two policies",
     access: OVERSEERS,
     params: episodePath,
@@ -39,8 +40,9 @@ export const replayRoutes = [
     method: 'GET',
     path: '/v1/episodes/:id/history',
     name: 'exportHistory',
+    command: 'history export',
     summary: "Export an episode's workflow history",
-    access: ['operator', 'auditor'],
+    access: INSPECTORS,
     params: episodePath,
     replies: { 200: ['What `countersign replay FILE` reads.', historyFileSchema] },
     handle: async (call) => call.caller.scope.admin.insights.history(await idOf(call)),
@@ -49,8 +51,9 @@ export const replayRoutes = [
     method: 'POST',
     path: '/v1/episodes/:id/history/archive',
     name: 'archiveHistory',
+    command: 'history archive',
     summary: "Keep an episode's workflow history in Postgres",
-    access: ['operator', 'auditor'],
+    access: INSPECTORS,
     params: episodePath,
     replies: { 200: ['It is archived.', z.object({ episode: z.string(), runs: z.int() })] },
     handle: async (call) => call.caller.scope.admin.insights.archiveHistory(await idOf(call)),
@@ -58,7 +61,8 @@ export const replayRoutes = [
   route({
     method: 'POST',
     path: '/v1/episodes/:id/counterfactuals',
-    name: 'counterfactuals',
+    name: 'evaluateCounterfactuals',
+    command: 'counterfactuals',
     summary: 'Ask the gate about an episode with other input, context or documents',
     access: OVERSEERS,
     params: episodePath,
@@ -71,7 +75,8 @@ export const replayRoutes = [
   route({
     method: 'POST',
     path: '/v1/backtests',
-    name: 'backtest',
+    name: 'backtestPolicy',
+    command: 'policy backtest',
     summary: 'Run sealed episodes through candidate documents',
     description: 'The result is kept for whoever reviews the release of those documents.',
     access: BACKTESTERS,
@@ -86,7 +91,8 @@ export const replayRoutes = [
   route({
     method: 'POST',
     path: '/v1/backtests/stream',
-    name: 'streamBacktest',
+    name: 'streamPolicyBacktest',
+    command: 'policy backtest',
     summary: 'The same, with progress',
     access: BACKTESTERS,
     body: backtestRequestSchema,

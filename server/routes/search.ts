@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { EPISODE_STATES, OUTCOMES } from '../../contracts/episode.js';
 import { VERDICTS } from '../../contracts/gate.js';
-import { RISKS } from '../../contracts/scales.js';
+import { EXPORT_FORMATS, RISKS } from '../../contracts/scales.js';
 import { identifier, instant, storableName } from '../../contracts/schemas/fields.js';
 import { episodeIdSchema } from '../../contracts/schemas/request.js';
 import {
@@ -11,7 +11,7 @@ import {
   searchEpisodes,
 } from '../../store/episodes/search.js';
 import { viewerOf } from '../auth/caller.js';
-import { EXPORT_COLUMNS, EXPORT_FORMATS, exportRows, summarise } from '../episodes/export.js';
+import { EXPORT_COLUMNS, exportRows, summarise } from '../episodes/export.js';
 import { csvLines } from '../http/csv.js';
 import { cursorSchema, page } from '../http/pages.js';
 import { route } from '../http/route.js';
@@ -51,10 +51,11 @@ export const searchRoutes = [
     method: 'GET',
     path: '/v1/episodes',
     name: 'listEpisodes',
+    command: 'list',
     summary: 'List and search episodes',
     description: SIGHT,
     access: 'signed-in',
-    query: filterSchema.extend({ limit: pageSize(200, 50), cursor: cursorSchema(positionSchema) }),
+    query: filterSchema.extend({ limit: pageSize(50), cursor: cursorSchema(positionSchema) }),
     replies: { 200: ['The newest first.', pageOf(summarySchema)] },
     async handle({ caller, query: { limit, cursor, ...filter } }) {
       const visible = { ...filter, viewer: viewerOf(caller) };
@@ -69,7 +70,8 @@ export const searchRoutes = [
   route({
     method: 'GET',
     path: '/v1/episodes/counts',
-    name: 'countEpisodes',
+    name: 'listEpisodeCounts',
+    command: 'list --count',
     summary: 'Count episodes',
     description: SIGHT,
     access: 'signed-in',
@@ -99,6 +101,7 @@ export const searchRoutes = [
     method: 'GET',
     path: '/v1/episodes/export',
     name: 'exportEpisodes',
+    command: 'export',
     summary: 'Export episodes',
     description: `Each line is a summary with its input. In CSV, a cell that starts like a formula gets a leading apostrophe. ${SIGHT}`,
     access: 'signed-in',

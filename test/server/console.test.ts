@@ -80,13 +80,13 @@ scenarioAlone(
   async (it) => {
     await desk.apply(desk.next(it, '2', { rules: [{ id: 'never', then: 'deny' }] }));
     const before = await world.admin.checkpoint();
-    const { items } = (await api.author.get(`/v1/decisions/${it.name}/1/scenarios`)).body;
+    const { items } = (await api.author.get(`/v1/policies/Decision/${it.name}/1/scenarios`)).body;
     const verdictsUnder = (version) =>
       Promise.all(
         items.map(
           async ({ request }) =>
-            (await api.author.post(`/v1/decisions/${it.name}/${version}/trials`, request)).body
-              .verdict,
+            (await api.author.post(`/v1/policies/Decision/${it.name}/${version}/trials`, request))
+              .body.verdict,
         ),
       );
     expect(await verdictsUnder('1')).toEqual(['allow', 'review', 'deny', 'clarify']);
@@ -122,17 +122,38 @@ scenario(
       title: 'Pay',
       attachment: true,
     });
-    const token = await run(`forms token ${id} --uses 3`);
-    await run(`forms revoke ${id} ${token.id}`);
+    const token = await run(`forms tokens issue ${id} --max-uses 3`);
+    await run(`forms tokens revoke ${id} ${token.id}`);
     await run(`forms close ${id}`);
     expect(await run(`forms show ${id} --no-json`)).toMatch(/closed[^]*revoked +0 of 3[^]*curl/);
+    expect((await run(`forms reopen ${id}`)).closed).toBe(false);
 
     const { items } = await run(`policy scenarios ${it.name}`);
     expect(
-      (await run(`policy try ${it.name} --request -`, JSON.stringify(items[1].request))).verdict,
-    ).toBe('review');
+      await run(`policy try ${it.name} --request - --no-json`, JSON.stringify(items[1].request)),
+    ).toMatch(/^review\n {2}\w+ \(\w+\): /);
     await it.run();
-    expect(await run(`overview --decision ${it.name} --no-json`)).toMatch(/verified +1/);
+    expect(await run(`overview --interval hour --decision ${it.name} --no-json`)).toMatch(
+      /verified +1/,
+    );
     expect((await run('console')).url).toMatch(`${api.url}/sign-in#link=`);
   },
 );
+
+scenario('the commands read the caller, the runtime, the log and its proofs', {}, async (it) => {
+  const env = { COUNTERSIGN_URL: api.url, COUNTERSIGN_TOKEN: api.auditor.token };
+  const { id, index } = (await api.start(it)).receipt.header;
+  const replies = {
+    me: { id: api.auditor.id, roles: ['auditor'] },
+    'runtime --server': { capabilities: { ladderSteps: expect.arrayContaining(['hitl']) } },
+    'keys list --named': { items: [], next: null },
+    [`log entry ${id}`]: { header: { id } },
+    [`log follow --after ${index - 1} --limit 1`]: { index, id, outcome: 'verified' },
+    [`log proof inclusion --index ${index} --size ${index + 1}`]: { index, size: index + 1 },
+    [`log proof consistency --from 1 --to ${index}`]: { from: 1, to: index },
+    'log keys --size 1': { entries: [{ entry: { header: { kind: 'key' } } }] },
+  };
+  for (const [line, json] of Object.entries(replies)) {
+    expect(await countersign(line.split(' '), { env }), line).toMatchObject({ status: 0, json });
+  }
+});

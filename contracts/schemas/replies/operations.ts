@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { QUEUE_STATES } from '../../episode.js';
 import { SECURITY_EVENT_KINDS } from '../../principal.js';
 import { DRIFT_TYPES } from '../../drift.js';
 import { DEGRADE_STEPS, PRIORITIES, RISKS, SEVERITIES } from '../../scales.js';
@@ -28,7 +29,7 @@ export const queueSchema = z.object({
     z.object({
       episode: z.string(),
       decision: z.string(),
-      state: z.enum(['waiting', 'unresolved']),
+      state: z.enum(QUEUE_STATES),
       priority: z.enum(PRIORITIES),
       risk: z.enum(RISKS).optional(),
       actionTypes: names,
@@ -47,6 +48,7 @@ export const queueSchema = z.object({
       hasVoted: z.boolean().optional().describe('In the full view: the caller has, in this round.'),
     }),
   ),
+  next: z.string().nullable().describe('The `cursor` of the next page, if there is one.'),
   depth: z.record(z.enum(PRIORITIES), z.object({ depth: z.int(), breaches: z.int() })),
 });
 
@@ -147,7 +149,7 @@ export const runtimeSchema = z.object({
   temporalUiUrl: z.string().optional(),
   capabilities: z.object({
     signIn: names,
-    rungs: names,
+    ladderSteps: names,
     approvalModes: names,
     exportFormats: names,
   }),
