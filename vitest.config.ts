@@ -14,8 +14,9 @@ if (!hasChromium) {
 
 /** What starts processes or stacks of its own, and the wider tours of the console, the API and the reports. */
 const SLOW = [
-  'test/{chaos,cli,deployment,docs,examples,history,insights,project,releases}/**/*.test.ts',
+  'test/{cli,deployment,docs,examples,history,insights,project,releases}/**/*.test.ts',
   'test/audit/{files,watch}.test.ts',
+  'test/chaos/main.test.ts',
   'test/connectors/ai/example.test.ts',
   'test/console/!(inbox).test.ts',
   'test/mcp/!(calls).test.ts',

@@ -25,7 +25,7 @@ export function findStaleFeatures(envelope: Envelope, context: Features, now: nu
     const message = `The feature "${name}" is ${ageMs} ms old, and its TTL is ${ttlMs} ms.`;
     return ageMs <= ttlMs
       ? []
-      : [{ code: 'FEATURE_STALE', stage: 'context', subject: name, message }];
+      : [{ code: 'FEATURE_STALE', stage: 'context', about: name, message }];
   });
 }
 

@@ -12,7 +12,7 @@ export const NEXT_STATES: Partial<Record<AppealState, readonly AppealState[]>> =
   in_review: RESOLVED_STATES,
 };
 
-/** These say that the decision was wrong, so they need reasons, and may lead to a remedy. */
+/** These say that the outcome was wrong, so they need reasons, and may lead to a remedy. */
 export const OVERTURNING: readonly AppealState[] = ['reversed', 'modified'];
 
 export const APPELLANTS = ['requester', ...OVERSEERS] as const;

@@ -63,7 +63,7 @@ const KINDS: Record<IncidentCode, [DriftType, Severity, fix: string]> = {
 
 export function driftOf(decision: string, incident: Incident): Drift {
   const [type, severity, fix] = KINDS[incident.code];
-  const parts = [decision, type, incident.code, incident.stage, incident.subject];
+  const parts = [decision, type, incident.code, incident.stage, incident.about];
   const fingerprint = parts.filter((part) => part !== undefined).join(':');
   return { ...incident, type, severity, fix, fingerprint };
 }

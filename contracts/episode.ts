@@ -55,7 +55,7 @@ export interface EpisodeRef {
 export interface HandlerError {
   stage: 'context' | 'plan' | 'act' | 'lookup' | 'verify' | 'rollback';
   /** The feature, planner, action type or verifier. */
-  subject: string;
+  about: string;
   message: string;
 }
 

@@ -37,7 +37,7 @@ export interface LadderStep {
 export interface StageTiming {
   stage: Stage | 'rollback';
   /** The rung, planner or action type that ran. */
-  subject?: string;
+  about?: string;
   startedAt: string;
   elapsedMs: number;
   budgetMs: number;

@@ -52,7 +52,7 @@ export const generationSchema = z.object({
   activatedAt: z.string().optional(),
   compromisedAt: z.string().optional(),
 });
-export type Generation = z.infer<typeof generationSchema>;
+export type KeyGeneration = z.infer<typeof generationSchema>;
 
 export const keySeriesSchema = z.object({
   name: z.string().describe("Empty for the log's key."),

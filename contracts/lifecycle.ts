@@ -77,7 +77,7 @@ export function nameOf({ kind, name, version }: VersionRef): string {
 }
 
 /** One version of a document, as it stands now. Times are ISO 8601. */
-export interface Version extends VersionRef {
+export interface DocumentVersion extends VersionRef {
   hash: string;
   state: VersionState;
   /** It runs beside the enforced version. */
@@ -101,7 +101,7 @@ export interface Version extends VersionRef {
 }
 
 /** A step in the life of a version. */
-export interface Step extends VersionRef {
+export interface ReleaseStep extends VersionRef {
   event: (typeof STEP_EVENTS)[number];
   at: string;
   /** The id of its entry in the log. */

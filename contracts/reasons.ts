@@ -132,7 +132,7 @@ export interface Reason {
   /** The position in the plan of the action that it is about. */
   position?: number;
   /** The field, feature, action type or verifier that it is about. */
-  subject?: string;
+  about?: string;
   /** The roles that together can override it, where a proposal gate has failed. */
   override?: string[];
   /** What to do about it. */

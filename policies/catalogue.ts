@@ -1,10 +1,10 @@
-import type { Version } from '../contracts/lifecycle.js';
+import type { DocumentVersion } from '../contracts/lifecycle.js';
 import type { PolicyDocument } from './documents.js';
 
 export const CATALOGUE_LABELS = ['owner', 'domain', 'tag', 'framework', 'taxonomy'] as const;
 
 export interface Index {
-  summary: Pick<Version, 'description' | 'catalogue'>;
+  summary: Pick<DocumentVersion, 'description' | 'catalogue'>;
   /** Such as `owner:payments`. These and the text are in lower case. */
   labels: string[];
   text: string;

@@ -19,7 +19,7 @@ export function checkInput(policy: Policy, input: JsonObject): InputRefusal | un
   const reasons = violations.map((violation): Reason => ({
     code: isIncomplete ? 'INPUT_MISSING' : 'INPUT_INVALID',
     message: `${describeViolation('input', violation)}.`,
-    ...(violation.field && { subject: violation.field }),
+    ...(violation.field && { about: violation.field }),
   }));
   return { verdict: isIncomplete ? 'clarify' : 'deny', reasons: capReasons(reasons) };
 }

@@ -21,5 +21,5 @@ export const POLICY_LIMITS = {
   /** Matches of word lists that are kept as evidence. */
   spans: 100,
   messageLength: 500,
-  subjectLength: 200,
+  aboutLength: 200,
 } as const;

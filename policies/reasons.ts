@@ -3,15 +3,15 @@ import { POLICY_LIMITS } from './limits.js';
 import { clip } from './wording.js';
 
 function shorten(reason: Reason): Reason {
-  const { messageLength, subjectLength } = POLICY_LIMITS;
-  const { message, subject = '' } = reason;
-  if (message.length <= messageLength && subject.length <= subjectLength) {
+  const { messageLength, aboutLength } = POLICY_LIMITS;
+  const { message, about = '' } = reason;
+  if (message.length <= messageLength && about.length <= aboutLength) {
     return reason;
   }
   return {
     ...reason,
     message: clip(message, messageLength),
-    ...(subject && { subject: clip(subject, subjectLength) }),
+    ...(about && { about: clip(about, aboutLength) }),
   };
 }
 

@@ -6,8 +6,8 @@ import { forType, type AssessedAction, type Handlers } from './actions.js';
 import { describeViolation } from './json-schema/violation.js';
 import type { Policy } from './policy.js';
 
-/** `predicate` completes a sentence about the action. The subject is its type, unless given. */
-type Refuse = (code: GateCode, predicate: string, subject?: string) => void;
+/** `predicate` completes a sentence about the action. It is about its type, unless given otherwise. */
+type Refuse = (code: GateCode, predicate: string, about?: string) => void;
 
 function checkTraits(
   { safeAction }: Envelope,
@@ -88,9 +88,9 @@ export function findUnsafeActions(
 ): GateReason[] {
   const reasons: GateReason[] = [];
   for (const [position, action] of actions.entries()) {
-    checkAction(policy, action, handlers, (code, predicate, subject = action.type) => {
+    checkAction(policy, action, handlers, (code, predicate, about = action.type) => {
       const message = `The action ${JSON.stringify(action.type)} ${predicate}.`;
-      reasons.push({ code, message, position, subject });
+      reasons.push({ code, message, position, about });
     });
   }
   return reasons;

@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { DRIFT_TYPES } from '../contracts/drift.js';
+import { QUEUE_STATES } from '../contracts/episode.js';
 import { DEGRADE_STEPS, SEVERITIES } from '../contracts/scales.js';
 import {
   identifier,
@@ -63,7 +64,7 @@ export const degradeSchema = freezeSchema.extend({ step: z.enum(DEGRADE_STEPS) }
 export type DegradeOptions = z.input<typeof degradeSchema>;
 
 export const queueFilterSchema = z.strictObject({
-  state: z.enum(['waiting', 'unresolved']).optional(),
+  state: z.enum(QUEUE_STATES).optional(),
   decision: identifier.optional(),
   episode: episodeIdSchema.optional(),
   roles: z.array(storableName).max(100).optional(),

@@ -7,7 +7,11 @@ import {
   newAppealSchema,
 } from '../contracts/schemas/appeal.js';
 import { parseOrRefuse, storableName } from '../contracts/schemas/fields.js';
-import type { Appeal, AppealCase, Transparency } from '../contracts/schemas/replies/appeals.js';
+import type {
+  Appeal,
+  AppealCase,
+  TransparencyReport,
+} from '../contracts/schemas/replies/appeals.js';
 import { timelineOf } from '../insights/explain/timeline.js';
 import { advanceAppeal } from '../store/appeals/advance.js';
 import { listAppeals, readAppeal, reportAppeals } from '../store/appeals/read.js';
@@ -71,7 +75,7 @@ export class Appeals {
     };
   }
 
-  async report(filter: z.input<typeof appealFilterSchema> = {}): Promise<Transparency> {
+  async report(filter: z.input<typeof appealFilterSchema> = {}): Promise<TransparencyReport> {
     return reportAppeals(this.#tenant, parseOrRefuse(appealFilterSchema, filter, 'The filter'));
   }
 

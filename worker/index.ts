@@ -1,13 +1,22 @@
 /** `countersign/worker`: runs episodes, and gives operators their functions. */
 export { invariantCheck, readAfterWrite, type ReadAfterWrite } from '../connectors/verifiers.js';
 export * from '../contracts/authoring.js';
-export type { ExternalSigner, Generation, KeySeries, KeyState } from '../contracts/keys.js';
-export type { Step, TenantSettings, Version, VersionRef } from '../contracts/lifecycle.js';
+export type { ExternalSigner, KeyGeneration, KeySeries, KeyState } from '../contracts/keys.js';
+export type {
+  ReleaseStep,
+  TenantSettings,
+  DocumentVersion,
+  VersionRef,
+} from '../contracts/lifecycle.js';
 export type { Principal } from '../contracts/principal.js';
 export type { Erasure, Hold } from '../contracts/privacy.js';
 export type { Bundle } from '../contracts/schemas/bundle.js';
 export type { DossierSummary, NewDossier } from '../contracts/schemas/dossier.js';
-export type { Appeal, AppealCase, Transparency } from '../contracts/schemas/replies/appeals.js';
+export type {
+  Appeal,
+  AppealCase,
+  TransparencyReport,
+} from '../contracts/schemas/replies/appeals.js';
 export type {
   Backtest,
   Counterfactuals,
@@ -16,9 +25,9 @@ export type {
 } from '../contracts/schemas/replies/backtests.js';
 export type {
   Calibration,
-  Outcomes,
+  OutcomesReport,
   ShadowReport,
-  Shift,
+  DistributionShift,
 } from '../contracts/schemas/replies/outcomes.js';
 export type { ClaimIndex } from '../policies/authority/claim-index.js';
 export type { PolicyProblem } from '../policies/problem.js';

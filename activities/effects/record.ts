@@ -72,7 +72,7 @@ async function recordAfterSeal(
   const drift = driftOf(sealed.decision, {
     code: 'LATE_RESULT',
     stage: direction,
-    subject: type,
+    about: type,
     position,
     message: `A call of ${JSON.stringify(type)} returned after the episode was sealed as ${sealed.outcome}.`,
   });

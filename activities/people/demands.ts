@@ -10,7 +10,7 @@ function isSameReason(one: Reason, other: Reason): boolean {
     one.code === other.code &&
     one.rule === other.rule &&
     one.position === other.position &&
-    one.subject === other.subject
+    one.about === other.about
   );
 }
 
@@ -62,7 +62,7 @@ export function findDemands(
     .filter((pin) => pinnedValue(seen, pin) !== pinnedValue(journal.context, pin))
     .map((pin): Reason => {
       const message = `"${pin}" has changed since the plan was approved.`;
-      return { code: 'PINNED_FEATURE_CHANGED', subject: pin, message };
+      return { code: 'PINNED_FEATURE_CHANGED', about: pin, message };
     });
   return [...unseen, ...moved];
 }

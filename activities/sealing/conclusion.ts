@@ -52,7 +52,7 @@ function explain(
 ): Pick<Conclusion, 'journal' | 'reasons' | 'drift'> {
   const ofRounds = findingsOfRounds(episode);
   const rungs = journal.ladder.map(({ step, stage }): Incident => {
-    return { code: 'RUNG_TAKEN', stage, subject: step, message: `The ladder moved to ${step}.` };
+    return { code: 'RUNG_TAKEN', stage, about: step, message: `The ladder moved to ${step}.` };
   });
   const later = [...ofRounds, ...findings].filter(isIncident);
   const reasons = [
@@ -104,10 +104,10 @@ export function concludeQuietly(
 function effectTimings({ episode, policy }: CaseFile): StageTiming[] {
   const calls = episode.claims.flatMap(({ position, direction, attempts }) =>
     attempts.flatMap(({ startedAt, elapsedMs, budgetMs }) => {
-      const subject = actionAt(episode, position).type;
+      const about = actionAt(episode, position).type;
       return elapsedMs === undefined
         ? []
-        : [{ stage: direction, subject, startedAt, elapsedMs, budgetMs }];
+        : [{ stage: direction, about, startedAt, elapsedMs, budgetMs }];
     }),
   );
   const timings: StageTiming[] = [...calls];

@@ -16,7 +16,7 @@ function findingsOfClaim(episode: OpenEpisode, claim: Claim): Reason[] {
   const found: (Reason | Incident)[] = [];
   const note = (applies: boolean, code: IncidentCode, rest: string): void => {
     if (applies) {
-      found.push({ code, stage: direction, subject: type, position, message: `${what} ${rest}.` });
+      found.push({ code, stage: direction, about: type, position, message: `${what} ${rest}.` });
     }
   };
 
@@ -27,7 +27,7 @@ function findingsOfClaim(episode: OpenEpisode, claim: Claim): Reason[] {
   ) {
     found.push({
       code: 'ACTION_REFUSED',
-      subject: type,
+      about: type,
       position,
       message: `${what} was refused.`,
     });
@@ -56,16 +56,16 @@ function findingsOfClaim(episode: OpenEpisode, claim: Claim): Reason[] {
 }
 
 function findingOfCheck({ verifier, outcome, fault }: Check): Incident[] {
-  const about = { stage: 'verify', subject: verifier } as const;
+  const where = { stage: 'verify', about: verifier } as const;
   if (fault === 'timeout') {
-    return [{ ...about, code: 'VERIFY_TIMEOUT', message: `The verifier "${verifier}" timed out.` }];
+    return [{ ...where, code: 'VERIFY_TIMEOUT', message: `The verifier "${verifier}" timed out.` }];
   }
   if (outcome === 'inconclusive') {
     const message = `The verifier "${verifier}" could not tell.`;
-    return [{ ...about, code: 'VERIFY_INCONCLUSIVE', message }];
+    return [{ ...where, code: 'VERIFY_INCONCLUSIVE', message }];
   }
   const message = `The verifier "${verifier}" failed.`;
-  return outcome === 'fail' ? [{ ...about, code: 'VERIFY_FAILED', message }] : [];
+  return outcome === 'fail' ? [{ ...where, code: 'VERIFY_FAILED', message }] : [];
 }
 
 function findingsOfUnresolved({ episode, policy, decision }: CaseFile): Incident[] {
@@ -78,9 +78,9 @@ function findingsOfUnresolved({ episode, policy, decision }: CaseFile): Incident
   }
   const { position } = last;
   const { type } = actionAt(episode, position);
-  const about = { stage: 'rollback', subject: type, position } as const;
+  const where = { stage: 'rollback', about: type, position } as const;
   const noRollback: Incident = {
-    ...about,
+    ...where,
     code: 'NO_ROLLBACK',
     message: `${JSON.stringify(type)} has no rollback.`,
   };
@@ -105,16 +105,16 @@ export function effectFindings(file: CaseFile, outcome: Outcome): Reason[] {
 
 export function effectErrors(episode: OpenEpisode): HandlerError[] {
   const ofClaims = episode.claims.flatMap(({ position, direction, attempts, lookupError }) => {
-    const subject = actionAt(episode, position).type;
+    const about = actionAt(episode, position).type;
     return [
-      ...attempts.map(({ error }) => ({ stage: direction, subject, message: error })),
-      { stage: 'lookup', subject, message: lookupError } as const,
+      ...attempts.map(({ error }) => ({ stage: direction, about, message: error })),
+      { stage: 'lookup', about, message: lookupError } as const,
     ];
   });
   const ofChecks = (episode.verification?.checks ?? [])
     .filter((check) => check.fault === 'threw')
     .map(
-      ({ verifier, detail }) => ({ stage: 'verify', subject: verifier, message: detail }) as const,
+      ({ verifier, detail }) => ({ stage: 'verify', about: verifier, message: detail }) as const,
     );
   return [...ofClaims, ...ofChecks].flatMap(({ message, ...place }) =>
     message === undefined ? [] : [{ ...place, message }],

@@ -101,7 +101,7 @@ export async function context(
   );
   const gathering = { services, call, envelope, fetchers, fetches: 0 };
 
-  const stage = { name: 'context', subject: call.source, interruption } as const;
+  const stage = { name: 'context', about: call.source, interruption } as const;
   const { value: features, report } = await runStage(services, call, stage, (signal) =>
     call.source === 'fetch' ? fetchAll(gathering, signal) : serveSnapshot(gathering),
   );

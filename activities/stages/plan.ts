@@ -95,10 +95,10 @@ export async function propose(
   const context = structuredClone(valuesOf(journal.context));
 
   const recorder = new Recorder('plan', services.now);
-  const stage = { name: 'plan', subject: journal.course.planner, interruption } as const;
+  const stage = { name: 'plan', about: journal.course.planner, interruption } as const;
   const { value, report } = await runStage(services, call, stage, async (signal) => {
-    const planner = plannerOf(decisionOf(services, call.request.decision), policy, stage.subject);
-    const tools = { tool: meter.tool(signal), attach: recorder.attach(stage.subject) };
+    const planner = plannerOf(decisionOf(services, call.request.decision), policy, stage.about);
+    const tools = { tool: meter.tool(signal), attach: recorder.attach(stage.about) };
     return checkPlan(await planner({ ...handlerCall(call, signal), context, ...tools }));
   });
   const trail = call.dryRun ? undefined : await recorder.save(tenant, episode.id);

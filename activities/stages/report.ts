@@ -46,13 +46,13 @@ export class StageTrouble extends Error {
 
 export function handlerFailed(
   stage: 'context' | 'plan',
-  subject: string,
+  about: string,
   thrown: unknown,
 ): StageTrouble {
-  const message = `The ${stage === 'plan' ? 'planner' : 'fetcher'} "${subject}" failed.`;
+  const message = `The ${stage === 'plan' ? 'planner' : 'fetcher'} "${about}" failed.`;
   return new StageTrouble(
-    { code: 'STAGE_FAILED', stage, subject, message },
-    { stage, subject, message: recordableError(thrown) },
+    { code: 'STAGE_FAILED', stage, about, message },
+    { stage, about, message: recordableError(thrown) },
   );
 }
 
@@ -70,10 +70,10 @@ export function handlerCall(call: StageCall, signal: AbortSignal): Call {
 export async function runStage<Value>(
   services: Services,
   call: StageCall,
-  stage: { name: 'context' | 'plan'; subject: string; interruption: AbortSignal },
+  stage: { name: 'context' | 'plan'; about: string; interruption: AbortSignal },
   work: (signal: AbortSignal) => Promise<Value>,
 ): Promise<{ value?: Value; report: StageReport }> {
-  const { name, subject, interruption } = stage;
+  const { name, about, interruption } = stage;
   const now = services.now();
   const budgetMs = Math.min(call.budgetMs, (call.deadlineAt ?? Infinity) - now);
   if (budgetMs <= 0) {
@@ -83,17 +83,17 @@ export async function runStage<Value>(
   const run = await withinBudget(budgetMs, work, interruption);
   interruption.throwIfAborted();
   const startedAt = new Date(now).toISOString();
-  const timing = { stage: name, subject, startedAt, elapsedMs: run.elapsedMs, budgetMs };
+  const timing = { stage: name, about, startedAt, elapsedMs: run.elapsedMs, budgetMs };
   if (run.ended === 'returned') {
     return { value: run.value, report: { timing } };
   }
   if (run.ended === 'threw') {
     const trouble =
-      run.error instanceof StageTrouble ? run.error : handlerFailed(name, subject, run.error);
+      run.error instanceof StageTrouble ? run.error : handlerFailed(name, about, run.error);
     return { report: { timing, turn: toLadder(trouble.incident), error: trouble.handlerError } };
   }
   const message = `The ${name} stage overran its ${budgetMs} ms.`;
-  const overran: Incident = { code: 'STAGE_OVERRAN', stage: name, subject, message };
+  const overran: Incident = { code: 'STAGE_OVERRAN', stage: name, about, message };
   const trouble = budgetMs < call.budgetMs ? deadlinePassed(name) : overran;
   return { report: { timing, turn: toLadder(trouble) } };
 }

@@ -1,6 +1,10 @@
 import { Argument, type Command } from 'commander';
 import { APPEAL_STATES } from '../../contracts/appeal.js';
-import type { Appeal, AppealCase, Transparency } from '../../contracts/schemas/replies/appeals.js';
+import type {
+  Appeal,
+  AppealCase,
+  TransparencyReport,
+} from '../../contracts/schemas/replies/appeals.js';
 import { findApi, segment } from '../api.js';
 import type { DevPrincipal } from '../dev/api-file.js';
 import type { ExportFlags } from '../export.js';
@@ -77,7 +81,7 @@ function describeReport({
   backlog,
   reversalRate,
   meanHoursToResolve,
-}: Transparency): string[] {
+}: TransparencyReport): string[] {
   const rows = [
     ...Object.entries(states),
     ['open over 72 hours', backlog],
@@ -138,7 +142,7 @@ export function addAppealCommands(program: Command): void {
     async ({ json, ...query }: OutputFlags) =>
       print(
         { json },
-        await (await findApi()).json<Transparency>('/v1/appeals/report', { query }),
+        await (await findApi()).json<TransparencyReport>('/v1/appeals/report', { query }),
         describeReport,
       ),
   );

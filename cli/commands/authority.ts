@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import type { StandingChange, Version } from '../../contracts/lifecycle.js';
+import type { StandingChange, DocumentVersion } from '../../contracts/lifecycle.js';
 import { findApi, segment } from '../api.js';
 import { VERSION_COLUMNS } from '../policy/versions.js';
 import { print, type OutputFlags } from '../terminal/output.js';
@@ -11,7 +11,7 @@ function addStanding(parent: Command, change: StandingChange, description: strin
     .requiredOption('--reason <text>', 'for the log')
     .action(async (name: string, { json, ...body }: OutputFlags) => {
       const path = `/v1/${parent.name()}/${segment(name)}/${change}`;
-      const version = await (await findApi()).json<Version>(path, { body });
+      const version = await (await findApi()).json<DocumentVersion>(path, { body });
       print({ json }, version, () => table([version], VERSION_COLUMNS, ''));
     });
 }

@@ -2,9 +2,9 @@ import type { Command } from 'commander';
 import type { Receipt } from '../../contracts/schemas/receipt.js';
 import type {
   Calibration,
-  Outcomes,
+  OutcomesReport,
   ShadowReport,
-  Shift,
+  DistributionShift,
 } from '../../contracts/schemas/replies/outcomes.js';
 import { findApi, segment, type ApiCall } from '../api.js';
 import { EXIT } from '../exit-codes.js';
@@ -24,11 +24,11 @@ async function outcomes(
 ): Promise<void> {
   const { describeOutcomes } = await describers();
   if (!seal) {
-    print({ json }, await ask<Outcomes>(decision, 'outcomes', { query }), describeOutcomes);
+    print({ json }, await ask<OutcomesReport>(decision, 'outcomes', { query }), describeOutcomes);
     return;
   }
   print({ json }, await ask<Receipt>(decision, 'outcomes', { body: query }), ({ header, body }) => [
-    ...describeOutcomes(body.outcomes as unknown as Outcomes),
+    ...describeOutcomes(body.outcomes as unknown as OutcomesReport),
     '',
     `It is sealed as ${header.id}.`,
   ]);
@@ -57,7 +57,7 @@ export function addInsightCommands(program: Command): void {
   command(program, 'distributions <decision>', 'hold inputs and features against their baselines')
     .addHelpText('after', '\nExits with 1 if the decision is halted.')
     .action(async (decision: string, flags: OutputFlags) => {
-      const reply = await ask<{ items: Shift[] }>(decision, 'distributions');
+      const reply = await ask<{ items: DistributionShift[] }>(decision, 'distributions');
       print(flags, reply, (await describers()).describeShifts);
       process.exitCode = reply.items.some(({ state }) => state === 'halted') ? EXIT.no : EXIT.yes;
     });

@@ -1,6 +1,11 @@
 import { Option, type Command } from 'commander';
 import { CountersignError } from '../../contracts/errors.js';
-import { KEY_LIMITS, KEY_PURPOSES, type Generation, type KeySeries } from '../../contracts/keys.js';
+import {
+  KEY_LIMITS,
+  KEY_PURPOSES,
+  type KeyGeneration,
+  type KeySeries,
+} from '../../contracts/keys.js';
 import type { PublicJwk } from '../../receipts/keys.js';
 import { findApi, namedKeyPath, segment } from '../api.js';
 import { EXIT } from '../exit-codes.js';
@@ -20,7 +25,7 @@ interface ChangeFlags extends OutputFlags {
 
 const PEM = 'an Ed25519 private key, or the public key of a configured signer';
 
-const GENERATION_COLUMNS: Columns<Generation> = {
+const GENERATION_COLUMNS: Columns<KeyGeneration> = {
   'key id': (key) => key.id,
   state: (key) => key.state,
   created: (key) => shortTime(key.createdAt),

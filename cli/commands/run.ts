@@ -185,7 +185,7 @@ function describeEvaluation({
       ? `The verdict would be ${verdict}${risk ? `, at ${risk} risk` : ''}.`
       : 'The gate was not reached.',
     ...reasonLines(reasons),
-    ...errors.map(({ subject, message }) => `  ${subject} threw: ${message}`),
+    ...errors.map(({ about, message }) => `  ${about} threw: ${message}`),
     ...(plan ? ['Plan', ...plan.actions.map((action) => `  ${JSON.stringify(action)}`)] : []),
     ...(degrades.length > 0
       ? [`An episode would meet the standing degrade ${degrades.join(', ')}.`]

@@ -1,9 +1,9 @@
 import type {
   Calibration,
   Comparison,
-  Outcomes,
+  OutcomesReport,
   ShadowReport,
-  Shift,
+  DistributionShift,
 } from '../../contracts/schemas/replies/outcomes.js';
 import { table } from '../terminal/table.js';
 import { describeBacktest } from './backtest.js';
@@ -20,7 +20,7 @@ function describeComparison({ status, tenants, success, failure, review }: Compa
   return told[status];
 }
 
-export function describeOutcomes(report: Outcomes): string[] {
+export function describeOutcomes(report: OutcomesReport): string[] {
   const { decision, firstDay, lastDay, effectiveness, confidence, anomalies, daysWithTooFew } =
     report;
   const versions = effectiveness.flatMap((each) => [
@@ -71,7 +71,7 @@ export function describeShadow({ items, firstDay, lastDay }: ShadowReport): stri
     : [`No shadow version judged an episode from ${firstDay} to ${lastDay}.`];
 }
 
-export function describeShifts({ items }: { items: Shift[] }): string[] {
+export function describeShifts({ items }: { items: DistributionShift[] }): string[] {
   return table(
     items,
     {

@@ -1,4 +1,4 @@
-import type { Step } from '../../contracts/lifecycle.js';
+import type { ReleaseStep } from '../../contracts/lifecycle.js';
 import {
   buildClaimIndex,
   type Chore,
@@ -40,7 +40,7 @@ const CHORE_COLUMNS: Columns<Chore> = {
   detail: (chore) => chore.message,
 };
 
-type Index = ClaimIndex & { history?: Step[] };
+type Index = ClaimIndex & { history?: ReleaseStep[] };
 
 function describe({ permitted, notPermitted, grants, needsAction, history }: Index): string[] {
   return [

@@ -1,5 +1,5 @@
 import { CountersignError } from '../../contracts/errors.js';
-import { MOVES, nameOf, type Move, type Version } from '../../contracts/lifecycle.js';
+import { MOVES, nameOf, type Move, type DocumentVersion } from '../../contracts/lifecycle.js';
 import { toYaml } from '../../policies/yaml.js';
 import type { Changes, VersionDetail } from '../../worker/documents/documents.js';
 import { findApi, type Api } from '../api.js';
@@ -84,7 +84,7 @@ async function select(
   step: Move,
   refs: string[],
   { all, inferred, before }: MoveFlags,
-): Promise<Version[]> {
+): Promise<DocumentVersion[]> {
   if (refs.length > 0 === Boolean(all ?? inferred)) {
     throw new CountersignError(
       'REQUEST_INVALID',
@@ -131,7 +131,7 @@ export async function moveCommand(step: Move, refs: string[], flags: MoveFlags):
   const body = { versions, reason: flags.reason };
   const moved =
     chosen.length > 0
-      ? await api.json<{ items: Version[] }>(`/v1/policies/${step}`, { body })
+      ? await api.json<{ items: DocumentVersion[] }>(`/v1/policies/${step}`, { body })
       : { items: [] };
   print(flags, moved, ({ items }) => [
     ...table(items, VERSION_COLUMNS, `There is nothing to ${step}.`),

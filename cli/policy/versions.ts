@@ -1,8 +1,8 @@
 import { CountersignError } from '../../contracts/errors.js';
 import {
   nameOf,
-  type Step,
-  type Version,
+  type ReleaseStep,
+  type DocumentVersion,
   type VersionRef,
   type VersionState,
 } from '../../contracts/lifecycle.js';
@@ -13,7 +13,7 @@ import { shortTime, type Columns } from '../terminal/table.js';
 
 /** Finding stored versions by what a person types, and showing them. */
 
-export const VERSION_COLUMNS: Columns<Version> = {
+export const VERSION_COLUMNS: Columns<DocumentVersion> = {
   kind: (each) => each.kind,
   name: (each) => each.name,
   version: (each) => each.version,
@@ -26,7 +26,7 @@ export const VERSION_COLUMNS: Columns<Version> = {
   checker: (each) => each.checker,
 };
 
-export const STEP_COLUMNS: Columns<Step> = {
+export const STEP_COLUMNS: Columns<ReleaseStep> = {
   at: (step) => shortTime(step.at),
   document: nameOf,
   step: (step) => step.event,
@@ -41,11 +41,11 @@ export function pathOf({ kind, name, version }: VersionRef): string {
   return `/v1/policies/${[kind, name, version].map(segment).join('/')}`;
 }
 
-export async function listAll(api: Api, query: ApiCall['query']): Promise<Version[]> {
-  const all: Version[] = [];
+export async function listAll(api: Api, query: ApiCall['query']): Promise<DocumentVersion[]> {
+  const all: DocumentVersion[] = [];
   let cursor: string | undefined;
   do {
-    const page = await api.json<Page<Version>>('/v1/policies', {
+    const page = await api.json<Page<DocumentVersion>>('/v1/policies', {
       query: { ...query, limit: MAX_PAGE_SIZE, cursor },
     });
     all.push(...page.items);
@@ -62,7 +62,7 @@ export async function findVersion(
   api: Api,
   ref: string,
   preferred: readonly VersionState[],
-): Promise<Version> {
+): Promise<DocumentVersion> {
   const all = await listAll(api, { ref });
   const fitting = preferred
     .map((wanted) => all.filter(({ state }) => state === wanted))

@@ -2,7 +2,7 @@ import { relative } from 'node:path';
 import { destination } from 'pino';
 import { readHistoryKeys } from '../../client/temporal-settings.js';
 import { messageOf } from '../../contracts/errors.js';
-import type { Version } from '../../contracts/lifecycle.js';
+import type { DocumentVersion } from '../../contracts/lifecycle.js';
 import { formatProblem } from '../../policies/problem.js';
 import { createServer } from '../../server/create-server.js';
 import { DEFAULT_PORT } from '../../server/listening.js';
@@ -55,7 +55,8 @@ async function survey({
 }
 
 async function reload({ worker }: Project): Promise<void> {
-  const listActive = (): Promise<Version[]> => worker.admin().documents.list({ state: ['active'] });
+  const listActive = (): Promise<DocumentVersion[]> =>
+    worker.admin().documents.list({ state: ['active'] });
   const before = await listActive();
   for (const problem of await worker.reloadPolicies()) {
     say(`${formatProblem(problem)} The last good version keeps serving.`);

@@ -39,9 +39,7 @@ export function describeEpisode(status: Status): string[] {
       return [
         `${id} is sealed as ${outcome}${expiresAt ? `, until ${shortTime(expiresAt)}` : ''}.`,
         ...reasonLines(reasons),
-        ...errors.map(
-          ({ stage, subject, message }) => `  ${subject} threw in ${stage}: ${message}`,
-        ),
+        ...errors.map(({ stage, about, message }) => `  ${about} threw in ${stage}: ${message}`),
         `Its receipt is entry ${receipt.header.index} of the log. Print it with: countersign receipt ${id}`,
       ];
     }

@@ -2,7 +2,7 @@ import type { ReactNode } from 'react';
 import { Link } from 'wouter';
 import { OVERSEERS } from '../../contracts/principal.js';
 import { APPEAL_STATES } from '../../contracts/appeal.js';
-import type { Appeal, Transparency } from '../../contracts/schemas/replies/appeals.js';
+import type { Appeal, TransparencyReport } from '../../contracts/schemas/replies/appeals.js';
 import { path } from '../api/http.js';
 import { CALM_MS, usePages, useRead } from '../api/queries.js';
 import { useFilters } from '../parts/address.js';
@@ -36,7 +36,7 @@ function Figures({
   backlog,
   reversalRate,
   meanHoursToResolve: hours,
-}: Transparency): ReactNode {
+}: TransparencyReport): ReactNode {
   return (
     <Tiles
       of={{
@@ -49,7 +49,7 @@ function Figures({
   );
 }
 
-function States({ states }: Transparency): ReactNode {
+function States({ states }: TransparencyReport): ReactNode {
   const values = APPEAL_STATES.map((state) => states[state]);
   return (
     <Card title="By state">
@@ -92,7 +92,7 @@ export function AppealList(): ReactNode {
   const [{ state }, setFilters] = useFilters(['state']);
   const isOverseer = holds(useMe(), OVERSEERS);
   const appeals = usePages<Appeal>('/v1/appeals', { state });
-  const { data: report } = useRead<Transparency>('/v1/appeals/report', {
+  const { data: report } = useRead<TransparencyReport>('/v1/appeals/report', {
     enabled: isOverseer,
     everyMs: CALM_MS,
   });

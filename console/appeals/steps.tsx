@@ -16,9 +16,9 @@ import { holds, useMe } from '../shell/session.js';
 const LABELS: Partial<Record<AppealState, string>> = {
   triaged: 'Accept for review',
   in_review: 'Take into review',
-  upheld: 'Uphold the decision',
-  reversed: 'Reverse the decision',
-  modified: 'Modify the decision',
+  upheld: 'Uphold the outcome',
+  reversed: 'Reverse the outcome',
+  modified: 'Modify the outcome',
   rejected_invalid: 'Reject as invalid',
 };
 

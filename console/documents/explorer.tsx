@@ -2,7 +2,7 @@ import { useState, type ReactNode } from 'react';
 import { messageOf } from '../../contracts/errors.js';
 import { VERDICTS, type Verdict } from '../../contracts/gate.js';
 import { isPlainObject } from '../../contracts/json.js';
-import type { Version } from '../../contracts/lifecycle.js';
+import type { DocumentVersion } from '../../contracts/lifecycle.js';
 import { call, path } from '../api/http.js';
 import { useRead, useSend } from '../api/queries.js';
 import type { Page, Scenarios, TrialAnswer } from '../api/replies.js';
@@ -20,7 +20,7 @@ import { Trace } from '../story/trace.js';
 import { PoliciesPage } from './links.js';
 import { CURRENT } from './list.js';
 
-type Choice = Pick<Version, 'name' | 'version'>;
+type Choice = Pick<DocumentVersion, 'name' | 'version'>;
 
 function parseRequest(text: string): object {
   let request: unknown;
@@ -148,7 +148,7 @@ export function Explorer(): ReactNode {
     state: CURRENT,
     limit: 1000,
   };
-  const versions = useRead<Page<Version>>('/v1/policies', { query });
+  const versions = useRead<Page<DocumentVersion>>('/v1/policies', { query });
   return (
     <PoliciesPage>
       <Loaded from={versions}>

@@ -1,5 +1,5 @@
 import type { ReactNode } from 'react';
-import { DOCUMENT_KINDS, VERSION_STATES, type Version } from '../../contracts/lifecycle.js';
+import { DOCUMENT_KINDS, VERSION_STATES, type DocumentVersion } from '../../contracts/lifecycle.js';
 import { usePages } from '../api/queries.js';
 import { useFilters } from '../parts/address.js';
 import { Badge, Tag } from '../parts/badge.js';
@@ -13,7 +13,7 @@ import { PoliciesPage, VersionLink } from './links.js';
 
 export const CURRENT = 'draft,review,scheduled,active,deprecated';
 
-export function States({ of }: { of: Version }): ReactNode {
+export function States({ of }: { of: DocumentVersion }): ReactNode {
   return (
     <span className="row">
       <Badge of={of.state} />
@@ -23,7 +23,7 @@ export function States({ of }: { of: Version }): ReactNode {
   );
 }
 
-const COLUMNS: Record<string, (version: Version) => ReactNode> = {
+const COLUMNS: Record<string, (version: DocumentVersion) => ReactNode> = {
   Version: (version) => <VersionLink {...version} />,
   Kind: ({ kind }) => words(kind),
   State: (version) => <States of={version} />,
@@ -41,7 +41,7 @@ const COLUMNS: Record<string, (version: Version) => ReactNode> = {
 
 export function VersionList(): ReactNode {
   const [{ search, kind, state }, setFilters] = useFilters(['search', 'kind', 'state']);
-  const versions = usePages<Version>('/v1/policies', {
+  const versions = usePages<DocumentVersion>('/v1/policies', {
     search,
     kind,
     state: state === 'all' ? undefined : state || CURRENT,

@@ -4,7 +4,7 @@ import {
   MOVERS,
   MOVES,
   type Move,
-  type Version,
+  type DocumentVersion,
 } from '../../contracts/lifecycle.js';
 import { call } from '../api/http.js';
 import { Ask } from '../parts/dialog.js';
@@ -26,7 +26,7 @@ export function MoveButton({
   label = words(move),
 }: {
   move: Move;
-  of: Version[];
+  of: DocumentVersion[];
   label?: string;
 }): ReactNode {
   const me = useMe();
@@ -60,7 +60,7 @@ export function MoveButton({
   );
 }
 
-export function Moves({ of }: { of: Version }): ReactNode {
+export function Moves({ of }: { of: DocumentVersion }): ReactNode {
   return (Object.keys(EFFECTS) as Move[]).map((move) => (
     <MoveButton key={move} move={move} of={[of]} />
   ));

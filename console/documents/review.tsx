@@ -1,6 +1,6 @@
 import { useQueries } from '@tanstack/react-query';
 import type { ReactNode } from 'react';
-import { nameOf, type Version } from '../../contracts/lifecycle.js';
+import { nameOf, type DocumentVersion } from '../../contracts/lifecycle.js';
 import { call } from '../api/http.js';
 import { CALM_MS, useRead } from '../api/queries.js';
 import type { Page, VersionDetail } from '../api/replies.js';
@@ -32,7 +32,7 @@ export function Comparison({ of: { diff, against } }: { of: VersionDetail }): Re
   );
 }
 
-function Submitted({ items, next }: Page<Version>): ReactNode {
+function Submitted({ items, next }: Page<DocumentVersion>): ReactNode {
   const details = useQueries({
     queries: items.map((item) => ({
       queryKey: [apiPathOf(item)],
@@ -83,7 +83,7 @@ function Submitted({ items, next }: Page<Version>): ReactNode {
 }
 
 export function ReviewPage(): ReactNode {
-  const waiting = useRead<Page<Version>>('/v1/policies', {
+  const waiting = useRead<Page<DocumentVersion>>('/v1/policies', {
     query: { state: 'review', limit: PAGE_SIZE },
     everyMs: CALM_MS,
   });

@@ -1,6 +1,6 @@
 import type { ReactNode } from 'react';
 import { Link } from 'wouter';
-import type { Step, Version, VersionRef } from '../../contracts/lifecycle.js';
+import type { ReleaseStep, DocumentVersion, VersionRef } from '../../contracts/lifecycle.js';
 import { withQuery } from '../api/http.js';
 import { usePages, useRead } from '../api/queries.js';
 import type { VersionDetail } from '../api/replies.js';
@@ -19,7 +19,7 @@ import { States } from './list.js';
 import { Moves } from './moves.js';
 import { Comparison } from './review.js';
 
-export const STEP_COLUMNS: Record<string, (step: Step) => ReactNode> = {
+export const STEP_COLUMNS: Record<string, (step: ReleaseStep) => ReactNode> = {
   Step: ({ event }) => words(event),
   By: ({ by }) => <Text>{by ?? 'A worker'}</Text>,
   Reason: ({ reason }) => <Text>{reason}</Text>,
@@ -31,7 +31,7 @@ export const STEP_COLUMNS: Record<string, (step: Step) => ReactNode> = {
 };
 
 function Siblings({ kind, name }: VersionRef): ReactNode {
-  const versions = usePages<Version>('/v1/policies', { kind, name });
+  const versions = usePages<DocumentVersion>('/v1/policies', { kind, name });
   return (
     <Card title="All its versions">
       <Loaded from={versions}>

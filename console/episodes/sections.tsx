@@ -197,7 +197,7 @@ export function Sections({ episode }: { episode: Episode }): ReactNode {
             rows={errors}
             columns={{
               Stage: ({ stage }) => stage,
-              Handler: ({ subject }) => <Code>{subject}</Code>,
+              Handler: ({ about }) => <Code>{about}</Code>,
               Error: ({ message }) => <Text>{message}</Text>,
             }}
           />

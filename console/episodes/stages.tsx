@@ -5,7 +5,7 @@ import { span, words } from '../parts/format.js';
 import { Meter } from '../parts/meter.js';
 import { Text } from '../parts/text.js';
 
-function stageBar({ stage, subject, elapsedMs, budgetMs }: StageTiming, place: number): ReactNode {
+function stageBar({ stage, about, elapsedMs, budgetMs }: StageTiming, place: number): ReactNode {
   const hasOverrun = elapsedMs >= budgetMs;
   return (
     <Meter
@@ -14,7 +14,7 @@ function stageBar({ stage, subject, elapsedMs, budgetMs }: StageTiming, place: n
         <>
           {words(stage)}{' '}
           <span className="quiet">
-            <Text>{subject}</Text>
+            <Text>{about}</Text>
           </span>
         </>
       }

@@ -1,6 +1,6 @@
 import { useState, type InputHTMLAttributes, type ReactNode } from 'react';
 import { FORM_ACCESS, FORM_DEFAULTS, FORM_LIMITS, type FormAccess } from '../../contracts/form.js';
-import type { Version } from '../../contracts/lifecycle.js';
+import type { DocumentVersion } from '../../contracts/lifecycle.js';
 import { LIMITS } from '../../contracts/limits.js';
 import type { Form, FormChange } from '../../contracts/schemas/form.js';
 import { useRead } from '../api/queries.js';
@@ -51,7 +51,7 @@ function VersionChoice({ decision, pinned }: { decision: string; pinned: string 
   const [version, setVersion] = useState(pinned);
   const query = { kind: 'Decision', name: decision, state: 'active,deprecated' };
   const { items = [] } =
-    useRead<Page<Version>>('/v1/policies', { query, enabled: decision !== '' }).data ?? {};
+    useRead<Page<DocumentVersion>>('/v1/policies', { query, enabled: decision !== '' }).data ?? {};
   const options = items
     .filter(({ shadow }) => !shadow)
     .map((each): [string, string] => [each.version, `Pin to ${plain(each.version)}`]);

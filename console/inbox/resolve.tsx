@@ -21,9 +21,9 @@ export function Resolve({ episode }: { episode: Episode }): ReactNode {
     <>
       <Card title="What is known" level="h3">
         <Effects of={body.effects ?? []} />
-        {body.errors?.map(({ subject, message }, place) => (
+        {body.errors?.map(({ about, message }, place) => (
           <p key={place}>
-            <Text>{`${subject}: ${message}`}</Text>
+            <Text>{`${about}: ${message}`}</Text>
           </p>
         ))}
       </Card>

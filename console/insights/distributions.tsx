@@ -1,5 +1,5 @@
 import type { ReactNode } from 'react';
-import type { Shift } from '../../contracts/schemas/replies/outcomes.js';
+import type { DistributionShift } from '../../contracts/schemas/replies/outcomes.js';
 import { HALT_AT, WARNING_AT } from '../../insights/divergence.js';
 import { Badge } from '../parts/badge.js';
 import { BarChart } from '../parts/bar-chart.js';
@@ -10,7 +10,7 @@ import { Table } from '../parts/table.js';
 import { Code } from '../parts/text.js';
 import { Time } from '../parts/time.js';
 
-function Histogram({ id, bins, baselineSize, recentSize }: Shift): ReactNode {
+function Histogram({ id, bins, baselineSize, recentSize }: DistributionShift): ReactNode {
   const short = (edge = 0): string => number(Number(edge.toPrecision(4)));
   const rows = bins
     .map(({ upTo, ...counts }, place) => {
@@ -43,7 +43,7 @@ function Histogram({ id, bins, baselineSize, recentSize }: Shift): ReactNode {
   );
 }
 
-export function Distribution({ of }: { of: Shift }): ReactNode {
+export function Distribution({ of }: { of: DistributionShift }): ReactNode {
   const { id, state, divergence, baselineSize, recentSize, window, changedAt } = of;
   return (
     <Card title={`Distribution ${id}`} aside={<Badge of={state} />}>

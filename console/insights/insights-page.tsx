@@ -1,7 +1,11 @@
 import type { ReactNode } from 'react';
 import { INSPECTORS } from '../../contracts/principal.js';
 import { STEPS_MS } from '../../contracts/scales.js';
-import type { Outcomes, ShadowReport, Shift } from '../../contracts/schemas/replies/outcomes.js';
+import type {
+  OutcomesReport,
+  ShadowReport,
+  DistributionShift,
+} from '../../contracts/schemas/replies/outcomes.js';
 import { path } from '../api/http.js';
 import { CALM_MS, useRead } from '../api/queries.js';
 import { useFilters } from '../parts/address.js';
@@ -15,7 +19,7 @@ import { useNow } from '../parts/time.js';
 import { holds, useDecisions, useMe } from '../shell/session.js';
 import { CalibrationCard } from './calibration.js';
 import { Distribution } from './distributions.js';
-import { OutcomesReport } from './outcomes.js';
+import { OutcomesCards } from './outcomes.js';
 import { RateFigure, VerdictChanges } from './parts.js';
 
 const PERIODS_DAYS = ['7', '30', '90', '365'];
@@ -28,13 +32,13 @@ interface Subject {
 
 function OutcomesView({ decision, since }: Subject): ReactNode {
   const to = path`/v1/insights/${decision}/outcomes`;
-  const read = useRead<Outcomes>(to, { query: { since }, everyMs: CALM_MS });
+  const read = useRead<OutcomesReport>(to, { query: { since }, everyMs: CALM_MS });
   const maySeal = holds(useMe(), INSPECTORS);
   return (
     <Loaded from={read}>
       {(outcomes) => (
         <>
-          <OutcomesReport of={outcomes} />
+          <OutcomesCards of={outcomes} />
           {maySeal && (
             <div className="row end">
               <Download from={to} body={{ since }} as={`${decision}.outcomes.json`}>
@@ -78,9 +82,12 @@ function ShadowView({ decision, since }: Subject): ReactNode {
 }
 
 function CalibrationView(subject: Subject): ReactNode {
-  const read = useRead<{ items: Shift[] }>(path`/v1/insights/${subject.decision}/distributions`, {
-    everyMs: CALM_MS,
-  });
+  const read = useRead<{ items: DistributionShift[] }>(
+    path`/v1/insights/${subject.decision}/distributions`,
+    {
+      everyMs: CALM_MS,
+    },
+  );
   return (
     <Loaded from={read}>
       {({ items }) => (

@@ -2,7 +2,11 @@ import type { ReactNode } from 'react';
 import { Link } from 'wouter';
 import { OVERSEERS } from '../../contracts/principal.js';
 import { STEPS_MS } from '../../contracts/scales.js';
-import type { Anomaly, Comparison, Outcomes } from '../../contracts/schemas/replies/outcomes.js';
+import type {
+  Anomaly,
+  Comparison,
+  OutcomesReport,
+} from '../../contracts/schemas/replies/outcomes.js';
 import { withQuery } from '../api/http.js';
 import { VersionLink } from '../documents/links.js';
 import { Badge } from '../parts/badge.js';
@@ -28,7 +32,7 @@ const NOT_COMPARED = {
   too_few: 'Too few other tenants have enough episodes of this decision.',
 };
 
-function ResultChart({ firstDay, lastDay, days }: Outcomes): ReactNode {
+function ResultChart({ firstDay, lastDay, days }: OutcomesReport): ReactNode {
   const length = (Date.parse(lastDay) - Date.parse(firstDay)) / STEPS_MS.day + 1;
   const all = Array.from({ length }, (_, place) =>
     new Date(Date.parse(firstDay) + place * STEPS_MS.day).toISOString().slice(0, 10),
@@ -39,7 +43,8 @@ function ResultChart({ firstDay, lastDay, days }: Outcomes): ReactNode {
     values: all.map((each) => days.find(({ day }) => day === each)?.[result] ?? 0),
   }));
   const columns = RESULTS.map(
-    ([result]) => [words(result), (row: Outcomes['days'][number]) => number(row[result])] as const,
+    ([result]) =>
+      [words(result), (row: OutcomesReport['days'][number]) => number(row[result])] as const,
   );
   return (
     <BarChart
@@ -95,7 +100,7 @@ function Others({ status, tenants = 0, success, failure, review }: Comparison): 
   );
 }
 
-export function OutcomesReport({ of }: { of: Outcomes }): ReactNode {
+export function OutcomesCards({ of }: { of: OutcomesReport }): ReactNode {
   const { decision, effectiveness, confidence, anomalies, daysWithTooFew } = of;
   if (effectiveness.length === 0) {
     return <Empty title="No episode was sealed in this period" />;

@@ -26,7 +26,7 @@ export const appealStepSchema = z
   })
   .refine(({ state, reasons }) => !OVERTURNING.includes(state) || reasons.length > 0, {
     path: ['reasons'],
-    error: 'are needed to reverse or modify a decision',
+    error: 'are needed to reverse or modify an outcome',
   });
 export type AppealStep = z.infer<typeof appealStepSchema>;
 

@@ -25,7 +25,7 @@ try {
   const result = await client.run({ decision: 'credit', key: 'complaint-1', input });
 
   console.log(`${result.id}: ${result.outcome}`);
-  result.errors.forEach(({ subject, message }) => console.log(`  ${subject} failed: ${message}`));
+  result.errors.forEach(({ about, message }) => console.log(`  ${about} failed: ${message}`));
   result.reasons.forEach(({ code, message }) => console.log(`  ${code}: ${message}`));
   console.log(`  plan: ${JSON.stringify(result.receipt.body.plan)}`);
 } finally {

@@ -31,5 +31,5 @@ export function observe(isRight: boolean, line: string): boolean {
 export function showResult({ id, outcome, reasons, errors }: EpisodeResult): void {
   say(`   ${id} → ${outcome}`);
   reasons.forEach(({ code, message }) => say(`     ${code}: ${message}`));
-  errors.forEach(({ subject, message }) => say(`     ${subject} threw: ${message}`));
+  errors.forEach(({ about, message }) => say(`     ${about} threw: ${message}`));
 }

@@ -158,9 +158,9 @@ const APPEAL_DEEDS: Record<string, string> = {
   submitted: 'appealed',
   triaged: 'triaged the appeal',
   in_review: 'took the appeal into review',
-  upheld: 'upheld the decision',
-  reversed: 'reversed the decision',
-  modified: 'modified the decision',
+  upheld: 'upheld the outcome',
+  reversed: 'reversed the outcome',
+  modified: 'modified the outcome',
   rejected_invalid: 'rejected the appeal as invalid',
 };
 

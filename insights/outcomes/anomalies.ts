@@ -3,7 +3,7 @@ import { DAY_MS } from '../../contracts/schemas/durations.js';
 import {
   ANOMALY_CODES,
   type Anomaly,
-  type Outcomes,
+  type OutcomesReport,
 } from '../../contracts/schemas/replies/outcomes.js';
 import {
   always,
@@ -60,7 +60,7 @@ function reasonsFor(own: Tally[], earlier: Tally[]): Anomaly['reasons'] {
 export function findAnomalies(
   tested: Tally[],
   all: Tally[],
-): Pick<Outcomes, 'anomalies' | 'daysWithTooFew'> {
+): Pick<OutcomesReport, 'anomalies' | 'daysWithTooFew'> {
   const anomalies: Anomaly[] = [];
   let daysWithTooFew = 0;
   for (const own of groupsOf(tested, ({ day, version }) => [day, version])) {

@@ -1,7 +1,7 @@
 import type {
   ConfidenceRow,
   Effectiveness,
-  Outcomes,
+  OutcomesReport,
 } from '../../contracts/schemas/replies/outcomes.js';
 import {
   acted,
@@ -78,7 +78,7 @@ export function confidenceOf(tallies: Tally[]): ConfidenceRow[] {
   });
 }
 
-export function resultsByDay(tallies: Tally[]): Outcomes['days'] {
+export function resultsByDay(tallies: Tally[]): OutcomesReport['days'] {
   const relevant = tallies.filter((tally) => acted(tally) || hasResult(tally));
   return groupsOf(relevant, ({ day }) => day).map((own) => {
     const count = (wanted: Result): number => countOf(own, ({ result }) => result === wanted);

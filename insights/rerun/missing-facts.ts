@@ -5,18 +5,18 @@ import type { Policy } from '../../policies/policy.js';
 import type { RuleSet } from '../../policies/rule-set.js';
 import type { Past, Regime } from './past.js';
 
-function missingIn({ code, subject }: Reason, { facts }: GateQuestion): string | undefined {
+function missingIn({ code, about }: Reason, { facts }: GateQuestion): string | undefined {
   switch (code) {
     case 'RULE_ERROR':
     case 'RULE_ERROR_ALLOWED':
     case 'INSUFFICIENT_CONTEXT':
-      return subject;
+      return about;
     case 'INPUT_MISSING':
-      return `input.${subject}`;
+      return `input.${about}`;
     case 'EVIDENCE_MISSING':
-      return `evidence ${subject}`;
+      return `evidence ${about}`;
     case 'EVIDENCE_INVALID':
-      return facts.receipts ? undefined : `evidence ${subject}`;
+      return facts.receipts ? undefined : `evidence ${about}`;
     case 'SUBJECT_REQUIRED':
       return 'request.subject';
     case 'PLAN_EMPTY':

@@ -108,7 +108,7 @@ export function checkBudgets(inquiry: Inquiry): void {
           result: then,
           code: 'BUDGET_EXCEEDED',
           rule: id,
-          subject: charge.key,
+          about: charge.key,
           message,
           detail,
           firm,

@@ -81,7 +81,7 @@ function checkBounds({ written }: Measure, consequence: Consequence): Finding[] 
   } = { min: undefined, currency: undefined, ...written };
   const breach = (predicate: string): Finding[] => {
     const message = `The consequence "${id}" is ${predicate}.`;
-    return [{ result: then, code: 'CONSEQUENCE_OUT_OF_BOUNDS', subject: id, message }];
+    return [{ result: then, code: 'CONSEQUENCE_OUT_OF_BOUNDS', about: id, message }];
   };
   if ((min ?? max) !== undefined && currency !== undefined && consequence.unit !== currency) {
     return breach(`in ${consequence.unit}, and its bounds are in ${currency}`);
@@ -106,7 +106,7 @@ function measure(inquiry: Inquiry, measured: Measure): Consequence[] {
       const invalid = {
         result: 'deny',
         code: 'CONSEQUENCE_INVALID',
-        subject: id,
+        about: id,
         message,
         firm: true,
       } as const;
@@ -152,13 +152,13 @@ export function findLimitFaults(
       lacking('consequence', `The plan has no consequence to hold against the limits of ${owner}.`),
     ];
   }
-  const over = (subject: string, predicate: string): Finding[] => {
+  const over = (about: string, predicate: string): Finding[] => {
     return [
       {
         result: 'review',
         code: 'CONSEQUENCE_EXCEEDS_LIMIT',
-        subject,
-        message: `The consequence "${subject}" ${predicate}.`,
+        about,
+        message: `The consequence "${about}" ${predicate}.`,
       },
     ];
   };

@@ -2,19 +2,19 @@ import type { Inquiry } from './inquiry.js';
 
 /** A halt is a firm denial, which no vote, bypass or advisory mode waives. */
 export function checkDistributions(inquiry: Inquiry): void {
-  for (const [subject, state] of Object.entries(inquiry.question.facts.distributions ?? {})) {
-    const moved = `The distribution "${subject}" has moved away from its baseline`;
+  for (const [id, state] of Object.entries(inquiry.question.facts.distributions ?? {})) {
+    const moved = `The distribution "${id}" has moved away from its baseline`;
     inquiry.note(
-      `distribution ${subject}`,
+      `distribution ${id}`,
       state === 'halted'
         ? {
             result: 'deny',
             code: 'DISTRIBUTION_HALTED',
             message: `${moved}, so the decision is halted until it is recalibrated.`,
-            subject,
+            about: id,
             firm: true,
           }
-        : { result: 'warn', code: 'DISTRIBUTION_WARNING', message: `${moved}.`, subject },
+        : { result: 'warn', code: 'DISTRIBUTION_WARNING', message: `${moved}.`, about: id },
     );
   }
 }

@@ -37,7 +37,7 @@ function weigh(inquiry: Inquiry, profile: Profile, consequences: Consequence[]):
   const message = `The plan is within ${owner}.`;
   return faults.length > 0
     ? faults
-    : [{ result: 'allow', code: 'WITHIN_AUTHORITY', subject: name, message }];
+    : [{ result: 'allow', code: 'WITHIN_AUTHORITY', about: name, message }];
 }
 
 function findAuthority(inquiry: Inquiry, consequences: Consequence[]): Finding[] {

@@ -118,16 +118,16 @@ export function errorFinding(
 ): Finding {
   const { cause, field, isCostly } = failure;
   const message = `The ${what} "${id}" could not be checked: ${cause}.`;
-  const about = { message, rule: id, position, ...(field && { subject: field }) };
+  const common = { message, rule: id, position, ...(field && { about: field }) };
   return onError === 'allow' && !isCostly
-    ? { result: 'warn', code: 'RULE_ERROR_ALLOWED', ...about }
+    ? { result: 'warn', code: 'RULE_ERROR_ALLOWED', ...common }
     : {
         result: onError === 'review' && !isCostly ? 'review' : 'deny',
         code: 'RULE_ERROR',
-        ...about,
+        ...common,
       };
 }
 
-export function lacking(subject: string, message: string): Finding {
-  return { result: 'clarify', code: 'INSUFFICIENT_CONTEXT', subject, message };
+export function lacking(about: string, message: string): Finding {
+  return { result: 'clarify', code: 'INSUFFICIENT_CONTEXT', about, message };
 }

@@ -11,7 +11,7 @@ import { lacking, type Finding, type Inquiry } from './inquiry.js';
 function checkActions({ actions }: Inquiry, mandate: Mandate, owner: string): Finding[] {
   return actions.flatMap(({ type, target }, position): Finding[] => {
     const action = `The action ${JSON.stringify(type)}`;
-    const at = (finding: Finding): Finding[] => [{ subject: type, ...finding, position }];
+    const at = (finding: Finding): Finding[] => [{ about: type, ...finding, position }];
     if (mandate.isExcluded(type)) {
       return at(refusal('ACTION_EXCLUDED', `${action} is excluded from ${owner}.`));
     }
@@ -54,7 +54,7 @@ function checkTriggers(inquiry: Inquiry, { triggers }: Mandate, owner: string): 
       : [
           {
             ...refusal('TRIGGER_NOT_MET', `The trigger "${id}" of ${owner} does not hold.`),
-            subject: id,
+            about: id,
           },
         ];
   });
@@ -74,7 +74,7 @@ function checkInputLimits(
     const message = `input.${field} must be ${oneOf ? oneOf.join(' or ') : `at most ${max}`} under ${owner}.`;
     return isWithin || absent.length > 0
       ? absent
-      : [{ result: 'review', code: 'IMPACT_LIMIT_EXCEEDED', subject: field, message }];
+      : [{ result: 'review', code: 'IMPACT_LIMIT_EXCEEDED', about: field, message }];
   });
 }
 
@@ -90,7 +90,7 @@ function checkDelegation(
   );
   const message = `Under ${owner}, which is ${delegation.replace('_', '-')}, a person must approve this plan.`;
   return delegation === 'assistive' || (delegation === 'semi_autonomous' && isWeighty)
-    ? [{ result: 'review', code: 'DELEGATION_NEEDS_PERSON', subject: name, message }]
+    ? [{ result: 'review', code: 'DELEGATION_NEEDS_PERSON', about: name, message }]
     : [];
 }
 
@@ -100,14 +100,14 @@ function weigh(
   consequences: Consequence[],
 ): Finding[] {
   const mandate = holding.compiled;
-  const { name: subject, limits = [] } = mandate;
-  const owner = `the mandate "${subject}"`;
+  const { name, limits = [] } = mandate;
+  const owner = `the mandate "${name}"`;
   const standing = standingOf(holding, inquiry.now);
   const detail = { state: standing.state };
   if (!permits(standing)) {
     const why = standing.state === 'BLOCKED' ? `: ${standing.causes.join(', and ')}` : '';
-    const message = `The mandate "${subject}" is ${standing.state.toLowerCase()}${why}.`;
-    return [{ ...refusal('MANDATE_NOT_IN_FORCE', message), subject, detail }];
+    const message = `The mandate "${name}" is ${standing.state.toLowerCase()}${why}.`;
+    return [{ ...refusal('MANDATE_NOT_IN_FORCE', message), about: name, detail }];
   }
   const faults = [
     ...checkActions(inquiry, mandate, owner),
@@ -119,7 +119,7 @@ function weigh(
   const message = `The plan is within ${owner}.`;
   return faults.length > 0
     ? faults
-    : [{ result: 'allow', code: 'WITHIN_MANDATE', subject, message, detail }];
+    : [{ result: 'allow', code: 'WITHIN_MANDATE', about: name, message, detail }];
 }
 
 /** A decision is under mandates if it says so, or once any names it. Gives the one that the plan rests on. */

@@ -55,7 +55,7 @@ function failureOf(
   return {
     result: isOverridable ? 'review' : 'deny',
     code: 'PROPOSAL_GATE_FAILED',
-    subject: gate,
+    about: gate,
     message: `The ${gate} gate fails. ${rationale}. ${who}.`,
     override: isOverridable ? overrideRoles : [],
     next: GATES[gate].next,

@@ -58,24 +58,24 @@ function findEvidenceFault(
 }
 
 function checkEvidence(inquiry: Inquiry, wanted: WrittenEvidence): Finding[] {
-  const { name: subject, recommended } = wanted;
-  const given = inquiry.question.evidence?.filter(({ name }) => name === subject) ?? [];
+  const { name: about, recommended } = wanted;
+  const given = inquiry.question.evidence?.filter(({ name }) => name === about) ?? [];
   const faults = given.flatMap((each) => findEvidenceFault(inquiry, wanted, each) ?? []);
   const [fault] = given.length === 0 ? ['is missing'] : faults;
   if (fault === undefined) {
     return [];
   }
-  const about = {
-    subject,
-    message: `The ${recommended ? 'recommended ' : ''}evidence "${subject}" ${fault}.`,
+  const common = {
+    about,
+    message: `The ${recommended ? 'recommended ' : ''}evidence "${about}" ${fault}.`,
   };
   return recommended
-    ? [{ result: 'warn', code: 'EVIDENCE_RECOMMENDED', ...about }]
+    ? [{ result: 'warn', code: 'EVIDENCE_RECOMMENDED', ...common }]
     : [
         {
           result: 'clarify',
           code: given.length === 0 ? 'EVIDENCE_MISSING' : 'EVIDENCE_INVALID',
-          ...about,
+          ...common,
         },
       ];
 }
@@ -118,7 +118,7 @@ function checkReversibility(inquiry: Inquiry): void {
         'reversibility',
         ...(result === 'allow'
           ? []
-          : [{ result, code: 'IRREVERSIBLE', message, position, subject: type } as const]),
+          : [{ result, code: 'IRREVERSIBLE', message, position, about: type } as const]),
       );
     }
   });

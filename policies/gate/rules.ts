@@ -67,7 +67,7 @@ export function applyRules(inquiry: Inquiry): void {
         code: 'NO_RULE_MATCHED',
         message,
         position,
-        subject: type,
+        about: type,
       });
       inquiry.raiseRisk(policy.defaultRisk);
     }
@@ -87,8 +87,6 @@ export function checkRisk(inquiry: Inquiry): void {
   const message = `The risk is ${risk}, and from ${reached} up a person must look.`;
   inquiry.note(
     'reviewAtRisk',
-    ...(reached
-      ? [{ result: 'review', code: 'RISK_REVIEW', subject: risk, message } as const]
-      : []),
+    ...(reached ? [{ result: 'review', code: 'RISK_REVIEW', about: risk, message } as const] : []),
   );
 }

@@ -19,7 +19,7 @@ interface Params {
 }
 
 function fieldAt(path: string[]): string {
-  return clip(path.join('.'), POLICY_LIMITS.subjectLength);
+  return clip(path.join('.'), POLICY_LIMITS.aboutLength);
 }
 
 export function undeclaredField(path: string[]): Violation {

@@ -24,8 +24,8 @@ const TOLD_CODES = /^(RULE_DENIED|APPROVAL_(DENIED|EXPIRED)|(INPUT|EVIDENCE)_(MI
 const SLOT_MEMBERS = { document: 'sha256', data: 'data', receipt: 'receipt' };
 
 function findFaults({ policy, slots }: Terms, { input, evidence = [] }: Submission): FieldFault[] {
-  const ofInput = (checkInput(policy, input)?.reasons ?? []).map(({ subject, message }) => ({
-    field: subject === undefined ? 'input' : `input.${subject}`,
+  const ofInput = (checkInput(policy, input)?.reasons ?? []).map(({ about, message }) => ({
+    field: about === undefined ? 'input' : `input.${about}`,
     message,
   }));
   const unasked = evidence.filter(

@@ -1,6 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import type { Logger } from 'pino';
 import { messageOf } from '../../contracts/errors.js';
+import { DAY_MS } from '../../contracts/schemas/durations.js';
 import type { JsonObject } from '../../contracts/json.js';
 import { parseRequest, type EpisodeRequest } from '../../contracts/schemas/request.js';
 import { native } from '../../receipts/native.js';
@@ -17,7 +18,6 @@ import { standingOf, type Tool, type ToolLock } from './tools.js';
 import type { Answer, Upstream } from './upstream.js';
 
 const PROGRESS_EVERY_MS = 2000;
-const DAY_MS = 86_400_000;
 
 export interface ToolCall extends Omit<Listener, 'hasWaited'> {
   caller: Caller;

@@ -47,7 +47,7 @@ export async function advanceAppeal(
     }
     await transaction.query(
       `UPDATE countersign.appeals
-       SET status = $3, reviewer = $4, code = $5, closed_at = CASE WHEN NOT $6 THEN clock_timestamp() END
+       SET state = $3, reviewer = $4, code = $5, closed_at = CASE WHEN NOT $6 THEN clock_timestamp() END
        WHERE tenant = $1 AND id = $2`,
       [tenant.name, id, state, by, code, isOpen(state)],
     );

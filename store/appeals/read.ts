@@ -2,16 +2,16 @@ import { CountersignError } from '../../contracts/errors.js';
 import { toPlaces } from '../../contracts/rate.js';
 import { APPEAL_STATES, RESOLVED_STATES, type AppealState } from '../../contracts/appeal.js';
 import type { AppealFilter } from '../../contracts/schemas/appeal.js';
-import type { Appeal, Transparency } from '../../contracts/schemas/replies/appeals.js';
+import type { Appeal, TransparencyReport } from '../../contracts/schemas/replies/appeals.js';
 import { isoTime, withoutNulls, type Session } from '../database.js';
 import type { Tenant } from '../tenant.js';
 
-const COLUMNS = `id, episode_id AS episode, decision, status AS state, appellant, reviewer, code, remedy,
+const COLUMNS = `id, episode_id AS episode, decision, state, appellant, reviewer, code, remedy,
   ${isoTime('submitted_at')} AS "submittedAt", ${isoTime('closed_at')} AS "closedAt"`;
 
 const MATCHING = `
   FROM countersign.appeals WHERE tenant = $1
-    AND ($2::text IS NULL OR status = $2 OR $2 = 'open' AND closed_at IS NULL)
+    AND ($2::text IS NULL OR state = $2 OR $2 = 'open' AND closed_at IS NULL)
     AND ($3::text IS NULL OR decision = $3) AND ($4::text IS NULL OR episode_id = $4)
     AND ($5::timestamptz IS NULL OR submitted_at >= $5) AND ($6::timestamptz IS NULL OR submitted_at < $6)`;
 
@@ -53,13 +53,16 @@ export async function listAppeals(
   return rows.map(withoutNulls);
 }
 
-export async function reportAppeals(tenant: Tenant, filter: AppealFilter): Promise<Transparency> {
+export async function reportAppeals(
+  tenant: Tenant,
+  filter: AppealFilter,
+): Promise<TransparencyReport> {
   type Row = { state: AppealState; count: number; overdue: number; hours: number };
   const rows = await tenant.database.queryOnce<Row>(
-    `SELECT status AS state, count(*),
+    `SELECT state, count(*),
        count(*) FILTER (WHERE closed_at IS NULL AND submitted_at < now() - interval '72 hours') AS overdue,
        coalesce(sum(extract(epoch FROM closed_at - submitted_at)) / 3600, 0)::float8 AS hours
-     ${MATCHING} GROUP BY status`,
+     ${MATCHING} GROUP BY state`,
     valuesOf(tenant, filter),
   );
   const sum = (column: 'count' | 'overdue' | 'hours', among: readonly AppealState[]): number =>
@@ -70,7 +73,7 @@ export async function reportAppeals(tenant: Tenant, filter: AppealFilter): Promi
   const states = APPEAL_STATES.map((state) => [state, sum('count', [state])]);
   return {
     appeals: sum('count', APPEAL_STATES),
-    states: Object.fromEntries(states) as Transparency['states'],
+    states: Object.fromEntries(states) as TransparencyReport['states'],
     backlog: sum('overdue', APPEAL_STATES),
     reversalRate: perResolved(sum('count', ['reversed'])),
     meanHoursToResolve: perResolved(sum('hours', RESOLVED_STATES)),

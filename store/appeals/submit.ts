@@ -14,14 +14,14 @@ import { readAppeal } from './read.js';
 
 const MAX_PER_EPISODE = 10;
 
-/** One at a time, and none once the decision is overturned, so that an episode has at most one remedy. */
+/** One at a time, and none once the outcome is overturned, so that an episode has at most one remedy. */
 async function checkAppealable(
   transaction: Transaction,
   tenant: Tenant,
   episode: string,
 ): Promise<void> {
   const earlier = await transaction.query<{ state: AppealState }>(
-    'SELECT status AS state FROM countersign.appeals WHERE tenant = $1 AND episode_id = $2',
+    'SELECT state FROM countersign.appeals WHERE tenant = $1 AND episode_id = $2',
     [tenant.name, episode],
   );
   const standing = earlier.find(({ state }) => isOpen(state) || OVERTURNING.includes(state));
@@ -50,7 +50,7 @@ export async function submitAppeal(
   await followUp(tenant, { episode, id }, async (transaction) => {
     await checkAppealable(transaction, tenant, episode);
     const [row] = await transaction.query<{ decision: string }>(
-      `INSERT INTO countersign.appeals (tenant, id, episode_id, decision, status, appellant)
+      `INSERT INTO countersign.appeals (tenant, id, episode_id, decision, state, appellant)
        SELECT $1, $2, id, decision, 'submitted', $4 FROM countersign.episodes WHERE tenant = $1 AND id = $3
        RETURNING decision`,
       [tenant.name, id, episode, by],

@@ -1,11 +1,11 @@
 import { assert } from '../../contracts/errors.js';
-import type { Step, VersionRef } from '../../contracts/lifecycle.js';
+import type { ReleaseStep, VersionRef } from '../../contracts/lifecycle.js';
 import { asJson, isoTime, type Session, type Transaction } from '../database.js';
 import { appendEntries } from '../log/append.js';
 import { draftEntry, newEntryId, type Draft } from '../log/draft.js';
 import type { Tenant } from '../tenant.js';
 
-export type NewStep = Omit<Step, 'at' | 'entry'> & { hash: string };
+export type NewStep = Omit<ReleaseStep, 'at' | 'entry'> & { hash: string };
 
 /** One change to a tenant's documents. Changes take turns, and each commits whole or not at all. */
 export interface Desk {
@@ -70,7 +70,7 @@ export async function listSteps(
   tenant: Tenant,
   filter: VersionRef | { kinds: string[]; events: string[]; limit: number },
   session: Session = tenant.database,
-): Promise<Step[]> {
+): Promise<ReleaseStep[]> {
   const [condition, values] =
     'kinds' in filter
       ? [
@@ -81,7 +81,7 @@ export async function listSteps(
           'kind = $2 AND name = $3 AND version = $4 ORDER BY number DESC',
           [filter.kind, filter.name, filter.version],
         ];
-  const rows = await session.query<Step & { step: object }>(
+  const rows = await session.query<ReleaseStep & { step: object }>(
     `SELECT kind, name, version, ${isoTime('at')} AS at, step FROM countersign.document_steps
      WHERE tenant = $1 AND ${condition}`,
     [tenant.name, ...values],

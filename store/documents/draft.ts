@@ -1,4 +1,4 @@
-import type { Version } from '../../contracts/lifecycle.js';
+import type { DocumentVersion } from '../../contracts/lifecycle.js';
 import { indexOf } from '../../policies/catalogue.js';
 import type { PolicyDocument } from '../../policies/documents.js';
 import { canonicalJson } from '../../receipts/canonical.js';
@@ -9,14 +9,14 @@ import type { Desk } from './desk.js';
 import { readVersion, type StoredVersion } from './versions.js';
 
 export interface Origin {
-  source: Version['source'];
+  source: DocumentVersion['source'];
   author?: string;
   fileName?: string;
 }
 
 const INSERT = `
   INSERT INTO countersign.documents (
-    tenant, kind, name, version, hash, document, shadow, source, maker, file_name, summary, labels,
+    tenant, kind, name, version, hash, document, shadow, source, author, file_name, summary, labels,
     search_text, effective_from, effective_until, created_at, keeps_previous
   ) VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12, $13, $14, $15, $16, $17)`;
 

@@ -1,5 +1,11 @@
 import { CountersignError } from '../../contracts/errors.js';
-import { MOVES, nameOf, type Move, type Step, type VersionRef } from '../../contracts/lifecycle.js';
+import {
+  MOVES,
+  nameOf,
+  type Move,
+  type ReleaseStep,
+  type VersionRef,
+} from '../../contracts/lifecycle.js';
 import type { Desk } from './desk.js';
 import { release, retire, type Signature } from './release.js';
 import { readVersion, type StoredVersion } from './versions.js';
@@ -9,7 +15,7 @@ const RETIRED_BY_ONE = ['Decision', 'Grant'];
 
 // A draft from a file or a request has no author, until whoever first submits it becomes that.
 const SET_STAGE = `
-  UPDATE countersign.documents SET stage = $2, submitter = $3, maker = coalesce(maker, $3)
+  UPDATE countersign.documents SET stage = $2, submitter = $3, author = coalesce(author, $3)
   WHERE number = $1`;
 
 type Signed = Signature & { by: string };
@@ -17,7 +23,7 @@ type Signed = Signature & { by: string };
 export async function setStage(
   desk: Desk,
   stored: StoredVersion,
-  [stage, event]: [stage: string, event: Step['event']],
+  [stage, event]: [stage: string, event: ReleaseStep['event']],
   signature: Signature = {},
 ): Promise<void> {
   const { number, kind, name, version, hash } = stored;

@@ -2,7 +2,7 @@ import { assert, CountersignError } from '../../contracts/errors.js';
 import type { JsonObject } from '../../contracts/json.js';
 import {
   nameOf,
-  type Version,
+  type DocumentVersion,
   type VersionRef,
   type VersionState,
 } from '../../contracts/lifecycle.js';
@@ -10,7 +10,7 @@ import type { DocumentKind } from '../../contracts/schemas/release.js';
 import { isoTime, withoutNulls, type Session } from '../database.js';
 import type { Tenant } from '../tenant.js';
 
-export interface StoredVersion extends Version {
+export interface StoredVersion extends DocumentVersion {
   /** Rises in the order in which versions were stored. */
   number: number;
   fileName?: string;
@@ -22,7 +22,7 @@ export interface VersionFilter {
   /** `name`, `name@version`, or either after `Kind/`. */
   ref?: string;
   states?: readonly VersionState[];
-  source?: Version['source'];
+  source?: DocumentVersion['source'];
   /** All must be among its catalogue's, such as `owner:payments`. */
   labels?: string[];
   /** All must occur in its name, description or catalogue. */
@@ -32,7 +32,7 @@ export interface VersionFilter {
 }
 
 const VERSIONS = `
-  SELECT number, kind, name, version, hash, state, shadow, source, summary, maker AS author, submitter, checker,
+  SELECT number, kind, name, version, hash, state, shadow, source, summary, author, submitter, checker,
     retirer, successor, kept_for AS "keptFor", file_name AS "fileName", standing,
     ${isoTime('created_at')} AS "createdAt", ${isoTime('serves_from')} AS "servesFrom",
     ${isoTime('serves_until')} AS "servesUntil"
@@ -48,13 +48,13 @@ const LIST = `${VERSIONS}
   AND NOT EXISTS (SELECT FROM unnest($8::text[]) AS word WHERE strpos(search_text, word) = 0)
   AND number > $9 ORDER BY number LIMIT $10`;
 
-type Row = StoredVersion & { summary: Pick<Version, 'description' | 'catalogue'> };
+type Row = StoredVersion & { summary: Pick<DocumentVersion, 'description' | 'catalogue'> };
 
 function fromRow({ summary, ...row }: Row): StoredVersion {
   return { ...withoutNulls(row), ...summary };
 }
 
-export function toVersion({ number, fileName, ...version }: StoredVersion): Version {
+export function toVersion({ number, fileName, ...version }: StoredVersion): DocumentVersion {
   return version;
 }
 

@@ -1,7 +1,7 @@
 import { CountersignError } from '../../contracts/errors.js';
 import {
   NEXT_STATES,
-  type Generation,
+  type KeyGeneration,
   type KeySeries,
   type KeyState,
 } from '../../contracts/keys.js';
@@ -48,11 +48,11 @@ export class KeyChange {
     this.#cause = { by: cause.by, reason: cause.reason };
   }
 
-  get active(): Generation | undefined {
+  get active(): KeyGeneration | undefined {
     return this.series.generations.find(({ state }) => state === 'active');
   }
 
-  find(id: string): Generation {
+  find(id: string): KeyGeneration {
     const key = this.series.generations.find((each) => each.id === id);
     if (key === undefined) {
       throw noSuchKey();
@@ -65,13 +65,13 @@ export class KeyChange {
     return pem === undefined ? generate(purpose) : fromPem(purpose, pem, this.#owner.signers);
   }
 
-  async add(material: Material): Promise<Generation> {
+  async add(material: Material): Promise<KeyGeneration> {
     const key = await insertGeneration(this.#transaction, this.#owner, this.series, material);
     this.series.generations.push(key);
     return key;
   }
 
-  async move(key: Generation, state: KeyState): Promise<void> {
+  async move(key: KeyGeneration, state: KeyState): Promise<void> {
     // A copy of a key can come to light after its secret here is gone.
     const isLateNews = state === 'compromised' && key.state === 'destroyed' && !key.compromisedAt;
     if (!isLateNews && !NEXT_STATES[key.state].includes(state)) {
@@ -84,7 +84,7 @@ export class KeyChange {
   }
 
   /** From here on the key signs the log, if that is what the series is for. */
-  async activate(key: Generation): Promise<void> {
+  async activate(key: KeyGeneration): Promise<void> {
     await this.move(key, 'active');
     if (this.series.name === LOG_KEY) {
       await this.#transaction.query(
@@ -95,7 +95,7 @@ export class KeyChange {
     }
   }
 
-  async record(event: string, key?: Generation, more: object = {}): Promise<void> {
+  async record(event: string, key?: KeyGeneration, more: object = {}): Promise<void> {
     const { name, purpose, generations } = this.series;
     const jwk = key?.publicKey && toJwk(fromBase64(key.publicKey));
     const body = { event, key: jwk, ...more, ...this.#cause };

@@ -1,5 +1,5 @@
 import { CountersignError } from '../../contracts/errors.js';
-import { KEY_LIMITS, type Generation, type KeySeries } from '../../contracts/keys.js';
+import { KEY_LIMITS, type KeyGeneration, type KeySeries } from '../../contracts/keys.js';
 import type { Transaction } from '../database.js';
 import type { Tenant } from '../tenant.js';
 import { KeyChange, type Cause } from './change.js';
@@ -90,7 +90,7 @@ export function createNamedKey(
   });
 }
 
-async function successorOf(keys: KeyChange, { to, pem }: Succession): Promise<Generation> {
+async function successorOf(keys: KeyChange, { to, pem }: Succession): Promise<KeyGeneration> {
   if (to !== undefined && pem !== undefined) {
     throw new CountersignError('REQUEST_INVALID', 'Give "to" or "pem", not both.');
   }

@@ -1,5 +1,5 @@
 import { CountersignError } from '../../contracts/errors.js';
-import { KEY_LIMITS, type Generation, type KeySeries } from '../../contracts/keys.js';
+import { KEY_LIMITS, type KeyGeneration, type KeySeries } from '../../contracts/keys.js';
 import { fromBase64, toBase64 } from '../../receipts/bytes.js';
 import { toJwk, type PublicJwk } from '../../receipts/keys.js';
 import { isoTime, withoutNulls, type Session } from '../database.js';
@@ -81,13 +81,13 @@ export async function insertGeneration(
   owner: KeyOwner,
   { name, generations }: KeySeries,
   { id, publicKey, secret }: Material,
-): Promise<Generation> {
+): Promise<KeyGeneration> {
   if (generations.length >= KEY_LIMITS.generations) {
     const message = `A key has at most ${KEY_LIMITS.generations} generations.`;
     throw new CountersignError('LIMIT_REACHED', message);
   }
   const wrapped = secret && owner.masterKey.wrap(secret, placeOf('keys', owner.name, id));
-  const [row] = await session.query<Generation>(
+  const [row] = await session.query<KeyGeneration>(
     `INSERT INTO countersign.keys (tenant, id, series, public_key, wrapped_secret, is_external, state)
      VALUES ($1, $2, $3, $4, $5, $6, 'pre-active') ON CONFLICT DO NOTHING
      RETURNING ${GENERATION_COLUMNS}`,

@@ -2,7 +2,7 @@ import { createHash, randomBytes } from 'node:crypto';
 import { CountersignError } from '../../contracts/errors.js';
 import {
   KEY_USES,
-  type Generation,
+  type KeyGeneration,
   type KeyUse,
   type KeyUseInput,
   type KeyUseOutput,
@@ -25,7 +25,7 @@ const MESSAGE_PREFIX = Buffer.from('countersign/1 signed message\n');
 const PRODUCT = /^cs1\.([\w-]{43})\.([\w-]+)$/;
 
 type Context = Record<string, string>;
-type Key = Pick<Generation, 'id' | 'state'> & {
+type Key = Pick<KeyGeneration, 'id' | 'state'> & {
   publicKey: string | null;
   compromisedAt: string | null;
   wrapped: Buffer | null;

@@ -188,9 +188,9 @@ CREATE TABLE countersign.documents (
   -- All above is fixed. What follows is the version's life.
   stage text NOT NULL DEFAULT 'draft'
     CHECK (stage IN ('draft', 'review', 'rejected', 'discarded', 'released')),
-  maker text,
+  author text,
   submitter text,
-  checker text CHECK (checker <> maker AND checker <> submitter),
+  checker text CHECK (checker <> author AND checker <> submitter),
   retirer text,
   serves_from timestamptz,
   serves_until timestamptz,

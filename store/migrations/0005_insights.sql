@@ -73,7 +73,7 @@ CREATE TABLE countersign.appeals (
   id text NOT NULL,
   episode_id text NOT NULL,
   decision text NOT NULL,
-  status text NOT NULL,
+  state text NOT NULL,
   appellant text NOT NULL,
   reviewer text CHECK (reviewer <> appellant),
   code text,

@@ -94,9 +94,9 @@ scenario(
     await link(page, it.name).click();
     await confirmed(page, button(page, 'Accept for review'));
     await confirmed(page, button(page, 'Take into review'));
-    await button(page, 'Uphold the decision').waitFor();
+    await button(page, 'Uphold the outcome').waitFor();
     await inspect(page, 'appeal');
-    await confirmed(page, button(page, 'Reverse the decision'), {
+    await confirmed(page, button(page, 'Reverse the outcome'), {
       Code: 'RULE_WRONG',
       Reason: 'The limit was too low',
     });

@@ -321,7 +321,7 @@ describe('the re-check', () => {
       await it.approve(episode);
       expect((await asking(episode, 2)).reasons[0]).toMatchObject({
         code: 'PINNED_FEATURE_CHANGED',
-        subject: 'account.balance',
+        about: 'account.balance',
       });
       await it.approve(episode, 2);
       expect((await episode.result()).outcome).toBe('verified');

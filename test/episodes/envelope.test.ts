@@ -23,7 +23,7 @@ describe('freshness', () => {
       const stale = await it.run({ amount: 2 });
       expect(stale).toMatchObject({
         outcome: 'abstained',
-        reasons: [{ code: 'FEATURE_STALE', subject: 'account' }],
+        reasons: [{ code: 'FEATURE_STALE', about: 'account' }],
       });
       expect(driftOf(stale)).toContain('yellow freshness FEATURE_STALE');
     },

@@ -45,7 +45,7 @@ describe.each([
         { step: 'rules_only', stage: 'plan', cause: 'STAGE_FAILED' },
       ]);
       expect(driftOf(result)).toContain('yellow time STAGE_OVERRAN');
-      expect(result.errors).toEqual([{ stage: 'plan', subject: 'small_model', message: '503' }]);
+      expect(result.errors).toEqual([{ stage: 'plan', about: 'small_model', message: '503' }]);
     },
   );
 
@@ -203,7 +203,7 @@ scenario(
     const { episode, approval } = await it.review({ amount: 600 });
     expect(approval).toMatchObject({
       plan: null,
-      reasons: [{ code: 'STAGE_FAILED', subject: 'account' }],
+      reasons: [{ code: 'STAGE_FAILED', about: 'account' }],
     });
     it.state.isUp = true;
     await it.approve(episode);

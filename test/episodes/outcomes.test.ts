@@ -132,9 +132,7 @@ scenario(
   async (it) => {
     const result = await it.run();
     expect(result.outcome).toBe('failed');
-    expect(result.errors).toEqual([
-      { stage: 'act', subject: 'pay', message: 'The card is closed' },
-    ]);
+    expect(result.errors).toEqual([{ stage: 'act', about: 'pay', message: 'The card is closed' }]);
     expect(JSON.stringify([result.reasons, result.receipt.body.drift])).not.toContain('card');
   },
 );
@@ -143,7 +141,7 @@ scenario('missing input is incomplete, and wrong or undeclared input is denied',
   expect(await it.run({})).toMatchObject({
     outcome: 'incomplete',
     verdict: 'clarify',
-    reasons: [{ code: 'INPUT_MISSING', subject: 'amount' }],
+    reasons: [{ code: 'INPUT_MISSING', about: 'amount' }],
   });
   for (const input of [{ amount: '10' }, { amount: 10, approved: true }]) {
     expect(await it.run(input)).toMatchObject({
@@ -184,7 +182,7 @@ scenario(
     const result = await it.run();
     expect(result).toMatchObject({
       outcome: 'denied',
-      reasons: [{ code: 'RULE_ERROR', subject: 'context.account.flags.fraud' }],
+      reasons: [{ code: 'RULE_ERROR', about: 'context.account.flags.fraud' }],
     });
   },
 );

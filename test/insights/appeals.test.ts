@@ -119,7 +119,7 @@ describe('an appeal', () => {
         { kind: 'Decision', version: '1', now: '2' },
         { kind: 'Runtime' },
       ]);
-      expect(found.timeline.at(-1).text).toContain('reversed the decision (CHECKED): "So it is"');
+      expect(found.timeline.at(-1).text).toContain('reversed the outcome (CHECKED): "So it is"');
       const packet = await world.admin.evidence.packet(appeal.episode);
       expect(packet.receipts.filter(({ header }) => header.kind === 'appeal')).toHaveLength(4);
       expect(verifyBundle(packet, { keys: await world.admin.keys() }).valid).toBe(true);
@@ -272,7 +272,7 @@ scenario('the commands take an appeal from start to end', {}, async (it) => {
     run(['appeals', 'report', '--decision', it.name, '--no-json']),
     run(['appeals', 'export', '--decision', it.name]),
   ]);
-  expect(shown.stdout).toContain('modified the decision (PART)');
+  expect(shown.stdout).toContain('modified the outcome (PART)');
   expect(report.stdout).toMatch(/reversal rate +0.0%/);
   expect(rows.json).toMatchObject({ state: 'modified', code: 'PART' });
 });

@@ -72,8 +72,8 @@ describe('runGate', () => {
   });
 
   it.each([
-    ['deny', { target: 'prod*' }, { code: 'RULE_ERROR', subject: 'action.target' }],
-    ['review', { actor: '*' }, { code: 'RULE_ERROR', subject: 'actor.id' }],
+    ['deny', { target: 'prod*' }, { code: 'RULE_ERROR', about: 'action.target' }],
+    ['review', { actor: '*' }, { code: 'RULE_ERROR', about: 'actor.id' }],
     ['deny', { type: 'other', target: '*' }, { code: 'NO_RULE_MATCHED' }],
     ['allow', { target: '*' }, { code: 'NO_RULE_MATCHED' }],
     ['warn', { actor: '*' }, { code: 'NO_RULE_MATCHED' }],

@@ -40,10 +40,10 @@ describe('checkInput', () => {
   it('asks for each missing field', () => {
     expect(check(order, { buyer: {} })).toEqual({
       verdict: 'clarify',
-      reasons: ['amount', 'buyer.email', 'id'].map((subject) => ({
+      reasons: ['amount', 'buyer.email', 'id'].map((about) => ({
         code: 'INPUT_MISSING',
-        message: `input.${subject} is required.`,
-        subject,
+        message: `input.${about} is required.`,
+        about,
       })),
     });
   });
@@ -76,11 +76,11 @@ describe('checkInput', () => {
     ['size', { size: { valueOf: 'secret' } }],
     ['size', { size: '1' }],
     ['extra', { extra: 'secret' }],
-  ])('denies a bad %s without quoting it', (subject, change) => {
+  ])('denies a bad %s without quoting it', (about, change) => {
     const refusal = check(order, { ...valid, ...change });
     expect(refusal).toMatchObject({
       verdict: 'deny',
-      reasons: [{ code: 'INPUT_INVALID', subject }],
+      reasons: [{ code: 'INPUT_INVALID', about }],
     });
     expect(JSON.stringify(refusal)).not.toContain('secret');
   });

@@ -19,7 +19,7 @@ describe('the envelope at the gate', () => {
       ask(policyWith({ envelope: { safeAction } }), { handlers: handlersWith() });
     expect(under(strict)).toMatchObject({
       verdict: 'deny',
-      reasons: [{ code, position: 0, subject: 'pay' }],
+      reasons: [{ code, position: 0, about: 'pay' }],
     });
     expect(under(lax).verdict).toBe('allow');
   });
@@ -57,7 +57,7 @@ describe('the envelope at the gate', () => {
   it('needs every verifier that is named', () => {
     const policy = policyWith({ envelope: { verification: { methods: ['a', 'b'] } } });
     expect(ask(policy, { handlers: handlersWith({}, ['a', 'c']) }).reasons).toMatchObject([
-      { code: 'VERIFIER_REQUIRED', subject: 'b' },
+      { code: 'VERIFIER_REQUIRED', about: 'b' },
     ]);
   });
 

@@ -9,8 +9,8 @@ import {
   STANDING_CHANGES,
   type Move,
   type StandingChange,
-  type Step,
-  type Version,
+  type ReleaseStep,
+  type DocumentVersion,
   type VersionRef,
 } from '../../contracts/lifecycle.js';
 import { parseOrRefuse } from '../../contracts/schemas/fields.js';
@@ -59,9 +59,9 @@ export interface Changes {
   warnings: Warning[];
 }
 
-export interface VersionDetail extends Version, Comparison {
+export interface VersionDetail extends DocumentVersion, Comparison {
   document: JsonObject;
-  steps: Step[];
+  steps: ReleaseStep[];
   /** The latest that had this version in it. */
   backtest?: Backtest;
 }
@@ -105,7 +105,7 @@ export class Documents {
   }
 
   /** Takes one step with each of the versions, all or none. */
-  async move(step: Move, versions: VersionRef[], options: MoveOptions): Promise<Version[]> {
+  async move(step: Move, versions: VersionRef[], options: MoveOptions): Promise<DocumentVersion[]> {
     parseOrRefuse(z.enum(Object.keys(MOVES)), step, 'The step');
     const refs = parseOrRefuse(refsSchema, versions, 'The list of versions');
     const signature = parseOrRefuse(
@@ -115,7 +115,7 @@ export class Documents {
     );
     await this.#checkPrincipal(signature.by);
     return atDesk(this.#tenant, async (desk) => {
-      const moved: Version[] = [];
+      const moved: DocumentVersion[] = [];
       for (const ref of refs) {
         moved.push(toVersion(await move(desk, step, ref, signature)));
       }
@@ -124,7 +124,7 @@ export class Documents {
   }
 
   /** Suspends, revokes or reinstates a grant or a mandate. */
-  async changeStanding(change: StandingChange, options: StandingOptions): Promise<Version> {
+  async changeStanding(change: StandingChange, options: StandingOptions): Promise<DocumentVersion> {
     parseOrRefuse(z.enum(STANDING_CHANGES), change, 'The change');
     return toVersion(
       await changeStanding(
@@ -136,7 +136,7 @@ export class Documents {
   }
 
   /** The oldest first. */
-  async list(query: VersionQuery = {}): Promise<Version[]> {
+  async list(query: VersionQuery = {}): Promise<DocumentVersion[]> {
     const filter = toFilter(parseOrRefuse(versionFilterSchema, query, 'The filter'));
     return (await listVersions(this.#tenant, filter)).map(toVersion);
   }
@@ -176,7 +176,7 @@ export class Documents {
   }
 
   /** The claim index, with the newest steps of mandates and grants as its history. */
-  async claims(): Promise<ClaimIndex & { history: Step[] }> {
+  async claims(): Promise<ClaimIndex & { history: ReleaseStep[] }> {
     const library = await this.#sources.library();
     const events = ['activated', 'retired', 'suspended', 'revoked', 'reinstated'];
     const history = await listSteps(this.#tenant, {

@@ -1,5 +1,5 @@
 import { MAX_SAMPLE, MIN_BASELINE, type Distribution } from '../../contracts/schemas/learning.js';
-import type { Shift } from '../../contracts/schemas/replies/outcomes.js';
+import type { DistributionShift } from '../../contracts/schemas/replies/outcomes.js';
 import {
   countInto,
   divergenceOf,
@@ -83,7 +83,7 @@ async function measure(
   tenant: Tenant,
   distribution: Distribution,
   watched: Watched,
-): Promise<Shift> {
+): Promise<DistributionShift> {
   const { id, of, window } = distribution;
   const { decision, baseline } = watched;
   const { values } = await readSample(tenant, {
@@ -118,7 +118,7 @@ export async function checkDistributions(
   tenant: Tenant,
   policy: Policy,
   known?: Watched[],
-): Promise<Shift[]> {
+): Promise<DistributionShift[]> {
   const { name: decision, version, distributions } = policy;
   const own = (known ?? (await listWatched(tenant))).filter((each) => each.decision === decision);
   const bases = distributions.map(basisOf);
@@ -128,7 +128,7 @@ export async function checkDistributions(
       policy: { version, hash: hashOf(policy) },
     });
   }
-  const shifts: Shift[] = [];
+  const shifts: DistributionShift[] = [];
   for (const [place, distribution] of distributions.entries()) {
     const { id, of, window } = distribution;
     const watched =

@@ -22,9 +22,9 @@ import type {
 } from '../../contracts/schemas/replies/backtests.js';
 import type {
   Calibration,
-  Outcomes,
+  OutcomesReport,
   ShadowReport,
-  Shift,
+  DistributionShift,
 } from '../../contracts/schemas/replies/outcomes.js';
 import { episodeIdSchema } from '../../contracts/schemas/request.js';
 import { appendEntry } from '../../store/log/append.js';
@@ -100,7 +100,7 @@ export class Insights {
     assert(false, 'a backtest ends with its result');
   }
 
-  async outcomes(decision: string, query: OutcomesQuery = {}): Promise<Outcomes> {
+  async outcomes(decision: string, query: OutcomesQuery = {}): Promise<OutcomesReport> {
     const asked = parseOrRefuse(outcomesQuerySchema, query, 'The query');
     return reportOutcomes(this.#tenant, { ...asked, decision: decisionName(decision) });
   }
@@ -131,7 +131,7 @@ export class Insights {
   }
 
   /** Makes the check that workers make in their sweep, so it can begin a warning or a halt. */
-  async distributions(decision: string): Promise<Shift[]> {
+  async distributions(decision: string): Promise<DistributionShift[]> {
     return checkDistributions(
       this.#tenant,
       await this.#sources.activePolicy(decisionName(decision)),

@@ -4,7 +4,7 @@ import { DAY_MS } from '../../contracts/schemas/durations.js';
 import type { outcomesQuerySchema } from '../../contracts/schemas/insights.js';
 import type {
   Comparison,
-  Outcomes,
+  OutcomesReport,
   ShadowReport,
 } from '../../contracts/schemas/replies/outcomes.js';
 import {
@@ -57,7 +57,7 @@ async function comparisonOf(tenant: Tenant, decision: string): Promise<Compariso
     : { status: 'not_opted_in' };
 }
 
-export async function reportOutcomes(tenant: Tenant, query: Query): Promise<Outcomes> {
+export async function reportOutcomes(tenant: Tenant, query: Query): Promise<OutcomesReport> {
   const scope = await scopeOf(tenant, query);
   const all = await readTallies(tenant, {
     ...scope,

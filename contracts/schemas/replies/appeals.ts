@@ -47,4 +47,4 @@ export const transparencySchema = z.object({
   reversalRate: z.number().nullable().describe('Reversed, over upheld, reversed and modified.'),
   meanHoursToResolve: z.number().nullable().describe('Over the same three.'),
 });
-export type Transparency = z.infer<typeof transparencySchema>;
+export type TransparencyReport = z.infer<typeof transparencySchema>;

@@ -26,7 +26,7 @@ export const reasonSchema = z.object({
   message: z.string(),
   rule: z.string().optional(),
   position: z.int().optional().describe('Of the action in the plan.'),
-  subject: z.string().optional(),
+  about: z.string().optional(),
   override: names.optional().describe('The roles that together can override a proposal gate.'),
   next: z.string().optional().describe('What to do about it.'),
 });
@@ -67,7 +67,7 @@ const findings = {
 
 export const handlerErrorSchema = z.object({
   stage: z.string(),
-  subject: z.string(),
+  about: z.string(),
   message: z.string(),
 });
 

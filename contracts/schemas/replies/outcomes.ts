@@ -77,7 +77,7 @@ export const outcomesSchema = z.object({
   days: z.array(z.object({ day, success: count, partial: count, failure: count, unknown: count })),
   comparison: comparisonSchema,
 });
-export type Outcomes = z.infer<typeof outcomesSchema>;
+export type OutcomesReport = z.infer<typeof outcomesSchema>;
 
 const disagreementSchema = z.object({
   shadow: z.string(),
@@ -106,7 +106,7 @@ const shiftSchema = z.object({
     .describe('Each holds the values above the bin before it. The last has no end.'),
   changedAt: time.optional(),
 });
-export type Shift = z.infer<typeof shiftSchema>;
+export type DistributionShift = z.infer<typeof shiftSchema>;
 
 export const distributionsSchema = z.object({ items: z.array(shiftSchema) });
 

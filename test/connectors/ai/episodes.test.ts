@@ -90,7 +90,7 @@ scenario(
     const result = await it.run();
     expect(it.target.trail).toEqual(['act small']);
     expect(result.errors).toEqual([
-      { stage: 'plan', subject: 'primary', message: "The model's answer is not JSON." },
+      { stage: 'plan', about: 'primary', message: "The model's answer is not JSON." },
     ]);
     expect(attachmentsOf(result)).toMatchObject([
       {},

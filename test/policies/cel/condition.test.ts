@@ -64,13 +64,13 @@ describe('a condition', () => {
     ['input.constructor == 1', 'input.constructor'],
     ['input.__proto__ == 1', 'input.__proto__'],
     ['input.list.length == 2', 'input.list.length'],
-  ])('names the whole path that %s misses', (when, subject) => {
-    const message = expect.stringContaining(`${subject} is missing`);
+  ])('names the whole path that %s misses', (when, about) => {
+    const message = expect.stringContaining(`${about} is missing`);
     expect(judge(when)).toEqual({
       code: 'RULE_ERROR',
       rule: 'rule',
       position: 0,
-      subject,
+      about,
       message,
     });
   });
@@ -95,7 +95,7 @@ describe('a condition', () => {
   });
 
   it('has no time when the recorded one is not a date', () => {
-    expect(judge('now > timestamp(0)', { facts: { now: 'soon' } }).subject).toBe('now');
+    expect(judge('now > timestamp(0)', { facts: { now: 'soon' } }).about).toBe('now');
   });
 });
 

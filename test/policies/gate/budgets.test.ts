@@ -36,7 +36,7 @@ describe('budgets', () => {
     ]);
     const spent = { day: 6, 'day#2': 9, 'all/day': 5 };
     expect(judge(fields, { ...plan, facts: { spent } }, [set])).toMatchObject({
-      reasons: [{ subject: 'day#2' }, { subject: 'all/day' }],
+      reasons: [{ about: 'day#2' }, { about: 'all/day' }],
       approval: { quorum: 2 },
     });
   });

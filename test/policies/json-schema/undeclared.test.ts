@@ -79,5 +79,5 @@ it.each([
   ],
 ])('finds undeclared fields through %s', (_, schema, input, undeclared) => {
   const reasons = checkInput(policyWith({ input: schema }), input)?.reasons ?? [];
-  expect(reasons.map(({ subject }) => subject)).toEqual(undeclared);
+  expect(reasons.map(({ about }) => about)).toEqual(undeclared);
 });
