@@ -32,8 +32,9 @@ const declared = new Set<string>();
  */
 function snippet(page, place = 0) {
   declared.add(`docs/${page}.md ${place}`);
-  const code = blocksIn(`docs/${page}.md`, 'js|ts')
-    [place].replace(/^import (\{.*\}) from (.*);/gm, 'const $1 = await load($2);')
+  const block = blocksIn(`docs/${page}.md`, 'js|ts')[place];
+  const code = block
+    .replace(/^import (\{.*\}) from (.*);/gm, 'const $1 = await load($2);')
     .replace(/^export default /m, 'const main = ')
     .replace(/^export /gm, '');
   return ({ modules = {}, ...given }: any, wanted = '') => {
