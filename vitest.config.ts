@@ -14,7 +14,7 @@ if (!hasChromium) {
 
 /** What starts processes or stacks of its own, and the wider tours of the console, the API and the reports. */
 const SLOW = [
-  'test/{cli,deployment,docs,examples,history,insights,project,releases}/**/*.test.ts',
+  'test/{cli,deployment,docs,evidence,examples,history,insights,project,releases}/**/*.test.ts',
   'test/audit/{files,watch}.test.ts',
   'test/chaos/main.test.ts',
   'test/connectors/ai/example.test.ts',

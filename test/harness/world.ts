@@ -103,6 +103,7 @@ export function setUpWorld(options: any = {}) {
     folder: scratchFolders()(),
   };
   const decisions: any[] = [];
+  const scenes: Scene[] = [];
 
   beforeAll(async () => {
     const { tenant, taskQueue, folder: policies } = world;
@@ -117,6 +118,8 @@ export function setUpWorld(options: any = {}) {
     try {
       rerunVerdicts(await auditLog(world.admin));
     } finally {
+      // A call that is still held would keep the worker for its whole budget.
+      scenes.forEach(({ latch }) => latch.open());
       await world.worker.stop();
     }
   });
@@ -124,6 +127,7 @@ export function setUpWorld(options: any = {}) {
   const declare = (register) => (title, setUp, body: (scene: Scene) => Promise<void>) => {
     const name = typeof setUp === 'function' ? undefined : setUp.name;
     const scene = new Scene(world, name ?? `decision-${decisions.length}`);
+    scenes.push(scene);
     scene.setup = typeof setUp === 'function' ? setUp(scene) : setUp;
     writePolicy(world.folder, policyOf(scene.name, scene.setup.policy));
     decisions.push(handlersOf(scene.name, scene.target, scene.setup.handlers));
