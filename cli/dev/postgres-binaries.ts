@@ -1,8 +1,9 @@
 import { existsSync } from 'node:fs';
 import { chmod, copyFile, mkdir, readdir, readFile, symlink } from 'node:fs/promises';
 import { createRequire } from 'node:module';
-import { dirname, join, relative } from 'node:path';
+import { dirname, join, relative, resolve } from 'node:path';
 import { z } from 'zod';
+import { messageOf } from '../../contracts/errors.js';
 import { addToCache, cacheFolder } from './cache.js';
 import { run, type Account } from './child.js';
 import { hasCode, stackFailed } from './failure.js';
@@ -82,20 +83,32 @@ async function cachedCopy(root: string, cache: string): Promise<string> {
   return target;
 }
 
+async function checkRunnable(folder: string, account: Account | undefined): Promise<string> {
+  await run({ file: join(folder, 'postgres'), args: ['-V'], env: {}, cwd: '/', account });
+  return folder;
+}
+
 /**
- * A folder from which `account` can run initdb and postgres. That is the installed package, unless
- * it is out of that user's reach or lacks symlinks that we may not add: then it is a copy.
+ * A folder from which `account` can run initdb and postgres. Unless one is named, that is the installed
+ * package, or a copy where it is out of that user's reach or lacks symlinks that we may not add.
  */
 export async function findPostgresBinaries(
   account: Account | undefined,
   env: NodeJS.ProcessEnv,
 ): Promise<string> {
+  if (env.COUNTERSIGN_POSTGRES_BIN) {
+    return checkRunnable(resolve(env.COUNTERSIGN_POSTGRES_BIN), account).catch((cause: unknown) => {
+      const who = account ? 'the user nobody' : 'you';
+      throw stackFailed(
+        `COUNTERSIGN_POSTGRES_BIN must be a folder with initdb and postgres that ${who} can run: ${messageOf(cause)}`,
+        cause,
+      );
+    });
+  }
   const root = installedPackage();
-  const installed = join(root, 'native', 'bin');
   try {
     await restoreSymlinks(root);
-    await run({ file: join(installed, 'postgres'), args: ['-V'], env: {}, cwd: '/', account });
-    return installed;
+    return await checkRunnable(join(root, 'native', 'bin'), account);
   } catch {
     const cache = account ? await sharedCache() : await cacheFolder(env);
     return join(await cachedCopy(root, cache), 'native', 'bin');

@@ -150,7 +150,7 @@ describe('a day', () => {
     const today = [tally(30, FAILED), tally(70, { outcome: 'denied', result: 'unknown' })];
     expect(anomaliesOf(today).anomalies).toMatchObject([
       {
-        baseline: { from: '2026-11-22', to: '2026-12-19', episodes: 1000 },
+        baseline: { firstDay: '2026-11-22', lastDay: '2026-12-19', episodes: 1000 },
         reasons: [
           { code: 'FAILURE_RATE_HIGH', observed: { rate: 1 }, baseline: { rate: 0.02 } },
           { code: 'DENIAL_RATE_HIGH', observed: { rate: 0.7 }, baseline: { rate: 0 } },

@@ -214,3 +214,10 @@ test('stops the other server when one fails, and gives the cause in one line', a
   expect(descendantsOf(process.pid)).toEqual([]);
   await start(dir, NEITHER);
 });
+
+test('a named folder without Postgres is refused, and no other is used', async () => {
+  const folder = scratchFolder();
+  await expect(start(join(folder, 'state'), { COUNTERSIGN_POSTGRES_BIN: folder })).rejects.toThrow(
+    'COUNTERSIGN_POSTGRES_BIN must be a folder with initdb and postgres',
+  );
+});
