@@ -47,7 +47,7 @@ export interface McpConnector {
 }
 
 /** JSON-RPC's codes for a request that was not understood, and so not run. -32602 can also be about the result. */
-const NOT_RUN = [-32700, -32600, -32601];
+export const NOT_RUN = [-32700, -32600, -32601];
 /** The stage's signal ends a call. The SDK would otherwise end it after a minute. */
 const LONGEST_MS = 86_400_000;
 

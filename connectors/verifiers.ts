@@ -1,4 +1,5 @@
 import type { VerifierFinding } from '../contracts/claim.js';
+import { CountersignError } from '../contracts/errors.js';
 import type { Untyped, Verifier, VerifyCall } from '../contracts/handlers.js';
 import { isPlainObject, type Json } from '../contracts/json.js';
 import { LIMITS } from '../contracts/limits.js';
@@ -38,6 +39,13 @@ function findDifference(actual: unknown, expected: unknown, path: string): strin
     .find((difference) => difference !== undefined);
 }
 
+/** A promise that was not awaited, or a member that is `undefined`, would match without a comparison. */
+function isComparable(value: unknown): boolean {
+  return Array.isArray(value) || isPlainObject(value)
+    ? Object.values(value).every(isComparable)
+    : value === null || ['string', 'number', 'boolean'].includes(typeof value);
+}
+
 /** Only `true` passes, so that a condition which returns something else by mistake never does. */
 function findingOf(holds: unknown, what: string): VerifierFinding {
   if (holds === true) {
@@ -53,6 +61,11 @@ export function readAfterWrite<Input = Untyped, Context = Untyped, State = Untyp
   read,
   expect,
 }: ReadAfterWrite<Input, Context, State>): Verifier<Input, Context> {
+  if (typeof expect === 'object' && !isComparable(expect)) {
+    const message =
+      '"expect" must be a function, or JSON with no promise, date or undefined in it.';
+    throw new CountersignError('CONFIG_INVALID', message);
+  }
   return async (call) => {
     const state = await read(call);
     if (typeof expect === 'function' || expect === undefined) {

@@ -34,7 +34,7 @@ export interface RecordedRound extends Pick<
 /** What a voter, or the sender of a `degrade`, wrote. It has a position in `votes` or in `ladder`. */
 export interface Remark {
   vote?: number;
-  rung?: number;
+  ladder?: number;
   text: string;
 }
 

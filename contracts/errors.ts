@@ -1,4 +1,4 @@
-export const ERROR_CODES = [
+const ERROR_CODES = [
   'CONFIG_INVALID',
   'POLICY_INVALID',
   'POLICY_NOT_FOUND',

@@ -2,11 +2,11 @@ import type { Envelope } from '../contracts/envelope.js';
 import type { ApprovalTerms } from '../contracts/gate.js';
 import { APPROVAL_MODES, highest, PRIORITIES, type Priority } from '../contracts/scales.js';
 import type { ApprovalDemands } from '../contracts/schemas/approval.js';
+import { HOUR_MS } from '../contracts/schemas/durations.js';
 import type { WrittenPolicy } from '../contracts/schemas/policy.js';
 import { reportRepeats, type Report } from './flaw.js';
 
 const MINUTE_MS = 60_000;
-const HOUR_MS = 60 * MINUTE_MS;
 const ENTERPRISE_QUORUM = 2;
 
 const DUE_MS: Record<Priority, number> = {

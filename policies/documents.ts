@@ -129,3 +129,7 @@ export function compilePolicy(document: JsonObject): Policy {
   }
   return compiled;
 }
+
+export function isShadow(document: PolicyDocument): boolean {
+  return document.kind === 'Decision' && document.mode === 'shadow';
+}

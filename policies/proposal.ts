@@ -45,7 +45,7 @@ export function compileProposal(
 }
 
 /** Φ, by its Taylor series about zero, which is good to about 1e-15. */
-export function normalCdf(x: number): number {
+function normalCdf(x: number): number {
   if (Math.abs(x) > 8) {
     return x > 0 ? 1 : 0;
   }
@@ -58,7 +58,7 @@ export function normalCdf(x: number): number {
 }
 
 /** P(Δ ≥ factor) after seeing `change`, with the prior N(0, 1) and a likelihood deviation of 0.5. */
-export function chanceOfShift(change: number, factor: number): number {
+function chanceOfShift(change: number, factor: number): number {
   const [shrinkage, variance] = [0.8, 0.2];
   return 1 - normalCdf((factor - shrinkage * change) / Math.sqrt(variance));
 }

@@ -8,7 +8,13 @@ import { canonicalJson } from './canonical.js';
 import { attempt, counted, fail, notChecked, pass, type Finding } from './checks/finding.js';
 import { quote } from './json-text.js';
 import { portable, type Primitives } from './primitives.js';
-import { firstFault, verifyReceiptWith, type Verification, type VerifyOptions } from './verify.js';
+import {
+  checkOptions,
+  firstFault,
+  verifyReceiptWith,
+  type Verification,
+  type VerifyOptions,
+} from './verify.js';
 
 /** The entry that activated a version, after the earlier ones that it names. */
 export interface Release {
@@ -74,6 +80,7 @@ export function verifyReleaseWith(
   value: unknown,
   options: VerifyOptions,
 ): ReleaseVerification {
+  checkOptions(options);
   const { data, error } = releaseSchema.safeParse(value);
   const verifications = data?.receipts.map((receipt) =>
     verifyReceiptWith(primitives, receipt, options),

@@ -16,6 +16,7 @@ import { checkSignature } from './checks/signature.js';
 import { Trust } from './checks/trust.js';
 import { checkVotes } from './checks/votes.js';
 import { readKeys, type KeySource } from './keys.js';
+import { refuseUnknown } from './option-names.js';
 import { readReceipt } from './parse.js';
 import { portable, type Primitives } from './primitives.js';
 
@@ -70,22 +71,19 @@ const OPTION_NAMES = [
   'hasEveryVoter',
 ] satisfies (keyof VerifyOptions)[];
 
-/** A misspelt option would leave its check out, and the receipt valid. */
 export function checkOptions(options: VerifyOptions): void {
-  const unknown = Object.keys(options).find((name) => !OPTION_NAMES.some((each) => each === name));
-  if (unknown !== undefined) {
-    const message = `There is no option "${unknown}". The options are: ${OPTION_NAMES.join(', ')}.`;
-    throw new CountersignError('CONFIG_INVALID', message);
+  refuseUnknown(options, OPTION_NAMES);
+  const permit: Partial<ExpectedPermit> | undefined = options.permit;
+  if (!permit) {
+    return;
   }
-  if (
-    options.permit &&
-    typeof (options.permit as Partial<ExpectedPermit>).action?.type !== 'string'
-  ) {
+  if (typeof permit.action?.type !== 'string') {
     throw new CountersignError(
       'CONFIG_INVALID',
       '"permit" must be {action: {type, target, params}}.',
     );
   }
+  refuseUnknown(permit, ['action', 'decision', 'now'], 'permit.');
 }
 
 function runChecks(evidence: Evidence, options: VerifyOptions): Check[] {

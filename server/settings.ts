@@ -29,7 +29,7 @@ export interface ApiOptions extends TemporalOptions, StoreOptions {
   /** The first is the operator's own. Unless set, those of `worker`, or `COUNTERSIGN_TENANTS`. */
   tenants?: string[];
   /** A worker in this process. Episodes then start eagerly, on its connection. Stop it last. */
-  worker?: Pick<CountersignWorker, 'link' | 'tenants'>;
+  worker?: CountersignWorker;
   /** Where browsers reach the API, with its prefix if it is mounted under one. */
   publicUrl?: string;
   /** Where browsers reach the Temporal UI. Its pages may call the codec endpoint. */

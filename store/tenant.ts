@@ -1,7 +1,7 @@
 import { createHmac, randomBytes } from 'node:crypto';
 import pLimit, { type LimitFunction } from 'p-limit';
 import { assert } from '../contracts/errors.js';
-import type { ExternalSigner } from '../contracts/keys.js';
+import type { ExternalSigner } from '../contracts/schemas/keys.js';
 import type { Receipt } from '../contracts/schemas/receipt.js';
 import { canonicalJson } from '../receipts/canonical.js';
 import type { Database, Transaction } from './database.js';

@@ -1,7 +1,12 @@
 /** `countersign/worker`: runs episodes, and gives operators their functions. */
 export { invariantCheck, readAfterWrite, type ReadAfterWrite } from '../connectors/verifiers.js';
 export * from '../contracts/authoring.js';
-export type { ExternalSigner, KeyGeneration, KeySeries, KeyState } from '../contracts/keys.js';
+export type {
+  ExternalSigner,
+  KeyGeneration,
+  KeySeries,
+  KeyState,
+} from '../contracts/schemas/keys.js';
 export type {
   ReleaseStep,
   TenantSettings,
@@ -9,7 +14,7 @@ export type {
   VersionRef,
 } from '../contracts/lifecycle.js';
 export type { Principal } from '../contracts/principal.js';
-export type { Erasure, Hold } from '../contracts/privacy.js';
+export type { Erasure, Hold } from '../contracts/schemas/privacy.js';
 export type { Bundle } from '../contracts/schemas/bundle.js';
 export type { DossierSummary, NewDossier } from '../contracts/schemas/dossier.js';
 export type {

@@ -10,7 +10,7 @@ import {
   type KeyUse,
   type KeyUseInput,
   type KeyUseOutput,
-} from '../contracts/keys.js';
+} from '../contracts/schemas/keys.js';
 import { toMilliseconds } from '../contracts/schemas/durations.js';
 import { identifier, parseOrRefuse, storableName } from '../contracts/schemas/fields.js';
 import {

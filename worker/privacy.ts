@@ -6,7 +6,7 @@ import {
   holdRequestSchema,
   type Erasure,
   type Hold,
-} from '../contracts/privacy.js';
+} from '../contracts/schemas/privacy.js';
 import { parseOrRefuse, storableName } from '../contracts/schemas/fields.js';
 import { checkDecision } from '../store/documents/versions.js';
 import { loadEpisode } from '../store/episodes/load.js';

@@ -2,7 +2,7 @@ import { resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { z } from 'zod';
 import { CountersignError, messageOf } from '../contracts/errors.js';
-import type { ExternalSigner } from '../contracts/keys.js';
+import type { ExternalSigner } from '../contracts/schemas/keys.js';
 import { identifier, parseOrRefuse } from '../contracts/schemas/fields.js';
 
 const signersSchema = z.array(

@@ -1,6 +1,6 @@
 import { parseTenant } from '../client/connection.js';
 import { CountersignError } from '../contracts/errors.js';
-import type { ExternalSigner } from '../contracts/keys.js';
+import type { ExternalSigner } from '../contracts/schemas/keys.js';
 import { DEFAULT_TENANT } from '../contracts/protocol.js';
 import { Database } from '../store/database.js';
 import { MasterKey } from '../store/master-key.js';

@@ -7,6 +7,7 @@ import { Link } from '../client/link.js';
 import type { TemporalSettings } from '../client/temporal-settings.js';
 import type { Receiver } from '../contracts/events.js';
 import type { Config } from '../contracts/handlers.js';
+import { checkOptionNames } from '../contracts/option-names.js';
 import type { PolicyProblem } from '../policies/problem.js';
 import type { Database } from '../store/database.js';
 import { Admin } from './admin.js';
@@ -83,6 +84,7 @@ export class CountersignWorker<Setup extends Config = Config> {
   client(
     options: Pick<StartOptions, 'token'> & { tenant?: string } = {},
   ): CountersignClient<Setup> {
+    checkOptionNames(options, 'client');
     return new CountersignClient(this.link(options.tenant, true), { token: options.token });
   }
 

@@ -38,8 +38,9 @@ async function ask(effect: Effect): Promise<Finding> {
 async function hasLostAuthority(file: CaseFile): Promise<boolean> {
   const { episode } = file;
   return (
+    episode.isRequesterRevoked ||
     (episode.halt ?? findFreeze(file) ?? (await judge(file, justification(episode))).turn) !==
-    undefined
+      undefined
   );
 }
 

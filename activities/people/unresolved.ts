@@ -1,10 +1,9 @@
 import { highest, PRIORITIES } from '../../contracts/scales.js';
+import { HOUR_MS } from '../../contracts/schemas/durations.js';
 import type { Policy } from '../../policies/policy.js';
 import type { StoredEpisode } from '../../store/episodes/load.js';
 import type { QueueTicket } from '../../store/queue.js';
 import { askedRoles } from '../../policies/quorum.js';
-
-const HOUR_MS = 3_600_000;
 
 /** An effect that may stand is at least urgent, and any of the policy's approvers may resolve it. */
 export function unresolvedTicket(episode: StoredEpisode, { approval }: Policy): QueueTicket {

@@ -34,7 +34,7 @@ function effectOf(episode: OpenEpisode, claim: Claim): Effect {
 function remarksOf(votes: { reason?: string }[], { ladder }: Journal): Remark[] | undefined {
   const remarks = [
     ...votes.flatMap(({ reason: text }, vote) => (text ? [{ vote, text }] : [])),
-    ...ladder.flatMap(({ note: text }, rung) => (text ? [{ rung, text }] : [])),
+    ...ladder.flatMap(({ note: text }, place) => (text ? [{ ladder: place, text }] : [])),
   ];
   return remarks.length > 0 ? remarks : undefined;
 }

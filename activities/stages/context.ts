@@ -5,6 +5,7 @@ import type { Fetcher } from '../../contracts/handlers.js';
 import type { Feature, Features } from '../../contracts/journal.js';
 import { labelHash } from '../../store/episodes/labels.js';
 import { findSnapshot, saveSnapshot } from '../../store/snapshots.js';
+import { withinBudget } from '../budget.js';
 import { findStaleFeatures, findToolCallTrouble } from '../envelope-checks.js';
 import { decisionOf, tenantOf, type Services } from '../services.js';
 import { snapshotLifeMs, toContext, toFeature } from './features.js';
@@ -67,6 +68,9 @@ async function serveSnapshot({ services, call, fetchers }: Gathering): Promise<F
   return snapshot;
 }
 
+/** The write may go on, but the episode waits no longer for what only a later one needs. */
+const SNAPSHOT_WAIT_MS = 1000;
+
 async function keepSnapshot(
   { services, call, envelope }: Gathering,
   features: Features,
@@ -117,7 +121,7 @@ export async function context(
   }
   const hasRung = envelope.degradeLadder.some((rung) => rung.step === 'cache_bundle');
   if (hasRung && !stale && call.source === 'fetch' && !call.dryRun) {
-    await keepSnapshot(gathering, features);
+    await withinBudget(SNAPSHOT_WAIT_MS, () => keepSnapshot(gathering, features));
   }
   return gathered;
 }

@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { KEY_LIMITS } from '../../contracts/keys.js';
+import { KEY_LIMITS } from '../../contracts/schemas/keys.js';
 import { findApi, namedKeyPath } from '../api.js';
 import { EXIT } from '../exit-codes.js';
 import { readBytes, readTextFile } from '../files/read-file.js';

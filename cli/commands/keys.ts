@@ -5,7 +5,7 @@ import {
   KEY_PURPOSES,
   type KeyGeneration,
   type KeySeries,
-} from '../../contracts/keys.js';
+} from '../../contracts/schemas/keys.js';
 import type { PublicJwk } from '../../receipts/keys.js';
 import { findApi, namedKeyPath, segment } from '../api.js';
 import { EXIT } from '../exit-codes.js';

@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import type { Erasure, Hold } from '../../contracts/privacy.js';
+import type { Erasure, Hold } from '../../contracts/schemas/privacy.js';
 import { counted } from '../../receipts/checks/finding.js';
 import { findApi, segment } from '../api.js';
 import { EXIT } from '../exit-codes.js';

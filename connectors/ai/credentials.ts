@@ -1,8 +1,8 @@
 import { APICallError } from 'ai';
+import { CREDENTIAL_HEADER } from '../http/secrets.js';
 
 /** Shorter keys are the placeholders that local servers take, and may be ordinary words. */
 const SHORTEST_KEY = 16;
-const CREDENTIAL_HEADER = /authorization|key|token/i;
 
 type Headers = Record<string, string | undefined>;
 

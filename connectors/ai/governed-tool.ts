@@ -3,6 +3,7 @@ import type { FlexibleSchema, Tool, ToolExecutionOptions } from 'ai';
 import { ENDINGS, type EpisodeStatus, type Outcome } from '../../contracts/episode.js';
 import type { Reason } from '../../contracts/reasons.js';
 import type { Actor } from '../../contracts/schemas/request.js';
+import { unlessAborted } from '../unless-aborted.js';
 import { enforced } from './enforced-schema.js';
 import { turnKey } from './turn-key.js';
 
@@ -75,20 +76,6 @@ async function outwaitPeople(episode: Episode, signal?: AbortSignal): Promise<Se
     }
     await setTimeout(APPROVAL_PAUSE_MS, undefined, { signal });
   }
-}
-
-function unlessAborted<Value>(
-  signal: AbortSignal | undefined,
-  work: () => Promise<Value>,
-): Promise<Value> {
-  return new Promise((resolve, reject) => {
-    signal?.throwIfAborted();
-    const abort = (): void => reject(signal?.reason as Error);
-    signal?.addEventListener('abort', abort);
-    work()
-      .finally(() => signal?.removeEventListener('abort', abort))
-      .then(resolve, reject);
-  });
 }
 
 /** An AI SDK tool whose call is an episode. An abort ends the wait, and never the episode. */

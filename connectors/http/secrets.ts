@@ -1,6 +1,7 @@
 import { isPlainObject } from '../../contracts/json.js';
 
-const CREDENTIAL_HEADER = /auth|cookie|credential|jwt|key|pass|secret|session|signature|token/;
+export const CREDENTIAL_HEADER =
+  /auth|cookie|credential|jwt|key|pass|secret|session|signature|token/i;
 const PUBLIC_HEADER = /^(accept(-.*)?|content-.*|prefer|user-agent|.*-version)$/;
 /** Shorter text turns up in replies by chance. */
 const MIN_SECRET_LENGTH = 6;

@@ -1,4 +1,5 @@
 import type { Untyped } from '../../contracts/handlers.js';
+import { unlessAborted } from '../unless-aborted.js';
 
 interface Query {
   text: string;
@@ -31,17 +32,6 @@ const CANCEL = `SELECT pg_cancel_backend(pid) FROM pg_stat_activity
   WHERE pid = $1 AND extract(epoch FROM xact_start)::text = $2 AND query <> 'COMMIT'`;
 
 function ignore(): void {}
-
-function unlessAborted<Value>(signal: AbortSignal, start: () => Promise<Value>): Promise<Value> {
-  return new Promise((resolve, reject) => {
-    signal.throwIfAborted();
-    const abort = (): void => reject(signal.reason as Error);
-    signal.addEventListener('abort', abort);
-    void start()
-      .then(resolve, reject)
-      .finally(() => signal.removeEventListener('abort', abort));
-  });
-}
 
 async function connect(pool: PostgresPool, signal: AbortSignal): Promise<PooledClient> {
   signal.throwIfAborted();

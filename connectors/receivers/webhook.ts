@@ -3,7 +3,7 @@ import { CountersignError } from '../../contracts/errors.js';
 import type { Receiver } from '../../contracts/events.js';
 import { checkAddress, post } from './post.js';
 
-export interface WebhookOptions extends Partial<Pick<Receiver, 'name' | 'types'>> {
+export interface WebhookReceiverOptions extends Partial<Pick<Receiver, 'name' | 'types'>> {
   url: string;
   /** `whsec_` and 24 to 64 random bytes in base64. With several, each signs, so that one can be replaced. */
   secret: string | string[];
@@ -26,7 +26,7 @@ export function webhookReceiver({
   types,
   url,
   secret,
-}: WebhookOptions): Receiver {
+}: WebhookReceiverOptions): Receiver {
   checkAddress(url, "A webhook's url");
   const [first, ...others] = [secret].flat();
   const keys = [first, ...others].map(keyOf);

@@ -23,7 +23,7 @@ function Ladder({ ladder = [], remarks = [] }: KnownBody): ReactNode {
     <Table
       rows={ladder.map((step, place) => ({
         ...step,
-        note: remarks.find(({ rung }) => rung === place)?.text,
+        note: remarks.find((remark) => remark.ladder === place)?.text,
       }))}
       none="It took no step down."
       columns={{

@@ -1,10 +1,11 @@
 import { z } from 'zod';
 
 const DURATION = /^(?=\d)(?:(\d+)y)?(?:(\d+)d)?(?:(\d+)h)?(?:(\d+)m)?(?:(\d+)s)?(?:(\d+)ms)?$/;
-export const DAY_MS = 86_400_000;
+export const HOUR_MS = 3_600_000;
+export const DAY_MS = 24 * HOUR_MS;
 const YEAR_MS = 365 * DAY_MS;
 /** In the order of the groups of `DURATION`. */
-const UNITS_MS = [YEAR_MS, DAY_MS, 3_600_000, 60_000, 1000, 1];
+const UNITS_MS = [YEAR_MS, DAY_MS, HOUR_MS, 60_000, 1000, 1];
 const DURATION_FORM = 'must be a duration with a unit, such as 500ms, 30s, 15m, 4h, 2d or 1h30m';
 
 /** Gives nothing for text that is not a duration. */

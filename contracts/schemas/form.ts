@@ -22,7 +22,7 @@ const settings = {
   closed: z.boolean().describe('It takes no submissions. Results can still be read.'),
 };
 
-export const formSettingsSchema = z.object({ decision: identifier, ...settings });
+const formSettingsSchema = z.object({ decision: identifier, ...settings });
 export type FormSettings = z.infer<typeof formSettingsSchema>;
 
 export const formChangeSchema = z

@@ -15,7 +15,7 @@ const candidate = z
   .max(MAX_CANDIDATE)
   .describe('Policy documents of any kind. Each stands in for the one of its name.');
 
-export const periodShape = {
+const periodShape = {
   since: instant.optional().describe('30 days ago unless set.'),
   until: instant.optional().describe('Now unless set.'),
 };

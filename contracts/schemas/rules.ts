@@ -81,7 +81,7 @@ export const ruleSetSchema = z.strictObject({
 });
 export type WrittenRuleSet = z.infer<typeof ruleSetSchema>;
 
-export const MAX_TERM_LENGTH = 100;
+const MAX_TERM_LENGTH = 100;
 
 const term = z.string().min(1).max(MAX_TERM_LENGTH);
 

@@ -48,7 +48,7 @@ function startsOf({ body }: Account, stage: string): string[] {
 function ladderMoments(account: Account): Moment[] {
   const { ladder = [], drift = [], facts, remarks } = account.body;
   return ladder.map(({ step, stage, cause }, index) => {
-    const note = remarks?.find(({ rung }) => rung === index)?.text;
+    const note = remarks?.find((remark) => remark.ladder === index)?.text;
     const tries = ladder.slice(0, index).filter((earlier) => earlier.stage === stage).length;
     const atGate = stage === 'admit' ? undefined : (facts?.rounds[0]?.openedAt ?? facts?.now);
     const at = startsOf(account, stage)[tries] ?? atGate ?? account.admittedAt;

@@ -3,7 +3,7 @@ import type { GuardName } from './guards.js';
 import { LINEAR_MATCHES } from './matches.js';
 import { listNodes, literalText } from './tree.js';
 
-const LOOPS = new Set(['all', 'exists', 'exists_one', 'map', 'filter']);
+export const LOOPS = new Set(['all', 'exists', 'exists_one', 'map', 'filter']);
 const ARITHMETIC = new Set(['+', '-', '*', '/', '%']);
 
 /** These read no more than the surface of their operands. */

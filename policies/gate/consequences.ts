@@ -64,7 +64,7 @@ function total({ id, type }: Measure['written'], shares: Share[]): Consequence[]
   });
 }
 
-export function describeAmount(
+function describeAmount(
   { type, unit }: Pick<Consequence, 'type' | 'unit'>,
   value: number | string,
 ): string {

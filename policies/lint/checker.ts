@@ -1,4 +1,5 @@
 import type { ASTNode } from '@marcbachmann/cel-js';
+import { LOOPS } from '../cel/rewrite.js';
 import { childrenOf } from '../cel/tree.js';
 import { clip, suggest } from '../wording.js';
 import { checkCall, type Signatures } from './calls.js';
@@ -20,8 +21,6 @@ import {
 import { accessOf, findDoubts, literalOf, pathOf, type Access, type Doubts } from './syntax.js';
 import { demand, describe, type Complain, type Typed } from './typed.js';
 import type { Variables } from './variables.js';
-
-const LOOPS = new Set(['all', 'exists', 'exists_one', 'map', 'filter']);
 
 /** Works out the shape of each part of one expression, and complains of those that cannot work. */
 export class Checker {

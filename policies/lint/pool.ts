@@ -1,6 +1,6 @@
 import type { DocumentKind } from '../../contracts/schemas/release.js';
 import type { Budget } from '../budgets.js';
-import { slotOf, type PolicyDocument } from '../documents.js';
+import { isShadow, slotOf, type PolicyDocument } from '../documents.js';
 import type { Flaw } from '../flaw.js';
 import { compileGlobs } from '../glob.js';
 import type { Policy } from '../policy.js';
@@ -9,10 +9,6 @@ import type { Note } from './finding.js';
 
 /** More names than this are not searched for a likely misspelling. */
 const MAX_SUGGESTIONS = 200;
-
-export function isShadow(document: PolicyDocument): boolean {
-  return document.kind === 'Decision' && document.mode === 'shadow';
-}
 
 export function budgetsOf(document: PolicyDocument): Budget[] {
   return 'budgets' in document && !isShadow(document) ? document.budgets : [];

@@ -3,11 +3,12 @@ import { forType } from '../actions.js';
 import type { Mandate } from '../authority/mandate.js';
 import { listNodes } from '../cel/tree.js';
 import type { Measure } from '../consequences.js';
+import { isShadow } from '../documents.js';
 import type { PolicyDocument, Profile } from '../documents.js';
 import type { Policy } from '../policy.js';
 import { quote, suggest } from '../wording.js';
 import type { Note } from './finding.js';
-import { budgetsOf, isShadow, type Pool } from './pool.js';
+import { budgetsOf, type Pool } from './pool.js';
 import type { Site } from './sites.js';
 import { literalOf } from './syntax.js';
 

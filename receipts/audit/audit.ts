@@ -7,6 +7,7 @@ import { attempt, notChecked, pass, type Finding } from '../checks/finding.js';
 import { leafOf } from '../entry.js';
 import { readKeys, type KeySource } from '../keys.js';
 import { leafHash } from '../merkle.js';
+import { refuseUnknown } from '../option-names.js';
 import { portable, type Primitives } from '../primitives.js';
 import { Ballots } from './ballots.js';
 import { Chains } from './chains.js';
@@ -240,6 +241,7 @@ export async function auditLogWith(
  * Audits an export of a whole log offline, a line at a time. Whatever is wrong with the log is
  * reported, never thrown. Keys that cannot be read throw, and so does whatever `lines` or a ledger throws.
  */
-export function auditLog(lines: Lines, options: AuditOptions): Promise<LogVerification> {
+export async function auditLog(lines: Lines, options: AuditOptions): Promise<LogVerification> {
+  refuseUnknown(options, ['keys', 'checkpoint', 'openLedger']);
   return auditLogWith(portable, lines, options);
 }

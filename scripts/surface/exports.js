@@ -45,7 +45,7 @@ class Describer {
       const parts = type.types.filter(({ flags }) => !(flags & ts.TypeFlags.Undefined));
       return parts.flatMap((part) => this.facts(place, part, Math.max(depth, 1)));
     }
-    if (checker.isArrayType(type) || type.symbol?.name === 'Promise') {
+    if (checker.isArrayType(type) || ['Promise', 'AsyncGenerator'].includes(type.symbol?.name)) {
       const [item = type] = checker.getTypeArguments(/** @type {ts.TypeReference} */ (type));
       const inner = checker.isArrayType(type) ? `${place}.*` : `${place}.awaited`;
       return this.facts(inner, item, Math.max(depth, 1));
@@ -56,7 +56,9 @@ class Describer {
       ? [...type.getCallSignatures(), ...type.getConstructSignatures()]
       : [];
     if (members.length + signatures.length === 0) {
-      return [`${place}: ${checker.typeToString(type).replaceAll(ROOT, '')}`];
+      const text = checker.typeToString(type).replaceAll(ROOT, '');
+      // What another package's type is made of changes with that package, and breaks nothing.
+      return [`${place}: ${text.includes('...') ? text.replace(/[<{].*/, '…') : text}`];
     }
     return depth >= MAX_DEPTH
       ? [place]

@@ -1,11 +1,11 @@
 import { toPlaces } from '../../contracts/rate.js';
 import type { AppealFilter } from '../../contracts/schemas/appeal.js';
+import { HOUR_MS } from '../../contracts/schemas/durations.js';
 import type { Appeal } from '../../contracts/schemas/replies/appeals.js';
 import { listAppeals } from '../../store/appeals/read.js';
 import type { Tenant } from '../../store/tenant.js';
 
 const PAGE_SIZE = 500;
-const HOUR_MS = 3_600_000;
 
 /** No exact time is among these, since one would lead to the entry. */
 const OPEN_COLUMNS = ['decision', 'state', 'code', 'submittedOn', 'hoursToClose'] as const;

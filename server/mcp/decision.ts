@@ -1,5 +1,5 @@
 import { hash } from 'node:crypto';
-import { ErrorCode } from '@modelcontextprotocol/sdk/types.js';
+import { NOT_RUN } from '../../connectors/mcp.js';
 import { ActionRefused, messageOf } from '../../contracts/errors.js';
 import type { ActionCall, Decision } from '../../contracts/handlers.js';
 import type { JsonObject } from '../../contracts/json.js';
@@ -28,13 +28,6 @@ export interface Switchboard {
 }
 
 const MAX_IN_SUMMARY = 80;
-
-/** With these, a server says that it did not run the tool. `InvalidParams` can also be about its result. */
-const NOT_RUN: number[] = [
-  ErrorCode.ParseError,
-  ErrorCode.InvalidRequest,
-  ErrorCode.MethodNotFound,
-];
 
 function factsOf({ request }: Pick<ActionCall, 'request'>): ToolFacts {
   return request.metadata as ToolFacts;

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { KEY_USES, type KeyUse, type KeyUseInput } from '../../contracts/keys.js';
+import { KEY_USES, type KeyUse, type KeyUseInput } from '../../contracts/schemas/keys.js';
 import { forbid } from '../auth/caller.js';
 import { findVisible, mayUse } from '../auth/named-keys.js';
 import { route, type Route } from '../http/route.js';

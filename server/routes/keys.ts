@@ -7,7 +7,7 @@ import {
   newNamedKeySchema,
   successionSchema,
   type KeySeries,
-} from '../../contracts/keys.js';
+} from '../../contracts/schemas/keys.js';
 import { identifier, storableName } from '../../contracts/schemas/fields.js';
 import { listNamedKeys } from '../../store/keys/rows.js';
 import type { ManagedKey } from '../../worker/key-store.js';

@@ -85,7 +85,8 @@ export const principalRoutes = [
     name: 'revokePrincipal',
     command: 'principals revoke',
     summary: 'End a principal, and take back its votes',
-    description: 'Once it has answered, no action is claimed on a vote of this principal.',
+    description:
+      'Once it has answered, no action is claimed on a request or a vote of this principal.',
     access: [],
     params: principalPath,
     replies: { 200: ['The principal as it now stands.', principalSchema] },

@@ -5,7 +5,7 @@ import {
   holdReleaseSchema,
   holdRequestSchema,
   holdSchema,
-} from '../../contracts/privacy.js';
+} from '../../contracts/schemas/privacy.js';
 import { storableName } from '../../contracts/schemas/fields.js';
 import { route } from '../http/route.js';
 

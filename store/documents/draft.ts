@@ -1,5 +1,6 @@
 import type { DocumentVersion } from '../../contracts/lifecycle.js';
 import { indexOf } from '../../policies/catalogue.js';
+import { isShadow } from '../../policies/documents.js';
 import type { PolicyDocument } from '../../policies/documents.js';
 import { canonicalJson } from '../../receipts/canonical.js';
 import { native } from '../../receipts/native.js';
@@ -22,10 +23,6 @@ const INSERT = `
 
 export function hashOf({ document }: PolicyDocument): string {
   return documentHash(native, document);
-}
-
-export function isShadow(compiled: PolicyDocument): boolean {
-  return compiled.kind === 'Decision' && compiled.mode === 'shadow';
 }
 
 /** Stores a version that is not stored yet, as a draft. Its first entry holds the whole document. */

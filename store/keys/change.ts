@@ -4,7 +4,7 @@ import {
   type KeyGeneration,
   type KeySeries,
   type KeyState,
-} from '../../contracts/keys.js';
+} from '../../contracts/schemas/keys.js';
 import { fromBase64 } from '../../receipts/bytes.js';
 import { toJwk } from '../../receipts/keys.js';
 import type { Transaction } from '../database.js';

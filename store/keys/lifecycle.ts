@@ -1,5 +1,5 @@
 import { CountersignError } from '../../contracts/errors.js';
-import { KEY_LIMITS, type KeyGeneration, type KeySeries } from '../../contracts/keys.js';
+import { KEY_LIMITS, type KeyGeneration, type KeySeries } from '../../contracts/schemas/keys.js';
 import type { Transaction } from '../database.js';
 import type { Tenant } from '../tenant.js';
 import { KeyChange, type Cause } from './change.js';

@@ -1,6 +1,6 @@
 import { createPrivateKey, randomBytes } from 'node:crypto';
 import { CountersignError } from '../../contracts/errors.js';
-import type { KeySeries } from '../../contracts/keys.js';
+import type { KeySeries } from '../../contracts/schemas/keys.js';
 import { keyIdOf, readKeys } from '../../receipts/keys.js';
 import { native } from '../../receipts/native.js';
 import { KEY_BYTES } from '../../receipts/cipher.js';

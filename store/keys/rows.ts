@@ -1,5 +1,5 @@
 import { CountersignError } from '../../contracts/errors.js';
-import { KEY_LIMITS, type KeyGeneration, type KeySeries } from '../../contracts/keys.js';
+import { KEY_LIMITS, type KeyGeneration, type KeySeries } from '../../contracts/schemas/keys.js';
 import { fromBase64, toBase64 } from '../../receipts/bytes.js';
 import { toJwk, type PublicJwk } from '../../receipts/keys.js';
 import { isoTime, withoutNulls, type Session } from '../database.js';

@@ -1,5 +1,5 @@
 import { assert, CountersignError, messageOf } from '../../contracts/errors.js';
-import type { ExternalSigner } from '../../contracts/keys.js';
+import type { ExternalSigner } from '../../contracts/schemas/keys.js';
 import { readKeys } from '../../receipts/keys.js';
 import { native } from '../../receipts/native.js';
 import type { Session } from '../database.js';

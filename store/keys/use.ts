@@ -6,7 +6,7 @@ import {
   type KeyUse,
   type KeyUseInput,
   type KeyUseOutput,
-} from '../../contracts/keys.js';
+} from '../../contracts/schemas/keys.js';
 import { canonicalJson } from '../../receipts/canonical.js';
 import { native } from '../../receipts/native.js';
 import { decrypt, encrypt, KEY_BYTES } from '../../receipts/cipher.js';

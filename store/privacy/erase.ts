@@ -1,5 +1,5 @@
 import { CountersignError } from '../../contracts/errors.js';
-import type { Erasure } from '../../contracts/privacy.js';
+import type { Erasure } from '../../contracts/schemas/privacy.js';
 import { toMilliseconds } from '../../contracts/schemas/durations.js';
 import type { Transaction } from '../database.js';
 import { labelHash } from '../episodes/labels.js';

@@ -1,5 +1,5 @@
 import { CountersignError } from '../../contracts/errors.js';
-import type { Hold } from '../../contracts/privacy.js';
+import type { Hold } from '../../contracts/schemas/privacy.js';
 import type { Transaction } from '../database.js';
 import { labelHash } from '../episodes/labels.js';
 import { appendEntry } from '../log/append.js';

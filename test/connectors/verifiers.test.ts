@@ -40,3 +40,12 @@ test.each([
 ])('invariant_check of %o gives %o', async (invariants, finding) => {
   expect(await invariantCheck(invariants)(call)).toMatchObject(finding);
 });
+
+test.each([[Promise.resolve({ status: 'paid' })], [{ status: undefined }], [{ at: new Date(0) }]])(
+  'an expectation that would match without a comparison is refused: %#',
+  (expected: any) => {
+    expect(() => readAfterWrite({ read: () => ({}), expect: expected })).toThrow(
+      'must be a function',
+    );
+  },
+);

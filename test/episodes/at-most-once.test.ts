@@ -258,26 +258,28 @@ scenario(
   },
 );
 
-scenario(
-  'no second call is made on the vote of someone who has been revoked since the first',
-  ({ state }) => {
-    state.calls = 0;
-    const run = async () => {
-      state.calls++;
-      await world.admin.revokePrincipal(state.voter);
-      throw new Error('no route');
-    };
-    return pay({ run, idempotent: true, settleMs: 0 });
-  },
-  async (it) => {
-    const { id, token } = await it.person('approver');
-    it.state.voter = id;
-    const { episode, digest } = await it.review();
-    await episode.approve({ token, digest });
-    expect((await episode.result()).outcome).toBe('failed');
-    expect(it.state.calls).toBe(1);
-  },
-);
+for (const who of ['voter', 'requester']) {
+  scenario(
+    `no second call is made for a ${who} who has been revoked since the first`,
+    ({ state }) => {
+      state.calls = 0;
+      const run = async () => {
+        state.calls++;
+        await world.admin.revokePrincipal(state[who].id);
+        throw new Error('no route');
+      };
+      return pay({ run, idempotent: true, settleMs: 0 });
+    },
+    async (it) => {
+      const [voter, requester] = [await it.person('approver'), await it.person()];
+      Object.assign(it.state, { voter, requester });
+      const { episode, digest } = await it.review(undefined, {}, { token: requester.token });
+      await episode.approve({ token: voter.token, digest });
+      expect((await episode.result()).outcome).toBe('failed');
+      expect(it.state.calls).toBe(1);
+    },
+  );
+}
 
 scenario('a start is not lost to a run that only asks for the id', {}, async (it) => {
   const request = it.request({ amount: 10 });

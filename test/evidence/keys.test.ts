@@ -1,6 +1,6 @@
 import { generateKeyPairSync, randomBytes, sign, verify } from 'node:crypto';
 import { describe, expect, onTestFinished, test } from 'vitest';
-import { KEY_STATES, NEXT_STATES } from '../../contracts/keys.js';
+import { KEY_STATES, NEXT_STATES } from '../../contracts/schemas/keys.js';
 import { parseKeys, verifyReceipt } from '../../receipts/index.js';
 import { createWorker, openAdmin } from '../../worker/index.js';
 import { rewrapAll } from '../../worker/rewrap.js';

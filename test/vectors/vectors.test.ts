@@ -40,3 +40,10 @@ test('what an installation once wrote still verifies', async () => {
   const log = await auditLog(linesIn('vectors/recorded/log.jsonl'), trust);
   expect([packet.valid, dossier.valid, log.valid]).toEqual([true, true, true]);
 });
+
+test('a misspelt option is refused, and never leaves its check out', async () => {
+  const keys = read('vectors/recorded/keys.json');
+  await expect(auditLog([], { keys, checkPoint: '' } as any)).rejects.toThrow('"checkPoint"');
+  const permit: any = { action: { type: 'pay' }, decison: 'refund' };
+  expect(() => verifyReceipt({}, { keys, permit })).toThrow('"permit.decison"');
+});

@@ -1,13 +1,13 @@
 import { createHash } from 'node:crypto';
 import { basename } from 'node:path';
 import { nameOf } from '../../contracts/lifecycle.js';
-import { compileDocument, type PolicyDocument } from '../../policies/documents.js';
+import { isShadow, compileDocument, type PolicyDocument } from '../../policies/documents.js';
 import type { LoadedDocument } from '../../policies/files.js';
 import type { PolicyProblem } from '../../policies/problem.js';
 import { canonicalJson } from '../../receipts/canonical.js';
 import type { Session } from '../../store/database.js';
 import { atDesk } from '../../store/documents/desk.js';
-import { hashOf, isShadow, storeDraft } from '../../store/documents/draft.js';
+import { hashOf, storeDraft } from '../../store/documents/draft.js';
 import { release } from '../../store/documents/release.js';
 import { versionsOf, type StoredVersion } from '../../store/documents/versions.js';
 import { readSettings } from '../../store/settings.js';

@@ -28,7 +28,7 @@ const effectivenessSchema = z.object({
 });
 export type Effectiveness = z.infer<typeof effectivenessSchema>;
 
-export const confidenceRowSchema = z.object({
+const confidenceRowSchema = z.object({
   version: z.string(),
   verdict,
   action: z.string(),

@@ -1,6 +1,6 @@
 import { z } from 'zod';
-import { identifier, storableName, storableText } from './schemas/fields.js';
-import { episodeIdSchema } from './schemas/request.js';
+import { identifier, storableName, storableText } from './fields.js';
+import { episodeIdSchema } from './request.js';
 
 export const erasureRequestSchema = z.strictObject({
   subject: storableName.describe('As requests name it in `subject`.'),

@@ -1,6 +1,6 @@
 import { z } from 'zod';
-import { longDuration } from './schemas/durations.js';
-import { identifier, storableName, storableText } from './schemas/fields.js';
+import { longDuration } from './durations.js';
+import { identifier, storableName, storableText } from './fields.js';
 
 export const KEY_STATES = [
   'pre-active',
@@ -43,7 +43,7 @@ export interface ExternalSigner {
   sign(message: Uint8Array, options: { signal: AbortSignal }): Promise<Uint8Array> | Uint8Array;
 }
 
-export const generationSchema = z.object({
+const generationSchema = z.object({
   id: z.string(),
   state: z.enum(KEY_STATES),
   publicKey: z.string().optional().describe('Ed25519, in base64. A symmetric key has none.'),
