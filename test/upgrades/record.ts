@@ -101,7 +101,9 @@ export async function recordRelease(folder, dir) {
 
     const { stdout } = await shell('pg_dump --no-owner --inserts "$URL"', { URL: databaseUrl });
     // Those lines are for psql, and the test sends the rest as it is.
-    save('postgres.sql.gz', gzipSync(stdout.replace(/^\\(un)?restrict .*\n/gm, '')));
+    const dump = stdout.replace(/^\\(un)?restrict .*\n/gm, '');
+    // The embedded build gives each column an option that conda-forge's refuses.
+    save('postgres.sql.gz', gzipSync(dump.replace(/^ALTER .* SET \(pg_attver=\d+\);\n/gm, '')));
     await stack.servers.temporal!.kill();
     const copy =
       'import sqlite3; sqlite3.connect("temporal.db").execute("VACUUM INTO ?", ["../copy.db"])';
