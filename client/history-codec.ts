@@ -40,8 +40,12 @@ function lock(payload: Payload, id: string, key: Buffer): Payload {
 }
 
 function unlock({ data }: Payload, key: Buffer): Payload | undefined {
-  const packed = decrypt(key, Buffer.from(data ?? []), '');
-  return packed && unpack(packed);
+  try {
+    const packed = decrypt(key, data ?? Buffer.alloc(0), '');
+    return packed && unpack(packed);
+  } catch {
+    return undefined;
+  }
 }
 
 /**

@@ -14,7 +14,7 @@ export function encrypt(key: Uint8Array, plain: Uint8Array, place: string): Buff
 }
 
 /** Gives nothing if the key or the place is another, or a byte has changed. */
-export function decrypt(key: Uint8Array, encrypted: Buffer, place: string): Buffer | undefined {
+export function decrypt(key: Uint8Array, encrypted: Uint8Array, place: string): Buffer | undefined {
   if (encrypted.length < NONCE_BYTES + TAG_BYTES) {
     return undefined;
   }

@@ -1,7 +1,6 @@
 import type { DocumentVersion } from '../../contracts/lifecycle.js';
 import { indexOf } from '../../policies/catalogue.js';
-import { isShadow } from '../../policies/documents.js';
-import type { PolicyDocument } from '../../policies/documents.js';
+import { isShadow, type PolicyDocument } from '../../policies/documents.js';
 import { canonicalJson } from '../../receipts/canonical.js';
 import { native } from '../../receipts/native.js';
 import { documentHash } from '../../receipts/release.js';

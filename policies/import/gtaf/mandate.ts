@@ -1,7 +1,13 @@
 import { highest } from '../../../contracts/scales.js';
 import { quote } from '../../wording.js';
-import { describe, exactGlob, FIRST_VERSION, forbiddingGlobs, unlessEmpty } from '../draft.js';
-import type { Native } from '../draft.js';
+import {
+  describe,
+  exactGlob,
+  FIRST_VERSION,
+  forbiddingGlobs,
+  unlessEmpty,
+  type Native,
+} from '../draft.js';
 import { overlap, type Window } from '../time.js';
 import { windowOf, type Dossier } from './dossier.js';
 import { toInputLimits } from './limits.js';
